@@ -1,0 +1,150 @@
+//! Cholesky factorisation, and solution with iterative refinement.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::cholesky::LltRef;
+use faer::{Conj, Mat, Par, Side};
+use rayon::prelude::*;
+
+use crate::{Analysis, Parts, SolverError};
+
+/// Refinement ends with a correction below this share of the solution; the next is far smaller.
+const SETTLED: f64 = 1e-7;
+
+const MOST_STEPS: usize = 30;
+
+/// Below this many entries in the factor, threads cost more than they save.
+const SMALLEST_PARALLEL: usize = 2_000_000;
+
+/// A factorised system, for any number of load cases.
+pub struct Factor<'a> {
+    analysis: &'a Analysis<'a>,
+    values: Vec<f64>,
+}
+
+/// The solution of one load case.
+#[derive(Clone, Debug)]
+pub struct Solved {
+    /// All unknowns, the constrained ones included.
+    pub values: Vec<f64>,
+    /// Stiffness times values less loads: what the constraints put on each unknown.
+    pub reactions: Vec<f64>,
+}
+
+impl Analysis<'_> {
+    /// Factorises the assembled matrix. A singular matrix may pass: find mechanisms beforehand.
+    pub fn factorise(&self) -> Result<Factor<'_>, SolverError> {
+        let (length, threads) = (self.symbolic.len_val(), rayon::current_num_threads());
+        let parallelism = if threads > 1 && length > SMALLEST_PARALLEL && std::env::var("SEQ").is_err() { Par::rayon(threads) } else { Par::Seq };
+        // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
+        Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
+        let mut values = vec![0.0; length];
+        let needed = self.symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default());
+        let mut scratch = MemBuffer::try_new(needed).map_err(|_| SolverError::TooLarge)?;
+        let stack = MemStack::new(&mut scratch);
+        self.symbolic
+            .factorize_numeric_llt(&mut values, self.matrix(), Side::Lower, Default::default(), parallelism, stack, Default::default())
+            .map_err(|_| SolverError::Singular)?;
+        Ok(Factor { analysis: self, values })
+    }
+}
+
+impl Factor<'_> {
+    /// Solves for each vector of `loads` on all unknowns. Prescribed values hold in every case.
+    ///
+    /// Residuals come from [`Parts::forces`], not from the assembled matrix, which restores the
+    /// digits that a fourth-order problem loses on a fine mesh.
+    pub fn solve(&self, parts: &impl Parts, loads: &[Vec<f64>]) -> Result<Vec<Solved>, SolverError> {
+        let Analysis { reduction, numbers, symbolic, .. } = self.analysis;
+        let mut cases: Vec<Solved> = loads.iter().map(|load| self.state(parts, reduction.offsets.clone(), load)).collect();
+        let mut scratch = MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(loads.len(), Par::Seq)).map_err(|_| SolverError::TooLarge)?;
+        for _ in 0..MOST_STEPS {
+            let mut corrections = Mat::zeros(numbers.len(), loads.len());
+            for (index, case) in cases.iter().enumerate() {
+                let column = corrections.col_as_slice_mut(index);
+                for (terms, reaction) in reduction.expansions.iter().zip(&case.reactions) {
+                    terms.iter().for_each(|&(free, weight)| column[numbers[free]] -= weight * reaction);
+                }
+            }
+            LltRef::new(symbolic, &self.values).solve_in_place_with_conj(Conj::No, corrections.as_mut(), Par::Seq, MemStack::new(&mut scratch));
+            if !corrections.is_all_finite() {
+                break;
+            }
+            let mut settled = true;
+            for (index, case) in cases.iter_mut().enumerate() {
+                let (column, mut values) = (corrections.col_as_slice(index), std::mem::take(&mut case.values));
+                let (mut largest_change, mut largest) = (0.0_f64, 0.0_f64);
+                for ((value, terms), scale) in values.iter_mut().zip(reduction.expansions.iter()).zip(&reduction.scales) {
+                    let change: f64 = terms.iter().map(|&(free, weight)| weight * column[numbers[free]]).sum();
+                    *value += change;
+                    largest_change = largest_change.max(change.abs() * scale);
+                    largest = largest.max(value.abs() * scale);
+                }
+                settled &= largest_change <= SETTLED * largest;
+                *case = self.state(parts, values, &loads[index]);
+            }
+            if settled {
+                return Ok(cases);
+            }
+        }
+        Err(SolverError::Singular)
+    }
+
+    fn state(&self, parts: &impl Parts, values: Vec<f64>, load: &[f64]) -> Solved {
+        let connectivity = self.analysis.connectivity;
+        let mut forces = vec![0.0; connectivity.items().len()];
+        let mut rest = forces.as_mut_slice();
+        let slices: Vec<&mut [f64]> = connectivity.iter().filter_map(|list| rest.split_off_mut(..list.len())).collect();
+        slices.into_par_iter().enumerate().for_each_init(Vec::new, |local, (part, forces)| {
+            local.clear();
+            local.extend(connectivity[part].iter().map(|&unknown| values[unknown]));
+            if local.iter().any(|&value| value != 0.0) {
+                parts.forces(part, local, forces);
+            }
+        });
+        let mut reactions: Vec<f64> = load.iter().map(|load| -load).collect();
+        connectivity.items().iter().zip(forces).for_each(|(&unknown, force)| reactions[unknown] += force);
+        Solved { values, reactions }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use trefftz_core::Lists;
+
+    use super::*;
+    use crate::Constraints;
+
+    /// Spring k has stiffness k + 1.
+    struct Springs;
+
+    impl Parts for Springs {
+        fn stiffness(&self, part: usize, row: usize, column: usize) -> f64 {
+            (part + 1) as f64 * if row == column { 1.0 } else { -1.0 }
+        }
+
+        fn forces(&self, part: usize, values: &[f64], forces: &mut [f64]) {
+            let tension = (part + 1) as f64 * (values[1] - values[0]);
+            forces.copy_from_slice(&[-tension, tension]);
+        }
+    }
+
+    #[test]
+    fn a_chain_with_a_moved_end_and_a_tie_matches_springs_in_series() {
+        const SPRINGS: usize = 5000;
+        let connectivity: Lists<usize> = (0..SPRINGS).map(|k| [k, k + 1]).collect();
+        let mut constraints = Constraints::new(vec![1.0; SPRINGS + 1]);
+        constraints.add([(0, 2.0)], 1.0);
+        constraints.add([(10, 1.0), (20, -1.0)], 0.0);
+        let reduction = constraints.eliminate().unwrap();
+        let mut analysis = Analysis::new(&connectivity, &reduction).unwrap();
+        analysis.assemble(&Springs);
+        let pull = |force: f64| (0..=SPRINGS).map(|k| if k == SPRINGS { force } else { 0.0 }).collect();
+        let cases = analysis.factorise().unwrap().solve(&Springs, &[pull(1.0), pull(-3.0)]).unwrap();
+
+        let compliance: f64 = (0..10).chain(20..SPRINGS).map(|k| 1.0 / (k + 1) as f64).sum();
+        for (case, force) in cases.iter().zip([1.0, -3.0]) {
+            assert!((case.values[SPRINGS] - 0.5 - force * compliance).abs() < 1e-11);
+            assert!((2.0 * reduction.multipliers(&case.reactions)[0] + force).abs() < 1e-10);
+        }
+    }
+}

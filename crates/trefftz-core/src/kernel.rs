@@ -1,0 +1,231 @@
+//! The hybrid-Trefftz kernel: from exact solutions and a frame to a stiffness matrix.
+//!
+//! With displacements U and tractions T of the basis, Uₚ and Tₚ of the particular solutions, and
+//! the frame Ñ, the boundary integrals are
+//!
+//! ```text
+//! H = ∮ TᵀU = L Lᵀ     G = ∮ TᵀÑ     h = ∮ TᵀUₚ     g = ∮ ÑᵀTₚ
+//! ```
+//!
+//! For frame unknowns d and load amplitudes φ, the interior coefficients are c = H⁻¹(G d - h φ).
+//! The rigid motion a that best fits the frame leaves the gap r = U c + Uₚ φ + R a - Ñ d, and the
+//! element's potential is ½ cᵀH c + ½ α ∮ |r|² + dᵀg φ. The second term is the stabilisation: it
+//! stiffens frame modes that the basis cannot see, and is zero for every field that it can.
+
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+
+use crate::basis::tabulate;
+use crate::orthogonalise::{factor_energy, reorthogonalise};
+use crate::{Basis, Boundary, ElementMatrices, Frame, Table, Theory};
+
+/// Everything that defines one element, in the element's own coordinates.
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    /// The physics.
+    pub theory: &'a dyn Theory,
+    /// The quadrature rule.
+    pub boundary: &'a Boundary,
+    /// Homogeneous solutions, without the rigid motions.
+    pub basis: &'a dyn Basis,
+    /// Particular solutions. Each of their functions is one load, with its own amplitude.
+    pub particular: &'a [Box<dyn Basis>],
+    /// The boundary interpolation.
+    pub frame: &'a dyn Frame,
+    /// For each displacement, a typical ratio of its traction to it: modulus × degree / size.
+    /// It weighs the components in |r|², whatever their units.
+    pub impedance: &'a [f64],
+    /// The factor α, or zero for none.
+    pub stabilisation: f64,
+}
+
+/// Why an element could not be formed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum KernelError {
+    /// Overflow, or a solution that is singular on the boundary.
+    #[error("its boundary integrals are not finite")]
+    NotFinite,
+    /// H is not positive.
+    #[error("its basis has no positive strain energy")]
+    NoEnergy,
+}
+
+/// Forms elements, and keeps its large buffers between them. Use one per thread.
+#[derive(Debug, Default)]
+pub struct Kernel {
+    states: Vec<f64>,
+    /// Weighted columns [U, Uₚ, Ñ].
+    displacements: Vec<f64>,
+    /// Weighted columns [T, Tₚ].
+    tractions: Vec<f64>,
+    /// Weighted columns R.
+    rigid: Vec<f64>,
+    /// For each row: √(weight × impedance).
+    row_scales: Vec<f64>,
+    normal_scales: Vec<f64>,
+}
+
+impl Kernel {
+    /// Integrates over the boundary and condenses the interior coefficients.
+    pub fn form(&mut self, element: &Element<'_>) -> Result<ElementMatrices, KernelError> {
+        let functions = element.basis.count();
+        let loads: usize = element.particular.iter().map(|set| set.count()).sum();
+        let unknowns = element.frame.unknowns();
+        self.sample(element, functions + loads);
+        let rows = self.row_scales.len();
+        let mut u = MatMut::from_column_major_slice_mut(&mut self.displacements, rows, functions + loads + unknowns);
+        let mut t = MatMut::from_column_major_slice_mut(&mut self.tractions, rows, functions + loads);
+
+        let mut work = product(t.rb().transpose(), u.rb());
+        if !work.is_all_finite() {
+            return Err(KernelError::NotFinite);
+        }
+        let (mut kept, mut change) = (functions, None);
+        let mut factor = factor_energy(work.submatrix(0, 0, functions, functions));
+        if factor.is_none() {
+            // The new functions replace the last of the old, so the columns in use stay contiguous.
+            let combination = reorthogonalise(u.rb_mut().subcols_mut(0, functions), t.rb_mut().subcols_mut(0, functions))?;
+            kept = combination.ncols();
+            (u, t) = (u.get_mut(.., functions - kept..), t.get_mut(.., functions - kept..));
+            work = product(t.rb().transpose(), u.rb());
+            factor = factor_energy(work.submatrix(0, 0, kept, kept));
+            change = Some(combination);
+        }
+        let factor = factor.ok_or(KernelError::NoEnergy)?;
+
+        // Columns stand for (φ, d) from here on. |orthonormal · (φ, d)|² = cᵀH c.
+        let (_, mut orthonormal, _, load_work) = work.split_at_mut(kept, kept);
+        negate(orthonormal.rb_mut().subcols_mut(0, loads));
+        solve_lower_triangular_in_place(factor.as_ref(), orthonormal.rb_mut(), Par::Seq);
+        let mut energy = Mat::zeros(loads + unknowns, loads + unknowns);
+        add_gram(energy.as_mut(), orthonormal.rb(), 1.0);
+        let interior_coupling = energy.submatrix(loads, 0, unknowns, loads).to_owned();
+        let interior_constant = energy.submatrix(0, 0, loads, loads).to_owned();
+        let mut coefficients = orthonormal;
+        solve_upper_triangular_in_place(factor.transpose(), coefficients.rb_mut(), Par::Seq);
+
+        let (basis, mut gap) = u.split_at_col_mut(kept);
+        negate(gap.rb_mut().subcols_mut(loads, unknowns));
+        matmul(gap.rb_mut(), Accum::Add, basis.rb(), coefficients.rb(), 1.0, Par::Seq);
+        let rigid = MatRef::from_column_major_slice(&self.rigid, rows, element.theory.rigid_motions());
+        let motion = fit_rigid_motion(rigid, gap.rb())?;
+        if element.stabilisation > 0.0 {
+            matmul(gap.rb_mut(), Accum::Add, rigid, &motion, 1.0, Par::Seq);
+            add_gram(energy.as_mut(), gap.rb(), element.stabilisation);
+        }
+
+        let lower = |matrix: MatRef<'_, f64>, i: usize, j: usize| matrix[(i.max(j), i.min(j))];
+        let coefficients = match change {
+            Some(combination) => product(combination.as_ref(), coefficients.rb()),
+            None => coefficients.to_owned(),
+        };
+        let matrices = ElementMatrices {
+            stiffness: ElementMatrices::pack(energy.submatrix(loads, loads, unknowns, unknowns)),
+            loads: Mat::from_fn(unknowns, loads, |i, j| -energy[(loads + i, j)] - load_work[(j, loads + i)]),
+            energy_coupling: energy.submatrix(loads, 0, unknowns, loads) - interior_coupling,
+            energy_constant: Mat::from_fn(loads, loads, |i, j| {
+                load_work[(i, j)] + lower(energy.as_ref(), i, j) - 2.0 * lower(interior_constant.as_ref(), i, j)
+            }),
+            coefficients,
+            motion,
+            rigid_unknowns: rigid_unknowns(element),
+        };
+        if energy.is_all_finite() { Ok(matrices) } else { Err(KernelError::NotFinite) }
+    }
+
+    /// The weighted columns [U, Uₚ, Ñ] and [T, Tₚ], for checks.
+    pub(crate) fn boundary_values(element: &Element<'_>) -> [Mat<f64>; 2] {
+        let mut kernel = Self::default();
+        let loads: usize = element.particular.iter().map(|set| set.count()).sum();
+        kernel.sample(element, element.basis.count() + loads);
+        let rows = kernel.row_scales.len();
+        [kernel.displacements, kernel.tractions]
+            .map(|values| MatRef::from_column_major_slice(&values, rows, values.len() / rows).to_owned())
+    }
+
+    /// Fills the buffers, weighted so that tᵀu is the boundary integral and uᵀu the norm of the gap.
+    fn sample(&mut self, element: &Element<'_>, solutions: usize) {
+        let Element { theory, boundary, .. } = *element;
+        let (points, components) = (boundary.points.len(), theory.displacements());
+        let (rows, state_length) = (points * components, points * theory.quantities());
+        self.row_scales.clear();
+        for impedance in element.impedance {
+            self.row_scales.extend(boundary.weights.iter().map(|weight| (weight * impedance).sqrt()));
+        }
+        self.normal_scales.clear();
+        for term in theory.tractions() {
+            let scales = &self.row_scales[term.component * points..];
+            let weighted = boundary.normals.iter().zip(&boundary.weights).zip(scales);
+            self.normal_scales.extend(weighted.map(|((normal, weight), scale)| term.sign * normal[term.axis] * weight / scale));
+        }
+
+        let sets = std::iter::once(element.basis).chain(element.particular.iter().map(AsRef::as_ref));
+        tabulate(sets, &boundary.points, theory.quantities(), &mut self.states);
+        self.displacements.clear();
+        self.tractions.clear();
+        self.tractions.resize(solutions * rows, 0.0);
+        for (state, traction) in self.states.chunks_exact(state_length).zip(self.tractions.chunks_exact_mut(rows)) {
+            self.displacements.extend_from_slice(&state[..rows]);
+            for (term, scales) in theory.tractions().iter().zip(self.normal_scales.chunks_exact(points)) {
+                let stresses = &state[rows + term.stress * points..];
+                for ((sum, stress), scale) in traction[term.component * points..].iter_mut().zip(stresses).zip(scales) {
+                    *sum += stress * scale;
+                }
+            }
+        }
+        self.displacements.resize((solutions + element.frame.unknowns()) * rows, 0.0);
+        element.frame.evaluate(boundary, &mut Table::new(&mut self.displacements[solutions * rows..], points, components));
+
+        self.rigid.resize(theory.rigid_motions() * rows, 0.0);
+        let mut table = Table::new(&mut self.rigid, points, components);
+        let mut displacement = vec![0.0; components];
+        for mode in 0..theory.rigid_motions() {
+            for (index, point) in boundary.points.iter().enumerate() {
+                theory.rigid_motion(mode, *point, &mut displacement);
+                table.set(mode, index, &displacement);
+            }
+        }
+        for column in self.displacements.chunks_exact_mut(rows).chain(self.rigid.chunks_exact_mut(rows)) {
+            column.iter_mut().zip(&self.row_scales).for_each(|(value, scale)| *value *= scale);
+        }
+    }
+}
+
+/// The amplitudes a that make |gap + rigid a| least, column by column.
+fn fit_rigid_motion(rigid: MatRef<'_, f64>, gap: MatRef<'_, f64>) -> Result<Mat<f64>, KernelError> {
+    let factor = factor_energy(product(rigid.transpose(), rigid).as_ref()).ok_or(KernelError::NotFinite)?;
+    let mut motion = product(rigid.transpose(), gap);
+    solve_lower_triangular_in_place(factor.as_ref(), motion.as_mut(), Par::Seq);
+    solve_upper_triangular_in_place(factor.transpose(), motion.as_mut(), Par::Seq);
+    negate(motion.as_mut());
+    Ok(motion)
+}
+
+fn rigid_unknowns(element: &Element<'_>) -> Mat<f64> {
+    let mut values = Mat::zeros(element.frame.unknowns(), element.theory.rigid_motions());
+    for mode in 0..values.ncols() {
+        element.frame.rigid_motion(element.theory, mode, values.col_as_slice_mut(mode));
+    }
+    values
+}
+
+/// A product on the calling thread, since the elements themselves run in parallel.
+pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
+    let mut result = Mat::zeros(left.nrows(), right.ncols());
+    matmul(&mut result, Accum::Replace, left, right, 1.0, Par::Seq);
+    result
+}
+
+/// Adds factor · columnsᵀ columns to the lower triangle of `sum`.
+fn add_gram(sum: MatMut<'_, f64>, columns: MatRef<'_, f64>, factor: f64) {
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    triangular::matmul(sum, lower, Accum::Add, columns.transpose(), full, columns, full, factor, Par::Seq);
+}
+
+fn negate(matrix: MatMut<'_, f64>) {
+    faer::zip!(matrix).for_each(|faer::unzip!(value)| *value = -*value);
+}

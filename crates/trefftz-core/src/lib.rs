@@ -1,0 +1,32 @@
+//! The hybrid-Trefftz kernel, shared by every physics.
+//!
+//! An element is a [`Basis`] of exact solutions of a [`Theory`], a [`Frame`] that interpolates
+//! the boundary, and a [`Boundary`] quadrature rule. [`Kernel::form`] turns them into
+//! [`ElementMatrices`]. Nothing in that path knows the dimension or the number of fields.
+//!
+//! This crate is a part of `trefftz`, which holds the stable interface.
+
+mod basis;
+mod boundary;
+pub mod conformance;
+mod frame;
+mod kernel;
+mod lists;
+mod matrices;
+mod orthogonalise;
+mod polygon;
+mod polynomials;
+pub mod quadrature;
+mod side;
+mod triangle;
+
+pub use basis::{Basis, Point, Table, Theory, Traction};
+pub use boundary::Boundary;
+pub use frame::{Frame, FrameSide, PolygonFrame, SideFrame};
+pub use kernel::{Element, Kernel, KernelError};
+pub use lists::Lists;
+pub use matrices::{ElementMatrices, combine};
+pub use polygon::Polygon;
+pub use polynomials::{ComplexPolynomials, Derivatives};
+pub use side::{Side, Vec2};
+pub use triangle::Triangle;

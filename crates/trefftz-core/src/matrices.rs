@@ -1,0 +1,163 @@
+//! A formed element: its stiffness and loads, and the recovery of its interior field.
+
+use faer::{Mat, MatRef};
+
+use crate::basis::tabulate;
+use crate::{Basis, Point, Theory};
+
+/// Points evaluated at once, which bounds the size of the table of all basis functions.
+const POINTS_PER_BATCH: usize = 128;
+
+/// What the kernel makes of an element.
+///
+/// `unknowns` are the frame's, and `amplitudes` are the factors on the particular solutions.
+#[derive(Clone, Debug)]
+pub struct ElementMatrices {
+    /// The lower triangle of K, row by row.
+    pub(crate) stiffness: Vec<f64>,
+    /// Forces on the frame for each unit amplitude.
+    pub(crate) loads: Mat<f64>,
+    /// Y and Z in 2 × strain energy = dᵀK d + 2 dᵀY φ + φᵀZ φ + the loads' work on their own particular solutions.
+    pub(crate) energy_coupling: Mat<f64>,
+    pub(crate) energy_constant: Mat<f64>,
+    /// From (φ, d) to the basis coefficients.
+    pub(crate) coefficients: Mat<f64>,
+    /// From (φ, d) to the amplitudes of the rigid motions.
+    pub(crate) motion: Mat<f64>,
+    /// The frame's unknowns in each rigid motion.
+    pub(crate) rigid_unknowns: Mat<f64>,
+}
+
+fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(a, b)| a * b).sum()
+}
+
+/// Adds factor · matrix[.., first..] · vector to `sum`.
+fn add_product(sum: &mut [f64], matrix: &Mat<f64>, first: usize, vector: &[f64], factor: f64) {
+    for (column, value) in vector.iter().enumerate() {
+        let entries = matrix.col_as_slice(first + column);
+        sum.iter_mut().zip(entries).for_each(|(total, entry)| *total += factor * value * entry);
+    }
+}
+
+impl ElementMatrices {
+    pub(crate) fn pack(lower: MatRef<'_, f64>) -> Vec<f64> {
+        let mut packed = Vec::with_capacity(lower.nrows() * (lower.nrows() + 1) / 2);
+        for row in 0..lower.nrows() {
+            packed.extend((0..=row).map(|column| lower[(row, column)]));
+        }
+        packed
+    }
+
+    /// Number of frame unknowns.
+    pub fn unknowns(&self) -> usize {
+        self.loads.nrows()
+    }
+
+    /// One entry of the stiffness matrix.
+    #[inline]
+    pub fn stiffness(&self, row: usize, column: usize) -> f64 {
+        let (high, low) = (row.max(column), row.min(column));
+        self.stiffness[high * (high + 1) / 2 + low]
+    }
+
+    /// Adds the forces that the loads put on the frame.
+    pub fn add_loads(&self, amplitudes: &[f64], forces: &mut [f64]) {
+        add_product(forces, &self.loads, 0, amplitudes, 1.0);
+    }
+
+    /// The unknowns less their rigid motion, and that motion's amplitudes.
+    fn deformation(&self, unknowns: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let mut motion = vec![0.0; self.motion.nrows()];
+        add_product(&mut motion, &self.motion, self.loads.ncols(), unknowns, 1.0);
+        let mut deformation = unknowns.to_vec();
+        add_product(&mut deformation, &self.rigid_unknowns, 0, &motion, -1.0);
+        (deformation, motion)
+    }
+
+    /// Writes K d, in equilibrium to round-off.
+    ///
+    /// In a fine mesh an element's rigid motion dwarfs its deformation, and the round-off in K
+    /// would act on it like springs to the ground. It is taken out before and after the product.
+    pub fn forces(&self, unknowns: &[f64], forces: &mut [f64]) {
+        let (deformation, mut resultants) = self.deformation(unknowns);
+        let mut rest = self.stiffness.as_slice();
+        for (row, value) in deformation.iter().enumerate() {
+            let (entries, tail) = rest.split_at(row + 1);
+            forces[..row].iter_mut().zip(entries).for_each(|(force, entry)| *force += entry * value);
+            forces[row] = dot(entries, &deformation);
+            rest = tail;
+        }
+        for (mode, resultant) in resultants.iter_mut().enumerate() {
+            *resultant = dot(self.rigid_unknowns.col_as_slice(mode), forces);
+        }
+        for (index, force) in forces.iter_mut().enumerate() {
+            *force -= dot(self.motion.col_as_slice(self.loads.ncols() + index), &resultants);
+        }
+    }
+
+    /// The strain energy, stabilisation included.
+    ///
+    /// `own_work` is the work of the loads on the particular solution alone, which is no boundary integral.
+    pub fn strain_energy(&self, unknowns: &[f64], amplitudes: &[f64], own_work: f64) -> f64 {
+        let (deformation, _) = self.deformation(unknowns);
+        let mut forces = vec![0.0; unknowns.len()];
+        self.forces(&deformation, &mut forces);
+        add_product(&mut forces, &self.energy_coupling, 0, amplitudes, 2.0);
+        let mut constant = vec![0.0; amplitudes.len()];
+        add_product(&mut constant, &self.energy_constant, 0, amplitudes, 1.0);
+        0.5 * (dot(&forces, &deformation) + dot(&constant, amplitudes) + own_work)
+    }
+
+    /// The states of the interior field at some points, one state after the other.
+    ///
+    /// The theory, basis and particular solutions must be those that the element was formed from.
+    pub fn interior(
+        &self,
+        theory: &dyn Theory,
+        (basis, particular): (&dyn Basis, &[Box<dyn Basis>]),
+        (unknowns, amplitudes): (&[f64], &[f64]),
+        points: &[Point],
+    ) -> Vec<f64> {
+        let (deformation, mut motion) = self.deformation(unknowns);
+        add_product(&mut motion, &self.motion, 0, amplitudes, 1.0);
+        let mut weights = vec![0.0; self.coefficients.nrows()];
+        add_product(&mut weights, &self.coefficients, 0, amplitudes, 1.0);
+        add_product(&mut weights, &self.coefficients, amplitudes.len(), &deformation, 1.0);
+        weights.extend_from_slice(amplitudes);
+
+        let sets = std::iter::once(basis).chain(particular.iter().map(AsRef::as_ref));
+        let mut states = combine(sets, &weights, theory.quantities(), points);
+        let mut rigid = vec![0.0; theory.displacements()];
+        for (state, point) in states.chunks_exact_mut(theory.quantities()).zip(points) {
+            for (mode, amplitude) in motion.iter().enumerate() {
+                theory.rigid_motion(mode, *point, &mut rigid);
+                state.iter_mut().zip(&rigid).for_each(|(value, part)| *value += amplitude * part);
+            }
+        }
+        states
+    }
+}
+
+/// The states, point after point, of a weighted sum of the functions of several sets.
+pub fn combine<'a>(
+    sets: impl Iterator<Item = &'a dyn Basis> + Clone,
+    weights: &[f64],
+    quantities: usize,
+    points: &[Point],
+) -> Vec<f64> {
+    let mut states = Vec::with_capacity(points.len() * quantities);
+    let (mut table, mut sum) = (Vec::new(), Vec::new());
+    for batch in points.chunks(POINTS_PER_BATCH) {
+        tabulate(sets.clone(), batch, quantities, &mut table);
+        sum.clear();
+        sum.resize(batch.len() * quantities, 0.0);
+        for (function, weight) in table.chunks_exact(sum.len()).zip(weights) {
+            sum.iter_mut().zip(function).for_each(|(total, value)| *total += weight * value);
+        }
+        for point in 0..batch.len() {
+            states.extend(sum[point..].iter().step_by(batch.len()));
+        }
+    }
+    states
+}

@@ -1,0 +1,50 @@
+//! Gauss–Legendre rules and Legendre polynomials on [-1, 1].
+
+use std::num::NonZeroUsize;
+use std::sync::OnceLock;
+
+use gauss_quad::GaussLegendre;
+
+const MOST_POINTS: usize = 512;
+
+/// Nodes and weights of the rule with `points` points (clamped to 1..=512), in ascending order.
+pub fn gauss(points: usize) -> &'static [(f64, f64)] {
+    static RULES: [OnceLock<Vec<(f64, f64)>>; MOST_POINTS] = [const { OnceLock::new() }; MOST_POINTS];
+    let index = points.clamp(1, MOST_POINTS) - 1;
+    RULES[index].get_or_init(|| {
+        let rule = GaussLegendre::new(NonZeroUsize::MIN.saturating_add(index));
+        let mut pairs = rule.as_node_weight_pairs().to_vec();
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        pairs
+    })
+}
+
+/// Fills `values` with P₀(x), P₁(x), ….
+#[inline]
+pub fn legendre(x: f64, values: &mut [f64]) {
+    let (mut previous, mut current) = (0.0, 1.0);
+    for (k, value) in values.iter_mut().enumerate() {
+        *value = current;
+        let k = k as f64;
+        (previous, current) = (current, ((2.0 * k + 1.0) * x * current - k * previous) / (k + 1.0));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn legendre_polynomials_are_orthogonal_under_the_rule() {
+        let mut values = [0.0; 9];
+        for (i, j) in [(8, 8), (3, 3), (8, 6), (7, 2)] {
+            let mut integral = 0.0;
+            for &(x, weight) in gauss(9) {
+                legendre(x, &mut values);
+                integral += weight * values[i] * values[j];
+            }
+            let exact = if i == j { 2.0 / (2 * i + 1) as f64 } else { 0.0 };
+            assert!((integral - exact).abs() < 1e-14, "P{i} P{j}: {integral}");
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! What can be wrong with a mesh.
+
+use trefftz_core::Vec2;
+
+/// A fault in a mesh or its file.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct MeshError {
+    /// The cause.
+    pub message: String,
+    /// The way out.
+    pub help: Option<String>,
+    /// The line of the file, counted from 1.
+    pub line: Option<usize>,
+}
+
+impl MeshError {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), help: None, line: None }
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+}
+
+/// A number for a message: up to twelve digits, enough to type it back in.
+pub fn show_number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+}
+
+/// A point for a message, as it would be written in a model.
+pub fn show_point(point: Vec2) -> String {
+    let clean = |value: f64| show_number(if value.abs() < 1e-13 * point.amax() { 0.0 } else { value });
+    format!("[{}, {}]", clean(point.x), clean(point.y))
+}

@@ -1,0 +1,19 @@
+//! Meshes: their generators, their readers, and the topology of plane ones.
+//!
+//! This crate is a part of `trefftz`, which holds the stable interface.
+
+mod builder;
+mod error;
+mod gmsh;
+mod grid;
+mod kinds;
+mod measure;
+mod mesh;
+mod meshio;
+mod plane;
+pub mod text;
+
+pub use error::{MeshError, show_number, show_point};
+pub use grid::GridCells;
+pub use mesh::{Group, Mesh};
+pub use plane::{Edge, Location, Piece, Tiling};

@@ -1,0 +1,112 @@
+//! A mesh as a file or a generator gives it.
+
+use std::collections::HashMap;
+
+use trefftz_core::Lists;
+
+use crate::builder::Builder;
+use crate::kinds::Kind;
+use crate::{MeshError, gmsh, meshio, text};
+
+/// Nodes in space, cells of dimension 0 to 3, and named groups of cells.
+#[derive(Clone, Debug, Default)]
+pub struct Mesh {
+    pub(crate) nodes: Vec<[f64; 3]>,
+    /// The corners of the cells of each dimension.
+    pub(crate) cells: [Lists<usize>; 4],
+    /// The second-order node of an edge or quadrilateral, by its sorted corners.
+    pub(crate) edge_nodes: HashMap<[usize; 2], usize>,
+    pub(crate) face_nodes: HashMap<[usize; 4], usize>,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// Some cells of one dimension.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Group {
+    /// The file's name for it, or one made from its number, such as `line 3`.
+    pub name: String,
+    /// Whether the file gave the name.
+    pub named: bool,
+    /// 0 for points, up to 3 for solids.
+    pub dimension: usize,
+    /// Ascending indices into the mesh's cells of that dimension.
+    pub cells: Vec<usize>,
+}
+
+impl Group {
+    /// What a group of this dimension is called.
+    pub fn kind_name(dimension: usize) -> &'static str {
+        ["point", "line", "surface", "volume"][dimension.min(3)]
+    }
+}
+
+pub(crate) fn sorted<const N: usize>(mut nodes: [usize; N]) -> [usize; N] {
+    nodes.sort_unstable();
+    nodes
+}
+
+impl Mesh {
+    /// Reads the bytes of a Gmsh file or of meshio-style JSON, whichever they are.
+    pub fn parse(bytes: &[u8]) -> Result<Self, MeshError> {
+        if gmsh::is_binary(bytes) {
+            return gmsh::read(bytes);
+        }
+        let text = text::decode(bytes);
+        let mut mesh = match text.content.trim_start().chars().next() {
+            Some('{') => meshio::read(&text.content),
+            Some(_) if text.content.contains("$MeshFormat") => gmsh::read(text.content.as_bytes()),
+            Some(_) => Err(MeshError::new("this is neither a Gmsh mesh (it has no $MeshFormat) nor meshio-style JSON")
+                .help("save the mesh from Gmsh in format 4.1 or 2.2; for a .geo file, run `gmsh -2 FILE.geo` first")),
+            None => Err(MeshError::new("the file is empty")),
+        }?;
+        if text.guessed {
+            mesh.warnings.push("the mesh file is not UTF-8; its group names were read as Windows-1252".into());
+        }
+        Ok(mesh)
+    }
+
+    /// A plane mesh of polygons, each given by its corners in either direction.
+    pub fn from_polygons<'a>(points: &[[f64; 2]], polygons: impl IntoIterator<Item = &'a [usize]>) -> Result<Self, MeshError> {
+        let mut builder = Builder::default();
+        for (index, &[x, y]) in points.iter().enumerate() {
+            builder.add_node([x, y, 0.0]).map_err(|cause| MeshError::new(format!("point {index}: {cause}")))?;
+        }
+        for (index, corners) in polygons.into_iter().enumerate() {
+            builder.add_cell(Kind::polygon(corners.len()), corners).map_err(|cause| MeshError::new(format!("polygon {index}: {cause}")))?;
+        }
+        builder.finish()
+    }
+
+    /// All nodes, used or not.
+    pub fn nodes(&self) -> &[[f64; 3]] {
+        &self.nodes
+    }
+
+    /// The highest dimension that has cells: 2 or 3.
+    pub fn dimension(&self) -> usize {
+        if self.cells[3].is_empty() { 2 } else { 3 }
+    }
+
+    /// The corner nodes of the cells of one dimension. A solid with 4, 5, 6 or 8 corners is a
+    /// tetrahedron, pyramid, prism or hexahedron in Gmsh's order.
+    pub fn cells(&self, dimension: usize) -> &Lists<usize> {
+        &self.cells[dimension]
+    }
+
+    /// The node in the middle of a second-order edge.
+    pub fn edge_node(&self, ends: [usize; 2]) -> Option<usize> {
+        self.edge_nodes.get(&sorted(ends)).copied()
+    }
+
+    /// The groups, by dimension and then by name.
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    /// What the reader had to assume.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}

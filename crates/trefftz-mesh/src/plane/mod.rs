@@ -1,0 +1,207 @@
+//! A plane mesh as a tiling: anticlockwise polygons that share sides and vertices.
+
+mod faults;
+mod search;
+
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+use trefftz_core::{Lists, Polygon, Side, Vec2};
+
+use crate::{Mesh, MeshError, show_point};
+pub use search::{Location, Piece};
+
+/// Points snap within this share of the model's size.
+const SNAP: f64 = 1e-9;
+
+/// A side of the tiling. It runs from its lower-numbered vertex.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// Its start and end.
+    pub vertices: [usize; 2],
+    /// Its shape.
+    pub curve: Side,
+    /// The cells on its left and on its right.
+    pub cells: [Option<usize>; 2],
+}
+
+impl Edge {
+    /// Whether it has a cell on one side only.
+    pub fn is_boundary(&self) -> bool {
+        self.cells.contains(&None)
+    }
+
+    /// 0 if `vertex` is its start, otherwise 1.
+    pub fn end_at(&self, vertex: usize) -> usize {
+        usize::from(self.vertices[0] != vertex)
+    }
+
+    /// The unit tangent that points into the side from one of its vertices.
+    pub fn direction_from(&self, vertex: usize) -> Vec2 {
+        let xi = [-1.0, 1.0][self.end_at(vertex)];
+        -xi * self.curve.tangent(xi).normalize()
+    }
+}
+
+/// The topology and geometry of a valid plane mesh. Cells keep the mesh's numbers.
+#[derive(Debug)]
+pub struct Tiling {
+    vertices: Vec<Vec2>,
+    vertex_of_node: Vec<Option<usize>>,
+    edges: Vec<Edge>,
+    /// For each cell, anticlockwise: the edge, and whether the cell runs against it.
+    cells: Lists<(usize, bool)>,
+    edges_at: Lists<usize>,
+    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    bounds: [Vec2; 2],
+    tolerance: f64,
+    warnings: Vec<String>,
+}
+
+impl Tiling {
+    /// Orients and connects the cells. Refuses a mesh that is not plane, or whose cells are
+    /// degenerate, overlap or do not meet side to side.
+    pub fn new(mesh: &Mesh) -> Result<Self, MeshError> {
+        if mesh.dimension() == 3 {
+            return Err(MeshError::new("the mesh has solid cells, and a plate needs a surface mesh").help("mesh the mid-surface alone, with `gmsh -2`"));
+        }
+        let mut vertex_of_node = vec![None; mesh.nodes.len()];
+        let mut vertices = Vec::new();
+        let in_plane = |node: usize| Vec2::new(mesh.nodes[node][0], mesh.nodes[node][1]);
+        let mut number = |node: usize| {
+            *vertex_of_node[node].get_or_insert_with(|| {
+                vertices.push(in_plane(node));
+                vertices.len() - 1
+            })
+        };
+        let numbers: Lists<usize> = mesh.cells[2].iter().map(|cell| cell.iter().map(|&node| number(node)).collect::<Vec<_>>()).collect();
+        let bounds = vertices.iter().fold([vertices[0]; 2], |[low, high], vertex| [low.inf(vertex), high.sup(vertex)]);
+        // Far from the origin, the spacing of floating-point numbers sets the limit.
+        let tolerance = (SNAP * (bounds[1] - bounds[0]).norm()).max(4.0 * f64::EPSILON * bounds[0].amax().max(bounds[1].amax()));
+        faults::require_flat(mesh, tolerance)?;
+
+        let curve = |from: usize, to: usize| {
+            let chord = Side::straight(in_plane(from), in_plane(to));
+            let middle = mesh.edge_node([from, to]).map(in_plane).filter(|&middle| chord.nearest(middle).1 > tolerance);
+            middle.map_or(chord, |middle| Side::through(chord.start(), middle, chord.end()))
+        };
+        let mut outlines = Lists::default();
+        let mut boxes = Vec::with_capacity(numbers.len());
+        for (cell, (nodes, numbers)) in mesh.cells[2].iter().zip(numbers.iter()).enumerate() {
+            // A quadrilateral with a repeated node is a triangle.
+            let pairs = (0..nodes.len()).map(|i| (i, (i + 1) % nodes.len())).filter(|&(i, j)| nodes[i] != nodes[j]);
+            let mut outline: Vec<([usize; 2], Side)> = pairs.map(|(i, j)| ([numbers[i], numbers[j]], curve(nodes[i], nodes[j]))).collect();
+            let polygon = Polygon::new(outline.iter().map(|side| side.1).collect());
+            faults::require_shape(&polygon, in_plane(nodes[0]), tolerance)?;
+            if polygon.area() < 0.0 {
+                outline.reverse();
+                outline.iter_mut().for_each(|side| *side = ([side.0[1], side.0[0]], side.1.reversed()));
+            }
+            outlines.push(outline);
+            let [low, high] = polygon.bounds();
+            boxes.push(GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), cell));
+        }
+
+        let (edges, cells) = connect(&outlines, vertices.len())?;
+        let edges_at = Lists::grouped(vertices.len(), edges.iter().enumerate().flat_map(|(index, edge)| edge.vertices.map(|vertex| (vertex, index))));
+        let mut tiling = Self { vertices, vertex_of_node, edges, cells, edges_at, boxes: RTree::bulk_load(boxes), bounds, tolerance, warnings: Vec::new() };
+        tiling.warnings = faults::inspect_boundary(&tiling)?;
+        Ok(tiling)
+    }
+
+    /// The corners of all cells.
+    pub fn vertices(&self) -> &[Vec2] {
+        &self.vertices
+    }
+
+    /// The vertex that a node of the mesh is, if it is a corner of a cell.
+    pub fn vertex_of_node(&self, node: usize) -> Option<usize> {
+        self.vertex_of_node[node]
+    }
+
+    /// The sides of all cells, each once.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The edges that meet at a vertex.
+    pub fn edges_at(&self, vertex: usize) -> &[usize] {
+        &self.edges_at[vertex]
+    }
+
+    /// The cells that meet at a vertex, each with the edge by which its outline leaves there.
+    pub fn cells_at(&self, vertex: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.edges_at[vertex].iter().filter_map(move |&index| Some((self.edges[index].cells[self.edges[index].end_at(vertex)]?, index)))
+    }
+
+    /// The edge between two vertices.
+    pub fn edge_between(&self, [a, b]: [usize; 2]) -> Option<usize> {
+        self.edges_at[a].iter().copied().find(|&edge| self.edges[edge].vertices == [a.min(b), a.max(b)])
+    }
+
+    /// For each cell, anticlockwise: its edges, and whether it runs against their direction.
+    pub fn cells(&self) -> &Lists<(usize, bool)> {
+        &self.cells
+    }
+
+    /// A cell's vertices, anticlockwise. Each starts the side of the same place.
+    pub fn corners(&self, cell: usize) -> impl Iterator<Item = usize> + Clone + '_ {
+        self.cells[cell].iter().map(|&(edge, reversed)| self.edges[edge].vertices[usize::from(reversed)])
+    }
+
+    /// A cell's shape.
+    pub fn polygon(&self, cell: usize) -> Polygon {
+        let side = |&(edge, reversed): &(usize, bool)| {
+            let curve = self.edges[edge].curve;
+            if reversed { curve.reversed() } else { curve }
+        };
+        Polygon::new(self.cells[cell].iter().map(side).collect())
+    }
+
+    /// The lowest and highest coordinates of the vertices.
+    pub fn bounds(&self) -> [Vec2; 2] {
+        self.bounds
+    }
+
+    /// The diagonal of the bounds.
+    pub fn size(&self) -> f64 {
+        (self.bounds[1] - self.bounds[0]).norm()
+    }
+
+    /// The distance within which two points are one.
+    pub fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    /// What is legal in this mesh but seldom meant.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+type Cells = Lists<(usize, bool)>;
+
+/// Finds the sides that two outlines share.
+fn connect(outlines: &Lists<([usize; 2], Side)>, vertices: usize) -> Result<(Vec<Edge>, Cells), MeshError> {
+    let mut edges: Vec<Edge> = Vec::new();
+    // The edges that start at a vertex, as a linked list.
+    let (mut latest, mut earlier) = (vec![None; vertices], Vec::new());
+    let (mut cells, mut sides) = (Lists::default(), Vec::new());
+    for (cell, outline) in outlines.iter().enumerate() {
+        for &([from, to], curve) in outline {
+            let (reversed, ends) = (from > to, [from.min(to), from.max(to)]);
+            let known = std::iter::successors(latest[ends[0]], |&edge: &usize| earlier[edge]).find(|&edge| edges[edge].vertices == ends);
+            let index = known.unwrap_or_else(|| {
+                earlier.push(latest[ends[0]].replace(edges.len()));
+                edges.push(Edge { vertices: ends, curve: if reversed { curve.reversed() } else { curve }, cells: [None; 2] });
+                edges.len() - 1
+            });
+            if edges[index].cells[usize::from(reversed)].replace(cell).is_some() {
+                let message = format!("two cells overlap at the side from {} to {}", show_point(curve.start()), show_point(curve.end()));
+                return Err(MeshError::new(message).help("the mesh is folded there, or a region is meshed twice"));
+            }
+            sides.push((index, reversed));
+        }
+        cells.push(sides.drain(..));
+    }
+    Ok((edges, cells))
+}

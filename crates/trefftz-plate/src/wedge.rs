@@ -1,0 +1,123 @@
+//! Whether moments and shears are finite at the corner of a thin plate (Williams, 1951).
+//!
+//! Near a corner, w is a sum of terms r^(λ+1) F(θ), whose moments go with r^(λ-1) and whose
+//! shears go with r^(λ-2). The exponents λ are the roots of a determinant.
+
+use nalgebra::{Matrix4, RowVector4};
+use num_complex::Complex64;
+
+/// How one edge of a corner is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EdgeCondition {
+    /// Whether the deflection is prescribed; otherwise the effective shear is.
+    pub deflection: bool,
+    /// Whether the normal slope is prescribed; otherwise the bending moment is.
+    pub slope: bool,
+}
+
+/// What has one finite value at a point, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Regularity {
+    /// Not even the deflection.
+    Nothing,
+    /// Deflection and rotations only.
+    Displacements,
+    /// Moments too, but not shears.
+    Moments,
+    /// Shears too.
+    Everything,
+}
+
+/// Roots this near to a whole number belong to polynomial solutions, which are regular.
+const WHOLE: f64 = 2e-3;
+
+/// Classifies a corner of `angle` radians between two edges.
+pub fn wedge_regularity(angle: f64, edges: [EdgeCondition; 2], poisson: f64) -> Regularity {
+    let determinant = |lambda: Complex64| {
+        let [a, b] = conditions(lambda, 0.0, edges[0], poisson);
+        let [c, d] = conditions(lambda, angle, edges[1], poisson);
+        Matrix4::from_rows(&[a, b, c, d]).determinant()
+    };
+    // Real roots lie about π / 2 angle apart, so Newton's method from this grid finds them all.
+    let starts = (0..22).flat_map(|k| [0.01, 0.5].map(|imaginary| Complex64::new(0.113 + 0.1 * f64::from(k), imaginary)));
+    let lowest = starts
+        .filter_map(|start| newton(determinant, start))
+        .filter(|root| root.re > 0.05 && (root - root.re.round()).norm() > WHOLE)
+        .fold(f64::INFINITY, |lowest, root| lowest.min(root.re));
+    if lowest < 1.0 {
+        Regularity::Displacements
+    } else if lowest < 2.0 {
+        Regularity::Moments
+    } else {
+        Regularity::Everything
+    }
+}
+
+fn newton(function: impl Fn(Complex64) -> Complex64, mut at: Complex64) -> Option<Complex64> {
+    const STEP: f64 = 1e-7;
+    for _ in 0..60 {
+        let value = function(at);
+        let change = value * STEP / (function(at + STEP) - value);
+        if !change.is_finite() || at.norm() > 6.0 {
+            return None;
+        }
+        at -= change;
+        if change.norm() < 1e-6 {
+            return Some(at);
+        }
+    }
+    None
+}
+
+/// One edge's two conditions on F = cos kθ and sin kθ / k, for k = λ + 1 and k = λ - 1.
+fn conditions(lambda: Complex64, theta: f64, edge: EdgeCondition, poisson: f64) -> [RowVector4<Complex64>; 2] {
+    let column = |k: Complex64, value: Complex64, slope: Complex64| {
+        // F'' = -k² F
+        let moment = ((lambda + 1.0) * (1.0 + poisson * lambda) - k * k) * value;
+        let shear = ((lambda + 1.0).powu(2) + (1.0 - poisson) * lambda * (lambda - 1.0) - k * k) * slope;
+        [if edge.deflection { value } else { shear }, if edge.slope { slope } else { moment }]
+    };
+    let [first, second] = [lambda + 1.0, lambda - 1.0].map(|k| {
+        let (cos, sin) = ((k * theta).cos(), (k * theta).sin());
+        [column(k, cos, -k * sin), column(k, sin / k, cos)]
+    });
+    [0, 1].map(|row| RowVector4::new(first[0][row], first[1][row], second[0][row], second[1][row]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FREE: EdgeCondition = EdgeCondition { deflection: false, slope: false };
+    const SIMPLE: EdgeCondition = EdgeCondition { deflection: true, slope: false };
+    const CLAMPED: EdgeCondition = EdgeCondition { deflection: true, slope: true };
+    const SYMMETRY: EdgeCondition = EdgeCondition { deflection: false, slope: true };
+
+    fn regularity(degrees: f64, edges: [EdgeCondition; 2]) -> Regularity {
+        wedge_regularity(degrees.to_radians(), edges, 0.3)
+    }
+
+    /// The angles at which λ = 1 solves each pair's closed-form equation: ω = π/2 (simple),
+    /// tan 2ω = 2ω (clamped and simple), ω = π (clamped; free), and about 95° (clamped and free).
+    #[test]
+    fn moments_become_singular_at_the_known_angles() {
+        let critical = [([SIMPLE; 2], 90.0), ([CLAMPED, SIMPLE], 128.7), ([CLAMPED; 2], 180.0), ([FREE; 2], 180.0), ([CLAMPED, FREE], 95.3), ([SIMPLE, FREE], 90.0), ([CLAMPED, SYMMETRY], 90.0)];
+        for (edges, angle) in critical {
+            assert!(regularity(angle - 1.5, edges) >= Regularity::Moments, "{edges:?}");
+            assert_eq!(regularity(angle + 1.5, edges), Regularity::Displacements, "{edges:?}");
+        }
+    }
+
+    #[test]
+    fn straight_edges_and_mirror_lines_are_regular() {
+        for edge in [FREE, SIMPLE, CLAMPED, SYMMETRY] {
+            assert_eq!(regularity(180.0, [edge; 2]), Regularity::Everything);
+            assert_eq!(regularity(90.0, [edge, SYMMETRY]), Regularity::Everything);
+        }
+        assert_eq!(regularity(90.0, [SIMPLE; 2]), Regularity::Everything);
+        assert_eq!(regularity(90.0, [CLAMPED; 2]), Regularity::Everything);
+        assert_eq!(regularity(90.0, [CLAMPED, FREE]), Regularity::Moments);
+        assert_eq!(regularity(180.0, [SIMPLE, FREE]), Regularity::Displacements);
+        assert_eq!(regularity(360.0, [SIMPLE; 2]), Regularity::Displacements);
+    }
+}

@@ -1,0 +1,91 @@
+//! Points, cells and their arrays, on the way to vtkio.
+
+use std::io;
+use std::path::Path;
+
+use vtkio::model::{Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, UnstructuredGridPiece, Version, VertexNumbers, Vtk};
+use vtkio::xml::Compressor;
+
+use crate::atomic::write_whole;
+
+/// Floating-point fields hardly shrink further at higher levels, which take several times as long.
+const COMPRESSION_LEVEL: u32 = 1;
+
+/// The kind of a cell. Its number of points settles the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CellShape {
+    /// A triangle, quadrilateral or other polygon.
+    Polygon,
+    /// A triangle or quadrilateral: its corners, then the middles of its sides.
+    Quadratic,
+    /// A tetrahedron, pyramid, prism or hexahedron.
+    Solid,
+}
+
+/// An unstructured grid under construction.
+#[derive(Clone, Debug, Default)]
+pub struct Grid {
+    coordinates: Vec<f64>,
+    connectivity: Vec<u64>,
+    offsets: Vec<u64>,
+    types: Vec<CellType>,
+    data: Attributes,
+}
+
+impl Grid {
+    /// Adds a point, and returns its number.
+    pub fn add_point(&mut self, point: [f64; 3]) -> usize {
+        self.coordinates.extend(point);
+        self.coordinates.len() / 3 - 1
+    }
+
+    /// Adds a cell on points that were added.
+    pub fn add_cell(&mut self, shape: CellShape, points: impl IntoIterator<Item = usize>) {
+        let first = self.connectivity.len();
+        self.connectivity.extend(points.into_iter().map(|point| point as u64));
+        self.offsets.push(self.connectivity.len() as u64);
+        self.types.push(match (shape, self.connectivity.len() - first) {
+            (CellShape::Polygon, 3) => CellType::Triangle,
+            (CellShape::Polygon, 4) => CellType::Quad,
+            (CellShape::Polygon, _) => CellType::Polygon,
+            (CellShape::Quadratic, 6) => CellType::QuadraticTriangle,
+            (CellShape::Quadratic, _) => CellType::QuadraticQuad,
+            (CellShape::Solid, 4) => CellType::Tetra,
+            (CellShape::Solid, 5) => CellType::Pyramid,
+            (CellShape::Solid, 6) => CellType::Wedge,
+            (CellShape::Solid, _) => CellType::Hexahedron,
+        });
+    }
+
+    /// Adds a scalar for each point.
+    pub fn add_point_scalars(&mut self, name: &str, values: Vec<f64>) {
+        self.data.point.push(Attribute::scalars(name, 1).with_data(values));
+    }
+
+    /// Adds a vector for each point. The first such array is what Warp By Vector offers.
+    pub fn add_point_vectors(&mut self, name: &str, values: Vec<[f64; 3]>) {
+        self.data.point.push(Attribute::vectors(name).with_data(values.into_flattened()));
+    }
+
+    /// Adds a whole number for each cell.
+    pub fn add_cell_integers(&mut self, name: &str, values: Vec<i64>) {
+        self.data.cell.push(Attribute::scalars(name, 1).with_data(values));
+    }
+
+    /// Writes the file whole, or leaves the path as it was.
+    pub fn write(self, path: &Path) -> io::Result<()> {
+        let cells = Cells { cell_verts: VertexNumbers::XML { connectivity: self.connectivity, offsets: self.offsets }, types: self.types };
+        let file = Vtk {
+            version: Version::XML { major: 1, minor: 0 },
+            title: String::new(),
+            byte_order: ByteOrder::LittleEndian,
+            data: DataSet::inline(UnstructuredGridPiece { points: self.coordinates.into(), cells, data: self.data }),
+            file_path: None,
+        };
+        let xml = file.try_into_xml_format(Compressor::ZLib, COMPRESSION_LEVEL).map_err(|error| io::Error::other(error.to_string()))?;
+        // meshio fails on polygons with unsigned indices; the bytes are the same for signed ones.
+        let text = xml.to_string().replace(r#"<DataArray type="UInt64""#, r#"<DataArray type="Int64""#);
+        write_whole(path, text.as_bytes())
+    }
+}

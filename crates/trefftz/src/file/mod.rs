@@ -1,0 +1,148 @@
+//! The model file: a thin reader over [`Model`].
+
+mod access;
+mod entries;
+mod numbers;
+mod settings;
+mod tree;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use trefftz_mesh::{show_number, text};
+
+use crate::error::{Error, Origin, Result, Source};
+use crate::model::Stated;
+use crate::{GridShape, Mesh, Model, Physics, memory, plate};
+use access::Table;
+use numbers::Numbers;
+use tree::{Content, Node};
+
+const KEYS: [&str; 13] =
+    ["format", "title", "physics", "parameters", "analysis", "solver", "mesh", "materials", "sections", "supports", "loads", "combinations", "probes"];
+
+/// A reader holds a file's bytes, its text, and a mesh or tree of several times that size.
+const MEMORY_PER_FILE_BYTE: f64 = 6.0;
+
+fn read_bytes(path: &Path, what: &str) -> Result<Vec<u8>> {
+    let unreadable = |cause: String| Error::input(format!("cannot read the {what} {}: {cause}", path.display()));
+    let metadata = std::fs::metadata(path).map_err(|error| unreadable(error.to_string()))?;
+    if !metadata.is_file() {
+        return Err(unreadable("it is not a regular file".into()));
+    }
+    memory::require(MEMORY_PER_FILE_BYTE * metadata.len() as f64, || format!("the contents of {}", path.display()))?;
+    std::fs::read(path).map_err(|error| unreadable(error.to_string()))
+}
+
+/// A model file's tree, and a warning if its encoding was guessed.
+fn parse(path: &Path, bytes: &[u8]) -> Result<(Node, Option<String>)> {
+    let text = text::decode(bytes);
+    if text.content.trim_start().starts_with("$MeshFormat") {
+        let error = Error::input("this is a mesh, not a model").at(&Origin::File(path.into(), None));
+        return Err(error.help("name it in a model file, under [mesh] as `file`"));
+    }
+    let warning = text.guessed.then(|| "the model file is not UTF-8; it was read as Windows-1252, so check its names".to_owned());
+    let root = tree::parse(&Arc::new(Source { path: path.to_owned(), text: text.content }))?;
+    // Before any key is judged: a later format has keys that this one does not know.
+    match root.child("format") {
+        None | Some(Node { content: Content::Number(1.0), .. }) => Ok((root, warning)),
+        Some(node @ Node { content: Content::Number(other), .. }) => {
+            Err(node.error(format!("the file has format {}, and this version reads format 1", show_number(*other))).help("a higher format needs a newer trefftz"))
+        }
+        Some(node) => Err(node.expected("the number 1")),
+    }
+}
+
+fn top_level(root: &Node) -> Result<(Table<'_>, Numbers)> {
+    let table = root.table("the model", &KEYS, &["columns", "inclusions", "cracks", "contacts"])?;
+    let numbers = Numbers::new(table.named("parameters")?)?;
+    Ok((table, numbers))
+}
+
+pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model> {
+    let (mut root, warning) = parse(path, &read_bytes(path, "model file")?)?;
+    settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
+    let (table, numbers) = top_level(&root)?;
+    let known = [("kirchhoff", Physics::Kirchhoff), ("mindlin", Physics::Mindlin)];
+    let physics = table.require("physics")?.choice("physics", &known, &["folded", "plane-stress", "plane-strain", "solid", "piezo", "heat"])?;
+    if let Some(analysis) = table.get("analysis")
+        && let Some(word) = analysis.table("[analysis]", &["type"], &["initial", "end"])?.get("type")
+    {
+        word.choice("type of analysis", &[("static", ())], &["homogenize", "transient", "inverse"])?;
+    }
+    let (mut order, mut timoshenko) = (None, None);
+    if let Some(solver) = table.get("solver") {
+        let solver = solver.table("[solver]", &["order", "element"], &["tolerance"])?;
+        if let Some(node) = solver.get("order") {
+            order = Some(Stated { value: numbers.count(node)?, origin: node.origin.clone() });
+        }
+        if let Some(node) = solver.get("element") {
+            node.choice("element", &[("timoshenko", ())], &[])?;
+            timoshenko = Some(node.origin.clone());
+        }
+    }
+    let materials = table.named("materials")?;
+    materials.iter().try_for_each(|entry| numbers.material_table(&entry.node).map(drop))?;
+    let sections = table.list("sections").iter().map(|node| numbers.section(node, materials)).collect::<Result<_>>()?;
+    let supports = table.list("supports").iter().map(|node| numbers.support(node)).collect::<Result<_>>()?;
+    let loads = table.list("loads").iter().map(|node| numbers.load(node)).collect::<Result<_>>()?;
+    let probes = table.list("probes").iter().map(|node| numbers.probe(node)).collect::<Result<_>>()?;
+    let combinations = table.named("combinations")?.iter().map(|entry| numbers.combination(entry)).collect::<Result<_>>()?;
+
+    let fits = |cells: [usize; 2], shape: GridShape| plate::require_memory_for_grid(physics, order.as_ref(), cells, shape);
+    let mesh = mesh(table.require("mesh")?, &numbers, path, &fits)?;
+    Ok(Model {
+        title: table.text("title")?.map(str::to_owned),
+        sections,
+        supports,
+        loads,
+        combinations,
+        probes,
+        order,
+        timoshenko,
+        origin: root.origin.clone(),
+        warnings: warning.into_iter().collect(),
+        ..Model::new(physics, mesh)
+    })
+}
+
+/// `fits` may refuse a grid before it is generated.
+fn mesh(node: &Node, numbers: &Numbers, model: &Path, fits: &dyn Fn([usize; 2], GridShape) -> Result<()>) -> Result<Mesh> {
+    let reserved = ["outline", "openings", "size", "panels", "box", "periodic", "grains", "seed"];
+    let source = node.table("[mesh]", &["file", "grid"], &reserved)?.exactly_one(&["file", "grid"])?;
+    if source.key == "file" {
+        let path = beside(model, source.node.text()?);
+        let bytes = read_bytes(&path, "mesh file").map_err(|error| error.at(&source.node.origin).help("the path starts from the model file's folder"))?;
+        return Mesh::new(trefftz_mesh::Mesh::parse(&bytes), Origin::File(path.into(), None));
+    }
+    let grid = source.node.table("the grid", &["corners", "cells", "shape"], &[])?;
+    let corners = grid.require("corners")?.array("four corners", |corner| numbers.pair(corner))?;
+    let cells = grid.require("cells")?.array("two counts [nx, ny]", |count| numbers.count(count))?;
+    let shapes = [("quad", GridShape::Quad), ("triangle", GridShape::Triangle)];
+    let shape = grid.get("shape").map_or(Ok(GridShape::Quad), |word| word.choice("shape", &shapes, &[]))?;
+    let mesh = fits(cells, shape).and_then(|()| Mesh::grid(corners, cells, shape)).map_err(|error| error.at(grid.origin))?;
+    Ok(Mesh { origin: grid.origin.clone(), ..mesh })
+}
+
+/// A path from the model's folder. One written on Windows works elsewhere too.
+fn beside(model: &Path, name: &str) -> PathBuf {
+    let [literal, portable] = [name, &name.replace('\\', "/")].map(|name| model.with_file_name(name));
+    if literal.exists() { literal } else { portable }
+}
+
+/// A mesh file, or the mesh of a model file.
+pub(crate) fn read_any_mesh(path: &Path) -> Result<Mesh> {
+    let bytes = read_bytes(path, "file")?;
+    let as_mesh = Mesh::new(trefftz_mesh::Mesh::parse(&bytes), Origin::File(path.into(), None));
+    if as_mesh.is_ok() {
+        return as_mesh;
+    }
+    match parse(path, &bytes) {
+        Ok((root, _)) if root.child("mesh").is_some() => {
+            let (table, numbers) = top_level(&root)?;
+            mesh(table.require("mesh")?, &numbers, path, &|_, _| Ok(()))
+        }
+        Err(error) if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) => Err(error),
+        _ => as_mesh,
+    }
+}

@@ -1,0 +1,45 @@
+//! Hybrid-Trefftz finite elements for plates.
+//!
+//! Build a [`Model`] in code or [read](Model::read) one from a file, solve it, and ask the
+//! [`Solution`] for fields at any point.
+//!
+//! ```
+//! use trefftz::{Field, GridShape, Load, Material, Mesh, Model, Physics, Section, Support};
+//!
+//! let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+//! let mut model = Model::new(Physics::Kirchhoff, Mesh::grid(corners, [2, 2], GridShape::Quad)?);
+//! model
+//!     .section(Section::new(Material::isotropic(1.092e7, 0.3), 0.01))
+//!     .support(Support::clamped("boundary"))
+//!     .load(Load::pressure(1.0));
+//!
+//! let centre = model.solve()?.case("default")?.at([0.5, 0.5])?;
+//! assert!((centre.get(Field::W).unwrap() - 0.00126532).abs() < 1e-8);
+//! # Ok::<(), trefftz::Error>(())
+//! ```
+//!
+//! Elements are formed on the current rayon thread pool.
+
+mod error;
+mod expression;
+mod fields;
+mod file;
+mod memory;
+mod mesh;
+mod model;
+mod plate;
+mod solution;
+mod summary;
+
+pub use error::{Error, ErrorKind};
+pub use fields::{Field, Fields, Reaction};
+pub use mesh::{GridShape, Mesh};
+pub use model::{Component, Load, Material, Model, Physics, Position, Section, Selection, Support, Value};
+pub use solution::{Case, Solution};
+
+/// What is needed to add an element: implement [`PlateElement`](element::PlateElement) and pass
+/// it to [`Model::custom_element`].
+pub mod element {
+    pub use trefftz_core::{Basis, Point, Table};
+    pub use trefftz_plate::{Cell, CellLoad, FrameSize, PlateElement};
+}

@@ -1,0 +1,187 @@
+//! The description of a structure. It is checked when it is solved.
+
+mod load;
+mod section;
+mod selection;
+mod support;
+mod value;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use trefftz_plate::PlateElement;
+
+use crate::error::{Origin, Result};
+use crate::{Mesh, Solution, file, plate};
+pub(crate) use load::LoadKind;
+pub use load::Load;
+pub use section::{Material, Section};
+pub(crate) use selection::Target;
+pub use selection::{Position, Selection};
+pub(crate) use support::Restraint;
+pub use support::{Component, Support};
+pub use value::Value;
+
+/// The theory that a model is solved in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Physics {
+    /// Thin plates.
+    Kirchhoff,
+    /// Plates that deform in shear too, with a shear factor of 5/6.
+    Mindlin,
+}
+
+/// A part of a model, and where it was stated.
+#[derive(Clone, Debug)]
+pub(crate) struct Stated<T> {
+    pub(crate) value: T,
+    pub(crate) origin: Origin,
+}
+
+impl<T> From<T> for Stated<T> {
+    fn from(value: T) -> Self {
+        Self { value, origin: Origin::Code }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub(crate) name: Stated<String>,
+    pub(crate) at: Stated<Position>,
+    pub(crate) on: Option<Selection>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Combination {
+    pub(crate) name: Stated<String>,
+    pub(crate) factors: Vec<(Stated<String>, f64)>,
+}
+
+#[derive(Clone)]
+pub(crate) struct CustomElement(pub(crate) Arc<dyn PlateElement>);
+
+impl fmt::Debug for CustomElement {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("CustomElement")
+    }
+}
+
+/// A structure with its supports and loads, in any consistent units.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) title: Option<String>,
+    pub(crate) physics: Physics,
+    pub(crate) mesh: Mesh,
+    pub(crate) sections: Vec<Section>,
+    pub(crate) supports: Vec<Support>,
+    pub(crate) loads: Vec<Load>,
+    pub(crate) combinations: Vec<Combination>,
+    pub(crate) probes: Vec<Probe>,
+    pub(crate) order: Option<Stated<usize>>,
+    /// Where THT and QHT were asked for, if they were.
+    pub(crate) timoshenko: Option<Origin>,
+    pub(crate) custom: Option<CustomElement>,
+    /// The model as a whole, for faults of omission.
+    pub(crate) origin: Origin,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Model {
+    /// A model with nothing on its mesh yet.
+    pub fn new(physics: Physics, mesh: impl Into<Mesh>) -> Self {
+        Self {
+            title: None,
+            physics,
+            mesh: mesh.into(),
+            sections: Vec::new(),
+            supports: Vec::new(),
+            loads: Vec::new(),
+            combinations: Vec::new(),
+            probes: Vec::new(),
+            order: None,
+            timoshenko: None,
+            custom: None,
+            origin: Origin::Code,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Reads a model file in TOML or JSON.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        file::read_model(path.as_ref(), &[])
+    }
+
+    /// Reads a model file with some of its values replaced. Each name is a parameter or a dotted
+    /// key such as `solver.order`, and each value is written as in TOML or as a bare expression.
+    pub fn read_with(path: impl AsRef<Path>, settings: &[(&str, &str)]) -> Result<Self> {
+        file::read_model(path.as_ref(), settings)
+    }
+
+    /// Sets the text that heads the results.
+    pub fn title(&mut self, title: impl Into<String>) -> &mut Self {
+        self.title = Some(title.into());
+        self
+    }
+
+    /// Adds a section. Where sections overlap, the later one holds.
+    pub fn section(&mut self, section: Section) -> &mut Self {
+        self.sections.push(section);
+        self
+    }
+
+    /// Adds a support.
+    pub fn support(&mut self, support: Support) -> &mut Self {
+        self.supports.push(support);
+        self
+    }
+
+    /// Adds a load.
+    pub fn load(&mut self, load: Load) -> &mut Self {
+        self.loads.push(load);
+        self
+    }
+
+    /// Adds a case that is a factored sum of load cases. Prescribed displacements count once in it.
+    pub fn combination(&mut self, name: impl Into<String>, factors: &[(&str, f64)]) -> &mut Self {
+        let factors = factors.iter().map(|&(case, factor)| (case.to_owned().into(), factor)).collect();
+        self.combinations.push(Combination { name: name.into().into(), factors });
+        self
+    }
+
+    /// Adds a point whose fields are reported.
+    pub fn probe(&mut self, name: impl Into<String>, at: impl Into<Position>) -> &mut Self {
+        self.probes.push(Probe { name: name.into().into(), at: at.into().into(), on: None });
+        self
+    }
+
+    /// Adds a probe that reads only the cells of a group: one side of a wall or of a step in thickness.
+    pub fn probe_on(&mut self, name: impl Into<String>, at: impl Into<Position>, on: impl Into<Selection>) -> &mut Self {
+        self.probes.push(Probe { name: name.into().into(), at: at.into().into(), on: Some(on.into()) });
+        self
+    }
+
+    /// Sets the degree of the deflection along each side of a Kirchhoff element, from 3 to 12.
+    pub fn order(&mut self, order: usize) -> &mut Self {
+        self.order = Some(order.into());
+        self
+    }
+
+    /// Solves a Mindlin plate on the mesh as given, with the elements THT and QHT.
+    pub fn timoshenko_elements(&mut self) -> &mut Self {
+        self.timoshenko = Some(Origin::Code);
+        self
+    }
+
+    /// Fills every cell with the solutions of `element`. The frames stay those of the physics.
+    pub fn custom_element(&mut self, element: impl PlateElement + 'static) -> &mut Self {
+        self.custom = Some(CustomElement(Arc::new(element)));
+        self
+    }
+
+    /// Checks the model and solves all its cases with one factorisation.
+    pub fn solve(&self) -> Result<Solution> {
+        plate::solve(self).map_err(|error| error.at(&self.origin))
+    }
+}

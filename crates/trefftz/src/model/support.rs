@@ -1,0 +1,96 @@
+//! Supports.
+
+use super::{Selection, Value};
+use crate::error::Origin;
+
+/// A displacement that a support can hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Component {
+    /// The deflection.
+    W,
+    /// The right-handed rotation about x.
+    Rx,
+    /// The right-handed rotation about y.
+    Ry,
+}
+
+/// The named kinds of support.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Restraint {
+    Clamped,
+    Simple,
+    SoftSimple,
+    Symmetry,
+}
+
+/// What holds the structure along some lines or at some points.
+#[derive(Clone, Debug)]
+pub struct Support {
+    pub(crate) on: Selection,
+    pub(crate) name: Option<String>,
+    pub(crate) restraint: Option<Restraint>,
+    pub(crate) fixed: Vec<(Component, Value)>,
+    /// Without a component, a spring against turning about the edge.
+    pub(crate) springs: Vec<(Option<Component>, Value)>,
+    pub(crate) origin: Origin,
+}
+
+impl Support {
+    /// A support that holds nothing until it is given [`fix`](Self::fix) or [`spring`](Self::spring).
+    pub fn new(on: impl Into<Selection>) -> Self {
+        Self { on: on.into(), name: None, restraint: None, fixed: Vec::new(), springs: Vec::new(), origin: Origin::Code }
+    }
+
+    fn of_kind(restraint: Restraint, on: impl Into<Selection>) -> Self {
+        Self { restraint: Some(restraint), ..Self::new(on) }
+    }
+
+    /// No deflection and no rotation.
+    pub fn clamped(on: impl Into<Selection>) -> Self {
+        Self::of_kind(Restraint::Clamped, on)
+    }
+
+    /// No deflection, and no twist of the edge: the hard simple support.
+    pub fn simple(on: impl Into<Selection>) -> Self {
+        Self::of_kind(Restraint::Simple, on)
+    }
+
+    /// No deflection. In a Kirchhoff plate it is the same as [`simple`](Self::simple).
+    pub fn soft_simple(on: impl Into<Selection>) -> Self {
+        Self::of_kind(Restraint::SoftSimple, on)
+    }
+
+    /// No slope across the edge.
+    pub fn symmetry(on: impl Into<Selection>) -> Self {
+        Self::of_kind(Restraint::Symmetry, on)
+    }
+
+    /// Prescribes a component, in every load case. It replaces the zero of a named kind.
+    #[must_use]
+    pub fn fix(mut self, component: Component, value: impl Into<Value>) -> Self {
+        self.fixed.retain(|entry| entry.0 != component);
+        self.fixed.push((component, value.into()));
+        self
+    }
+
+    /// Adds a spring on a component. Along a line, its stiffness is per unit length.
+    #[must_use]
+    pub fn spring(mut self, component: Component, stiffness: impl Into<Value>) -> Self {
+        self.springs.push((Some(component), stiffness.into()));
+        self
+    }
+
+    /// Adds a spring against turning about the line, in moment per unit length and radian.
+    #[must_use]
+    pub fn bending_spring(mut self, stiffness: impl Into<Value>) -> Self {
+        self.springs.push((None, stiffness.into()));
+        self
+    }
+
+    /// Names its reaction. Without a name, the n-th support is `support-n`.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+}

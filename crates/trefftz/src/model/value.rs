@@ -1,0 +1,60 @@
+//! Numbers that may vary with the position.
+
+use std::fmt;
+use std::sync::Arc;
+
+use trefftz_core::Vec2;
+use trefftz_mesh::show_point;
+
+use crate::error::{Error, Origin, Result};
+
+/// The size of a load or of a prescribed displacement: a number, or a function of the position.
+#[derive(Clone)]
+pub struct Value {
+    form: Form,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Clone)]
+enum Form {
+    Constant(f64),
+    Function(Arc<dyn Fn([f64; 3]) -> f64 + Send + Sync>),
+}
+
+impl Value {
+    /// A function of `[x, y, z]`.
+    pub fn function(function: impl Fn([f64; 3]) -> f64 + Send + Sync + 'static) -> Self {
+        Self { form: Form::Function(Arc::new(function)), origin: Origin::Code }
+    }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        matches!(self.form, Form::Constant(_))
+    }
+
+    pub(crate) fn at(&self, point: Vec2) -> Result<f64> {
+        let value = match &self.form {
+            Form::Constant(value) => *value,
+            Form::Function(function) => function([point.x, point.y, 0.0]),
+        };
+        if value.is_finite() {
+            return Ok(value);
+        }
+        let error = Error::input(format!("a load or prescribed value is not a finite number at {}", show_point(point)));
+        Err(error.at(&self.origin).help("look for a division by zero, or the root or logarithm of a negative number"))
+    }
+}
+
+impl From<f64> for Value {
+    fn from(value: f64) -> Self {
+        Self { form: Form::Constant(value), origin: Origin::Code }
+    }
+}
+
+impl fmt::Debug for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.form {
+            Form::Constant(value) => value.fmt(out),
+            Form::Function(_) => out.write_str("function"),
+        }
+    }
+}

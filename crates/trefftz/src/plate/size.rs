@@ -1,0 +1,49 @@
+//! The memory that a plate will need, predicted before it is spent.
+
+use trefftz_mesh::Tiling;
+use trefftz_plate::{Biharmonic, FrameSize};
+
+use super::layout::{EdgeFrame, Layout};
+use crate::error::Result;
+use crate::model::Stated;
+use crate::{GridShape, Physics, memory};
+
+/// A formed cell keeps half of K and a recovery matrix, and has its share of the sparse matrix.
+fn bytes_of_cell(unknowns: f64) -> f64 {
+    8.0 * 1.7 * unknowns * unknowns + 60.0 * unknowns + 1000.0
+}
+
+/// A low estimate from the counts alone. `width` is the number of cells across the narrow direction.
+fn require_memory(cells: f64, corners: f64, width: f64, frame: EdgeFrame) -> Result<()> {
+    let per_side = (3 + frame.get().modes()) as f64;
+    let unknowns = corners * per_side;
+    // The factor of a plane mesh has a constant times n log(width) entries.
+    let factor = 8.0 * 0.25 * unknowns * unknowns * width.max(2.0).log2();
+    let matrix = 12.0 * 0.8 * unknowns * unknowns;
+    memory::require(cells * (bytes_of_cell(unknowns) + matrix + factor), || format!("{cells} cells"))
+}
+
+pub(crate) fn require_memory_for_grid(physics: Physics, order: Option<&Stated<usize>>, [nx, ny]: [usize; 2], shape: GridShape) -> Result<()> {
+    let (per_square, corners) = if shape == GridShape::Quad { (1.0, 4.0) } else { (2.0, 3.0) };
+    let cells = per_square * nx as f64 * ny as f64;
+    require_memory(cells, corners, nx.min(ny) as f64, EdgeFrame::of_model(physics, order, cells as usize)?)
+}
+
+pub(super) fn require_memory_for_tiling(tiling: &Tiling, frame: EdgeFrame) -> Result<()> {
+    let cells = tiling.cells().len() as f64;
+    let boundary = tiling.edges().iter().filter(|edge| edge.is_boundary()).count() as f64;
+    require_memory(cells, tiling.cells().items().len() as f64 / cells, 2.0 * cells / boundary, frame)
+}
+
+/// The formed cells, the vectors of all cases, and each thread's buffers for the largest cell.
+pub(super) fn bytes_of_cells(layout: &Layout, cases: usize) -> f64 {
+    let (mut kept, mut largest) = (0.0, 0.0_f64);
+    for cell in 0..layout.rigidities.len() {
+        let frame = FrameSize::of(&layout.cell_sides(cell));
+        let degree = layout.element.degree(frame).max(3);
+        let columns = 14 * Biharmonic::count_of_degree(degree) + 3 * frame.unknowns;
+        kept += bytes_of_cell(frame.unknowns as f64);
+        largest = largest.max(8.0 * (frame.corners * (degree + 1)) as f64 * columns as f64);
+    }
+    kept + largest * rayon::current_num_threads().min(layout.rigidities.len()) as f64 + 48.0 * (layout.unknowns() * cases) as f64
+}
