@@ -5,32 +5,68 @@ use std::hint::black_box;
 use criterion::Criterion;
 use trefftz_core::{FrameSide, Kernel, Polygon, SideFrame, Vec2};
 use trefftz_mindlin::{Timoshenko, TimoshenkoSide, thick_rigidity};
-use trefftz_plate::{CellDefinition, CellLoad, Kirchhoff, KirchhoffSide, PlateElement, Rigidity, UnformedCell};
+use trefftz_plate::{
+    CellDefinition, CellLoad, Kirchhoff, KirchhoffSide, PlateElement, Rigidity, UnformedCell,
+};
 
-fn time(criterion: &mut Criterion, name: &str, corners: u32, element: &dyn PlateElement, frame: &dyn SideFrame, rigidity: Rigidity) {
+fn time(
+    criterion: &mut Criterion,
+    name: &str,
+    corners: u32,
+    element: &dyn PlateElement,
+    frame: &dyn SideFrame,
+    rigidity: Rigidity,
+) {
     let corner = |index: u32| {
         let angle = std::f64::consts::TAU * f64::from(index) / f64::from(corners);
         (1.0 + 0.1 * f64::from(index % 3)) * Vec2::new(angle.cos(), 0.8 * angle.sin())
     };
     let polygon = Polygon::from_corners(&(0..corners).map(corner).collect::<Vec<_>>());
     let sides = vec![FrameSide { frame, reversed: false }; corners as usize];
-    let definition = CellDefinition { polygon: &polygon, sides: &sides, rigidity, loads: &[CellLoad::UnitPressure] };
+    let definition = CellDefinition {
+        polygon: &polygon,
+        sides: &sides,
+        rigidity,
+        loads: &[CellLoad::UnitPressure],
+    };
     let mut kernel = Kernel::default();
     criterion.bench_function(name, |bencher| {
-        bencher.iter(|| UnformedCell::new(element, black_box(&definition)).expect("a pressure").form(&mut kernel).expect("a valid cell"));
+        bencher.iter(|| {
+            UnformedCell::new(element, black_box(&definition))
+                .expect("a pressure")
+                .form(&mut kernel)
+                .expect("a valid cell")
+        });
     });
 }
 
 fn main() {
     let second = std::time::Duration::from_secs(1);
-    let mut criterion = Criterion::default().warm_up_time(second).measurement_time(2 * second).configure_from_args();
+    let mut criterion = Criterion::default()
+        .warm_up_time(second)
+        .measurement_time(2 * second)
+        .configure_from_args();
     let thick = thick_rigidity(1.0, 0.3, 0.1);
     for (name, corners) in [("THT", 3), ("QHT", 4)] {
-        time(&mut criterion, name, corners, &Timoshenko, &TimoshenkoSide::new(thick.shear_flexibility), thick);
+        time(
+            &mut criterion,
+            name,
+            corners,
+            &Timoshenko,
+            &TimoshenkoSide::new(thick.shear_flexibility),
+            thick,
+        );
     }
     for (corners, order) in [(3, 4), (4, 4), (4, 8), (4, 12), (6, 6)] {
         let frame = KirchhoffSide::new(order).expect("a valid order");
-        time(&mut criterion, &format!("{corners} corners, order {order}"), corners, &Kirchhoff, &frame, Rigidity::thin(1.0, 0.3, 0.1));
+        time(
+            &mut criterion,
+            &format!("{corners} corners, order {order}"),
+            corners,
+            &Kirchhoff,
+            &frame,
+            Rigidity::thin(1.0, 0.3, 0.1),
+        );
     }
     criterion.final_summary();
 }

@@ -19,9 +19,13 @@ fn distorted_square(cells: usize) -> Result<Mesh, trefftz::Error> {
         (index as f64 + shift) / cells as f64
     };
     let row = cells + 1;
-    let points: Vec<[f64; 2]> = (0..row * row).map(|node| [coordinate(node % row), coordinate(node / row)]).collect();
+    let points: Vec<[f64; 2]> =
+        (0..row * row).map(|node| [coordinate(node % row), coordinate(node / row)]).collect();
     let firsts = (0..cells * cells).map(|cell| cell / cells * row + cell % cells);
-    Mesh::polygons(&points, &firsts.map(|node| [node, node + 1, node + row + 1, node + row]).collect::<Vec<_>>())
+    Mesh::polygons(
+        &points,
+        &firsts.map(|node| [node, node + 1, node + row + 1, node + row]).collect::<Vec<_>>(),
+    )
 }
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -43,9 +47,16 @@ fn main() -> Result<(), Box<dyn Error>> {
         for run in 0..RUNS {
             let solution = pool.install(|| model.solve())?;
             if run == 0 {
-                let centre = solution.case("default")?.at([0.5, 0.5])?.get(Field::W).ok_or("no deflection")?;
+                let centre = solution
+                    .case("default")?
+                    .at([0.5, 0.5])?
+                    .get(Field::W)
+                    .ok_or("no deflection")?;
                 let error = (centre / EXACT - 1.0).abs();
-                println!("\n{} unknowns, {threads} thread(s), error in w {error:.0e}; median of {RUNS} runs", solution.unknowns());
+                println!(
+                    "\n{} unknowns, {threads} thread(s), error in w {error:.0e}; median of {RUNS} runs",
+                    solution.unknowns()
+                );
             }
             runs.push(solution.phases().to_vec());
         }
@@ -55,7 +66,12 @@ fn main() -> Result<(), Box<dyn Error>> {
             *(if *phase == "factorisation" { &mut factorisation } else { &mut rest }) += seconds;
             println!("{phase:>14} {seconds:7.3} s");
         }
-        println!("{:>14} {:7.3} s, the rest taking {:.2} times the factorisation", "total", factorisation + rest, rest / factorisation);
+        println!(
+            "{:>14} {:7.3} s, the rest taking {:.2} times the factorisation",
+            "total",
+            factorisation + rest,
+            rest / factorisation
+        );
     }
     Ok(())
 }

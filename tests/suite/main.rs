@@ -1,1 +1,15 @@
-fn main(){}
+//! Tests of the library through its public interface.
+//!
+//! Expected values are closed forms, series, published tables or another program's.
+
+mod common;
+mod convergence;
+mod exact;
+mod loads;
+mod mesh_files;
+mod mindlin_paper;
+mod model_file;
+mod output;
+mod singular;
+mod slab_paper;
+mod supports;

@@ -3,7 +3,9 @@
 use faer::Side;
 use faer::perm::PermRef;
 use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{CholeskySymbolicParams, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+};
 use faer::sparse::{FaerError, SparseColMatRef, SymbolicSparseColMatRef};
 use rayon::prelude::*;
 use trefftz_core::Lists;
@@ -65,17 +67,27 @@ pub struct Analysis<'a> {
 
 impl<'a> Analysis<'a> {
     /// `connectivity` lists each part's unknowns.
-    pub fn new(connectivity: &'a Lists<usize>, reduction: &'a Reduction) -> Result<Self, SolverError> {
+    pub fn new(
+        connectivity: &'a Lists<usize>,
+        reduction: &'a Reduction,
+    ) -> Result<Self, SolverError> {
         let size = reduction.free_unknowns();
         i32::try_from(size.max(connectivity.len())).map_err(|_| SolverError::TooLarge)?;
         let terms = |unknown: &usize| &reduction.expansions[*unknown];
-        let free: Lists<usize> = connectivity.iter().map(|list| list.iter().flat_map(terms).map(|term| term.0)).collect();
+        let free: Lists<usize> = connectivity
+            .iter()
+            .map(|list| list.iter().flat_map(terms).map(|term| term.0))
+            .collect();
         let (numbers, matrix) = order(size, &free)?;
 
         let (mut links, mut of_part) = (Lists::default(), Vec::new());
         for list in connectivity.iter() {
             for (unknown, local) in list.iter().zip(0..) {
-                of_part.extend(terms(unknown).iter().map(|&(free, weight)| Link { target: numbers[free] as u32, local, weight }));
+                of_part.extend(terms(unknown).iter().map(|&(free, weight)| Link {
+                    target: numbers[free] as u32,
+                    local,
+                    weight,
+                }));
             }
             of_part.sort_unstable_by_key(|link| (std::cmp::Reverse(link.target), link.local));
             links.push(of_part.drain(..));
@@ -83,15 +95,24 @@ impl<'a> Analysis<'a> {
 
         // faer's own identity ordering does not accept a lower triangle.
         let identity: Vec<u32> = (0..size as u32).collect();
-        let parameters = CholeskySymbolicParams { supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL, ..Default::default() };
+        let parameters = CholeskySymbolicParams {
+            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+            ..Default::default()
+        };
         let ordering = SymmetricOrdering::Custom(PermRef::new_checked(&identity, &identity, size));
-        let symbolic = factorize_symbolic_cholesky(view(&matrix).symbolic(), Side::Lower, ordering, parameters)?;
+        let symbolic = factorize_symbolic_cholesky(
+            view(&matrix).symbolic(),
+            Side::Lower,
+            ordering,
+            parameters,
+        )?;
         Ok(Self { connectivity, reduction, numbers, symbolic, matrix, links })
     }
 
     /// The memory that the factorisation will take, in bytes.
     pub fn factor_bytes(&self) -> usize {
-        let scratch = self.symbolic.factorize_numeric_llt_scratch::<f64>(faer::Par::Seq, Default::default());
+        let scratch =
+            self.symbolic.factorize_numeric_llt_scratch::<f64>(faer::Par::Seq, Default::default());
         size_of::<f64>() * (self.symbolic.len_val() + self.matrix.nnz()) + scratch.size_bytes()
     }
 
@@ -99,9 +120,12 @@ impl<'a> Analysis<'a> {
     /// parts, so the result does not depend on the number of threads.
     pub fn assemble(&mut self, parts: &impl Parts) {
         let size = self.matrix.cols();
-        let pairs = self.links.iter().zip(0..).flat_map(|(links, part)| links.iter().map(move |link| (link.target as usize, Link { target: part, ..*link })));
+        let pairs = self.links.iter().zip(0..).flat_map(|(links, part)| {
+            links.iter().map(move |link| (link.target as usize, Link { target: part, ..*link }))
+        });
         let of_column = Lists::grouped(size, pairs);
-        let (starts, rows, mut values) = std::mem::replace(&mut self.matrix, Matrix::zero((0, 0))).into_raw_storage();
+        let (starts, rows, mut values) =
+            std::mem::replace(&mut self.matrix, Matrix::zero((0, 0))).into_raw_storage();
         let mut rest = values.as_mut_slice();
         let mut tasks = Vec::new();
         for first in (0..size).step_by(COLUMNS_PER_TASK) {
@@ -117,11 +141,18 @@ impl<'a> Analysis<'a> {
                 for column in columns {
                     for from in &of_column[column] {
                         let part = from.target as usize;
-                        for to in self.links[part].iter().take_while(|to| to.target as usize >= column) {
-                            sums[to.target as usize] += from.weight * to.weight * parts.stiffness(part, to.local as usize, from.local as usize);
+                        for to in
+                            self.links[part].iter().take_while(|to| to.target as usize >= column)
+                        {
+                            sums[to.target as usize] += from.weight
+                                * to.weight
+                                * parts.stiffness(part, to.local as usize, from.local as usize);
                         }
                     }
-                    for (&row, value) in rows[starts[column] as usize..starts[column + 1] as usize].iter().zip(&mut values) {
+                    for (&row, value) in rows[starts[column] as usize..starts[column + 1] as usize]
+                        .iter()
+                        .zip(&mut values)
+                    {
                         *value = std::mem::take(&mut sums[row as usize]);
                     }
                 }
@@ -137,5 +168,14 @@ impl<'a> Analysis<'a> {
 
 fn view(matrix: &Matrix) -> SparseColMatRef<'_, u32, f64> {
     let starts = matrix.indptr().into_raw_storage();
-    SparseColMatRef::new(SymbolicSparseColMatRef::new_checked(matrix.rows(), matrix.cols(), starts, None, matrix.indices()), matrix.data())
+    SparseColMatRef::new(
+        SymbolicSparseColMatRef::new_checked(
+            matrix.rows(),
+            matrix.cols(),
+            starts,
+            None,
+            matrix.indices(),
+        ),
+        matrix.data(),
+    )
 }

@@ -76,8 +76,17 @@ impl Constraints {
 
     /// Solves each independent constraint for one unknown.
     pub fn eliminate(&self) -> Result<Reduction, Conflict> {
-        let norms: Vec<f64> = self.terms.iter().map(|terms| terms.iter().map(|&term| self.size(term)).fold(0.0, f64::max)).collect();
-        let largest = self.values.iter().zip(&norms).map(|(value, norm)| value.abs() / norm).fold(0.0, f64::max);
+        let norms: Vec<f64> = self
+            .terms
+            .iter()
+            .map(|terms| terms.iter().map(|&term| self.size(term)).fold(0.0, f64::max))
+            .collect();
+        let largest = self
+            .values
+            .iter()
+            .zip(&norms)
+            .map(|(value, norm)| value.abs() / norm)
+            .fold(0.0, f64::max);
         let mut rows: Vec<Row> = Vec::new();
         let mut row_of_pivot = HashMap::new();
         for (constraint, norm) in norms.into_iter().enumerate() {
@@ -87,8 +96,14 @@ impl Constraints {
             }
             let (mut value, mut subtracted) = (self.values[constraint], Vec::new());
             loop {
-                terms.retain(|&unknown, coefficient| self.size((unknown, *coefficient)) > NEGLIGIBLE * norm);
-                let Some(&earliest) = terms.keys().filter_map(|unknown| row_of_pivot.get(unknown)).min() else { break };
+                terms.retain(|&unknown, coefficient| {
+                    self.size((unknown, *coefficient)) > NEGLIGIBLE * norm
+                });
+                let Some(&earliest) =
+                    terms.keys().filter_map(|unknown| row_of_pivot.get(unknown)).min()
+                else {
+                    break;
+                };
                 let row: &Row = &rows[earliest];
                 let multiple = terms.remove(&row.pivot.0).unwrap_or(0.0) / row.pivot.1;
                 for &(unknown, coefficient) in &row.others {
@@ -98,14 +113,17 @@ impl Constraints {
                 subtracted.push((earliest, multiple));
             }
             let mut others: Vec<(usize, f64)> = terms.into_iter().collect();
-            match (0..others.len()).max_by(|&a, &b| self.size(others[a]).total_cmp(&self.size(others[b]))) {
+            match (0..others.len())
+                .max_by(|&a, &b| self.size(others[a]).total_cmp(&self.size(others[b])))
+            {
                 Some(place) => {
                     let pivot = others.remove(place);
                     row_of_pivot.insert(pivot.0, rows.len());
                     rows.push(Row { constraint, pivot, others, value, subtracted });
                 }
                 None if value.abs() > DISAGREEMENT * largest * norm => {
-                    let earlier = subtracted.first().map_or(constraint, |&(row, _)| rows[row].constraint);
+                    let earlier =
+                        subtracted.first().map_or(constraint, |&(row, _)| rows[row].constraint);
                     return Err(Conflict { earlier, later: constraint });
                 }
                 None => {}
@@ -128,7 +146,9 @@ impl Constraints {
                     *expansion.entry(free).or_insert(0.0) += factor * weight;
                 }
             }
-            expansion.retain(|&free, weight| self.size((free, *weight)) * self.scales[pivot] > 1e-3 * NEGLIGIBLE);
+            expansion.retain(|&free, weight| {
+                self.size((free, *weight)) * self.scales[pivot] > 1e-3 * NEGLIGIBLE
+            });
             dependent.insert(pivot, expansion);
         }
         let mut numbers = vec![Some(0); self.scales.len()];
@@ -138,11 +158,22 @@ impl Constraints {
         for (unknown, number) in numbers.iter().enumerate() {
             match number {
                 Some(number) => expansions.push([(*number, 1.0)]),
-                None => expansions.push(dependent[&unknown].iter().filter_map(|(&free, &weight)| Some((numbers[free]?, weight)))),
+                None => expansions.push(
+                    dependent[&unknown]
+                        .iter()
+                        .filter_map(|(&free, &weight)| Some((numbers[free]?, weight))),
+                ),
             }
         }
         let free = self.scales.len() - rows.len();
-        Reduction { expansions, offsets, scales: self.scales.clone(), free, rows, constraints: self.values.len() }
+        Reduction {
+            expansions,
+            offsets,
+            scales: self.scales.clone(),
+            free,
+            rows,
+            constraints: self.values.len(),
+        }
     }
 }
 
@@ -158,13 +189,17 @@ impl Reduction {
         let mut of_rows = Vec::with_capacity(self.rows.len());
         for row in &self.rows {
             let multiplier = rest[row.pivot.0] / row.pivot.1;
-            row.others.iter().for_each(|&(unknown, coefficient)| rest[unknown] -= multiplier * coefficient);
+            row.others
+                .iter()
+                .for_each(|&(unknown, coefficient)| rest[unknown] -= multiplier * coefficient);
             of_rows.push(multiplier);
         }
         let mut multipliers = vec![0.0; self.constraints];
         for (index, row) in self.rows.iter().enumerate().rev() {
             let multiplier = of_rows[index];
-            row.subtracted.iter().for_each(|&(earlier, multiple)| of_rows[earlier] -= multiple * multiplier);
+            row.subtracted
+                .iter()
+                .for_each(|&(earlier, multiple)| of_rows[earlier] -= multiple * multiplier);
             multipliers[row.constraint] = multiplier;
         }
         multipliers
@@ -188,7 +223,9 @@ mod tests {
         constraints.add([(0, 1.0), (1, 1.0), (2, 1.0)], 3.0);
         let reduction = constraints.eliminate().unwrap();
         assert_eq!(reduction.free_unknowns(), 2);
-        let expand = |(terms, offset): (&[(usize, f64)], &f64)| offset + terms.iter().map(|&(free, weight)| weight * [0.7, -1.3][free]).sum::<f64>();
+        let expand = |(terms, offset): (&[(usize, f64)], &f64)| {
+            offset + terms.iter().map(|&(free, weight)| weight * [0.7, -1.3][free]).sum::<f64>()
+        };
         let d: Vec<f64> = reduction.expansions.iter().zip(&reduction.offsets).map(expand).collect();
         assert!((d[0] - 2.0 * d[1] - 1.0).abs() < 1e-14 && (3.0 * d[1] + d[2] - 2.0).abs() < 1e-14);
     }

@@ -15,20 +15,36 @@ use crate::SolverError;
 pub(crate) type Matrix = CsMatI<f64, u32>;
 
 /// The new number of each unknown, and a matrix of zeros with the pattern in that numbering.
-pub(crate) fn order(unknowns: usize, parts: &Lists<usize>) -> Result<(Vec<usize>, Matrix), SolverError> {
-    let pairs = parts.iter().enumerate().flat_map(|(part, list)| list.iter().map(move |&unknown| (unknown, part)));
+pub(crate) fn order(
+    unknowns: usize,
+    parts: &Lists<usize>,
+) -> Result<(Vec<usize>, Matrix), SolverError> {
+    let pairs = parts
+        .iter()
+        .enumerate()
+        .flat_map(|(part, list)| list.iter().map(move |&unknown| (unknown, part)));
     let parts_of = Lists::grouped(unknowns, pairs);
-    let mut starts: Vec<usize> = (0..unknowns).filter(|&i| i == 0 || parts_of[i] != parts_of[i - 1]).collect();
+    let mut starts: Vec<usize> =
+        (0..unknowns).filter(|&i| i == 0 || parts_of[i] != parts_of[i - 1]).collect();
     let blocks = starts.len();
     starts.push(unknowns);
-    let block_of: Vec<usize> = (0..blocks).flat_map(|block| (starts[block]..starts[block + 1]).map(move |_| block)).collect();
+    let block_of: Vec<usize> = (0..blocks)
+        .flat_map(|block| (starts[block]..starts[block + 1]).map(move |_| block))
+        .collect();
 
     let (mut pointers, mut neighbours, mut list) = (vec![0], Vec::new(), Vec::new());
     let mut last_seen = vec![usize::MAX; blocks];
     for block in 0..blocks {
-        let touching = parts_of[starts[block]].iter().flat_map(|&part| &parts[part]).map(|&unknown| block_of[unknown]);
+        let touching = parts_of[starts[block]]
+            .iter()
+            .flat_map(|&part| &parts[part])
+            .map(|&unknown| block_of[unknown]);
         list.clear();
-        list.extend(touching.chain([block]).filter(|&other| std::mem::replace(&mut last_seen[other], block) != block));
+        list.extend(
+            touching
+                .chain([block])
+                .filter(|&other| std::mem::replace(&mut last_seen[other], block) != block),
+        );
         list.sort_unstable();
         neighbours.extend_from_slice(&list);
         pointers.push(neighbours.len());
@@ -36,25 +52,42 @@ pub(crate) fn order(unknowns: usize, parts: &Lists<usize>) -> Result<(Vec<usize>
 
     let (mut block_at, mut place_of) = (vec![0; blocks], vec![0; blocks]);
     let graph = SymbolicSparseColMatRef::new_checked(blocks, blocks, &pointers, None, &neighbours);
-    let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(blocks, neighbours.len())).map_err(|_| SolverError::TooLarge)?;
-    amd::order(&mut block_at, &mut place_of, graph, amd::Control::default(), MemStack::new(&mut scratch))?;
+    let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(blocks, neighbours.len()))
+        .map_err(|_| SolverError::TooLarge)?;
+    amd::order(
+        &mut block_at,
+        &mut place_of,
+        graph,
+        amd::Control::default(),
+        MemStack::new(&mut scratch),
+    )?;
 
     let (mut numbers, mut firsts) = (vec![0; unknowns], vec![0]);
     for &block in &block_at {
         let first = firsts[firsts.len() - 1];
-        (starts[block]..starts[block + 1]).zip(first..).for_each(|(unknown, number)| numbers[unknown] = number);
+        (starts[block]..starts[block + 1])
+            .zip(first..)
+            .for_each(|(unknown, number)| numbers[unknown] = number);
         firsts.push(first + starts[block + 1] - starts[block]);
     }
 
     let (mut column_starts, mut rows) = (vec![0_u32], Vec::new());
     for (place, &block) in block_at.iter().enumerate() {
         list.clear();
-        list.extend(neighbours[pointers[block]..pointers[block + 1]].iter().map(|&other| place_of[other]).filter(|&other| other > place));
+        list.extend(
+            neighbours[pointers[block]..pointers[block + 1]]
+                .iter()
+                .map(|&other| place_of[other])
+                .filter(|&other| other > place),
+        );
         list.sort_unstable();
         for column in firsts[place]..firsts[place + 1] {
             rows.extend(column as u32..firsts[place + 1] as u32);
-            list.iter().for_each(|&other| rows.extend(firsts[other] as u32..firsts[other + 1] as u32));
-            column_starts.push(i32::try_from(rows.len()).map_err(|_| SolverError::TooLarge)?.cast_unsigned());
+            list.iter()
+                .for_each(|&other| rows.extend(firsts[other] as u32..firsts[other + 1] as u32));
+            column_starts.push(
+                i32::try_from(rows.len()).map_err(|_| SolverError::TooLarge)?.cast_unsigned(),
+            );
         }
     }
     let zeros = vec![0.0; rows.len()];

@@ -34,15 +34,25 @@ impl Analysis<'_> {
     /// Factorises the assembled matrix. A singular matrix may pass: find mechanisms beforehand.
     pub fn factorise(&self) -> Result<Factor<'_>, SolverError> {
         let (length, threads) = (self.symbolic.len_val(), rayon::current_num_threads());
-        let parallelism = if threads > 1 && length > SMALLEST_PARALLEL && std::env::var("SEQ").is_err() { Par::rayon(threads) } else { Par::Seq };
+        let parallelism =
+            if threads > 1 && length > SMALLEST_PARALLEL { Par::rayon(threads) } else { Par::Seq };
         // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
         Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
         let mut values = vec![0.0; length];
-        let needed = self.symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default());
+        let needed =
+            self.symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default());
         let mut scratch = MemBuffer::try_new(needed).map_err(|_| SolverError::TooLarge)?;
         let stack = MemStack::new(&mut scratch);
         self.symbolic
-            .factorize_numeric_llt(&mut values, self.matrix(), Side::Lower, Default::default(), parallelism, stack, Default::default())
+            .factorize_numeric_llt(
+                &mut values,
+                self.matrix(),
+                Side::Lower,
+                Default::default(),
+                parallelism,
+                stack,
+                Default::default(),
+            )
             .map_err(|_| SolverError::Singular)?;
         Ok(Factor { analysis: self, values })
     }
@@ -53,28 +63,46 @@ impl Factor<'_> {
     ///
     /// Residuals come from [`Parts::forces`], not from the assembled matrix, which restores the
     /// digits that a fourth-order problem loses on a fine mesh.
-    pub fn solve(&self, parts: &impl Parts, loads: &[Vec<f64>]) -> Result<Vec<Solved>, SolverError> {
+    pub fn solve(
+        &self,
+        parts: &impl Parts,
+        loads: &[Vec<f64>],
+    ) -> Result<Vec<Solved>, SolverError> {
         let Analysis { reduction, numbers, symbolic, .. } = self.analysis;
-        let mut cases: Vec<Solved> = loads.iter().map(|load| self.state(parts, reduction.offsets.clone(), load)).collect();
-        let mut scratch = MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(loads.len(), Par::Seq)).map_err(|_| SolverError::TooLarge)?;
+        let mut cases: Vec<Solved> =
+            loads.iter().map(|load| self.state(parts, reduction.offsets.clone(), load)).collect();
+        let mut scratch =
+            MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(loads.len(), Par::Seq))
+                .map_err(|_| SolverError::TooLarge)?;
         for _ in 0..MOST_STEPS {
             let mut corrections = Mat::zeros(numbers.len(), loads.len());
             for (index, case) in cases.iter().enumerate() {
                 let column = corrections.col_as_slice_mut(index);
                 for (terms, reaction) in reduction.expansions.iter().zip(&case.reactions) {
-                    terms.iter().for_each(|&(free, weight)| column[numbers[free]] -= weight * reaction);
+                    terms
+                        .iter()
+                        .for_each(|&(free, weight)| column[numbers[free]] -= weight * reaction);
                 }
             }
-            LltRef::new(symbolic, &self.values).solve_in_place_with_conj(Conj::No, corrections.as_mut(), Par::Seq, MemStack::new(&mut scratch));
+            LltRef::new(symbolic, &self.values).solve_in_place_with_conj(
+                Conj::No,
+                corrections.as_mut(),
+                Par::Seq,
+                MemStack::new(&mut scratch),
+            );
             if !corrections.is_all_finite() {
                 break;
             }
             let mut settled = true;
             for (index, case) in cases.iter_mut().enumerate() {
-                let (column, mut values) = (corrections.col_as_slice(index), std::mem::take(&mut case.values));
+                let (column, mut values) =
+                    (corrections.col_as_slice(index), std::mem::take(&mut case.values));
                 let (mut largest_change, mut largest) = (0.0_f64, 0.0_f64);
-                for ((value, terms), scale) in values.iter_mut().zip(reduction.expansions.iter()).zip(&reduction.scales) {
-                    let change: f64 = terms.iter().map(|&(free, weight)| weight * column[numbers[free]]).sum();
+                for ((value, terms), scale) in
+                    values.iter_mut().zip(reduction.expansions.iter()).zip(&reduction.scales)
+                {
+                    let change: f64 =
+                        terms.iter().map(|&(free, weight)| weight * column[numbers[free]]).sum();
                     *value += change;
                     largest_change = largest_change.max(change.abs() * scale);
                     largest = largest.max(value.abs() * scale);
@@ -93,7 +121,8 @@ impl Factor<'_> {
         let connectivity = self.analysis.connectivity;
         let mut forces = vec![0.0; connectivity.items().len()];
         let mut rest = forces.as_mut_slice();
-        let slices: Vec<&mut [f64]> = connectivity.iter().filter_map(|list| rest.split_off_mut(..list.len())).collect();
+        let slices: Vec<&mut [f64]> =
+            connectivity.iter().filter_map(|list| rest.split_off_mut(..list.len())).collect();
         slices.into_par_iter().enumerate().for_each_init(Vec::new, |local, (part, forces)| {
             local.clear();
             local.extend(connectivity[part].iter().map(|&unknown| values[unknown]));
@@ -102,7 +131,11 @@ impl Factor<'_> {
             }
         });
         let mut reactions: Vec<f64> = load.iter().map(|load| -load).collect();
-        connectivity.items().iter().zip(forces).for_each(|(&unknown, force)| reactions[unknown] += force);
+        connectivity
+            .items()
+            .iter()
+            .zip(forces)
+            .for_each(|(&unknown, force)| reactions[unknown] += force);
         Solved { values, reactions }
     }
 }
@@ -138,8 +171,10 @@ mod tests {
         let reduction = constraints.eliminate().unwrap();
         let mut analysis = Analysis::new(&connectivity, &reduction).unwrap();
         analysis.assemble(&Springs);
-        let pull = |force: f64| (0..=SPRINGS).map(|k| if k == SPRINGS { force } else { 0.0 }).collect();
-        let cases = analysis.factorise().unwrap().solve(&Springs, &[pull(1.0), pull(-3.0)]).unwrap();
+        let pull =
+            |force: f64| (0..=SPRINGS).map(|k| if k == SPRINGS { force } else { 0.0 }).collect();
+        let cases =
+            analysis.factorise().unwrap().solve(&Springs, &[pull(1.0), pull(-3.0)]).unwrap();
 
         let compliance: f64 = (0..10).chain(20..SPRINGS).map(|k| 1.0 / (k + 1) as f64).sum();
         for (case, force) in cases.iter().zip([1.0, -3.0]) {

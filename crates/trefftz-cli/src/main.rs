@@ -11,7 +11,11 @@ const WRONG_INPUT: u8 = 2;
 
 /// Hybrid-Trefftz finite elements for plates.
 #[derive(Parser)]
-#[command(name = "trefftz", version, after_help = "Exit status: 0 solved, 2 the input is wrong, 1 anything else.")]
+#[command(
+    name = "trefftz",
+    version,
+    after_help = "Exit status: 0 solved, 2 the input is wrong, 1 anything else."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -69,8 +73,14 @@ fn output_path(text: &str) -> Result<PathBuf, String> {
 /// What to print, and whether the file that was asked for was written.
 type Outcome = Result<(String, Result<(), Error>), Error>;
 
-fn solve(model: &Path, output: Option<&Path>, json: bool, settings: &[(String, String)]) -> Outcome {
-    let settings: Vec<(&str, &str)> = settings.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+fn solve(
+    model: &Path,
+    output: Option<&Path>,
+    json: bool,
+    settings: &[(String, String)],
+) -> Outcome {
+    let settings: Vec<(&str, &str)> =
+        settings.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
     let solution = Model::read_with(model, &settings)?.solve()?;
     solution.warnings().iter().for_each(|warning| report("warning", warning));
     let written = output.map_or(Ok(()), |path| solution.write_vtu(path));
@@ -80,9 +90,13 @@ fn solve(model: &Path, output: Option<&Path>, json: bool, settings: &[(String, S
 fn mesh(file: &Path, output: Option<&Path>, json: bool) -> Outcome {
     let mesh = Mesh::read(file)?;
     mesh.warnings().iter().for_each(|warning| report("warning", warning));
-    let (nodes, cells, measure, groups) = (mesh.node_count(), mesh.cell_count(), mesh.measure(), mesh.group_names());
+    let (nodes, cells, measure, groups) =
+        (mesh.node_count(), mesh.cell_count(), mesh.measure(), mesh.group_names());
     let text = if json {
-        format!("{:#}", serde_json::json!({ "nodes": nodes, "cells": cells, "measure": measure, "groups": groups }))
+        format!(
+            "{:#}",
+            serde_json::json!({ "nodes": nodes, "cells": cells, "measure": measure, "groups": groups })
+        )
     } else {
         let kind = if mesh.dimension() == 3 { "volume" } else { "area" };
         let groups = if groups.is_empty() { "none named".to_owned() } else { groups.join(", ") };
@@ -99,7 +113,10 @@ fn report(label: &str, message: &dyn std::fmt::Display) {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Solve { model, output, json, settings, threads } => {
-            if let Err(error) = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build_global() {
+            if let Err(error) = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.map_or(0, usize::from))
+                .build_global()
+            {
                 report("error", &format!("cannot start the threads: {error}"));
                 return ExitCode::FAILURE;
             }

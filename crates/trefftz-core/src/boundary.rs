@@ -37,7 +37,8 @@ impl Boundary {
         for side in polygon.sides() {
             // A parabola doubles the degree, and its arc length is no polynomial.
             let exact = if side.is_curved() { 2 * degree + 6 } else { degree + 1 };
-            let points = if singular.is_empty() { exact } else { exact.max(POINTS_NEAR_SINGULARITY) };
+            let points =
+                if singular.is_empty() { exact } else { exact.max(POINTS_NEAR_SINGULARITY) };
             let first = boundary.points.len();
             boundary.add_panel(side, [-1.0, 1.0], points, singular, DEEPEST_GRADING);
             boundary.faces.push(first..boundary.points.len());
@@ -45,7 +46,14 @@ impl Boundary {
         boundary
     }
 
-    fn add_panel(&mut self, side: &Side, [from, to]: [f64; 2], points: usize, singular: &[Vec2], depth: u32) {
+    fn add_panel(
+        &mut self,
+        side: &Side,
+        [from, to]: [f64; 2],
+        points: usize,
+        singular: &[Vec2],
+        depth: u32,
+    ) {
         let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
         let too_near = |point: &Vec2| {
             (side.point(middle) - point).norm() < (side.point(to) - side.point(from)).norm()

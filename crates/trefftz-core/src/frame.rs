@@ -75,12 +75,15 @@ impl Frame for PolygonFrame<'_> {
         let mut buffer = vec![0.0; most * components];
         let mut first_mode = corners * components;
         for (index, FrameSide { frame, reversed }) in self.sides.iter().enumerate() {
-            let (mut side, mut ends, mut sense) = (self.polygon.sides()[index], [index, (index + 1) % corners], 1.0);
+            let (mut side, mut ends, mut sense) =
+                (self.polygon.sides()[index], [index, (index + 1) % corners], 1.0);
             if *reversed {
                 (side, ends, sense) = (side.reversed(), [ends[1], ends[0]], -1.0);
             }
             let of_corner = |corner: usize| corner * components..(corner + 1) * components;
-            let unknowns = of_corner(ends[0]).chain(of_corner(ends[1])).chain(first_mode..first_mode + frame.modes());
+            let unknowns = of_corner(ends[0])
+                .chain(of_corner(ends[1]))
+                .chain(first_mode..first_mode + frame.modes());
             let shapes = &mut buffer[..frame.unknowns() * components];
             for point in boundary.faces[index].clone() {
                 frame.shapes(&side, sense * boundary.parameters[point][0], shapes);
@@ -94,7 +97,9 @@ impl Frame for PolygonFrame<'_> {
 
     fn rigid_motion(&self, theory: &dyn Theory, mode: usize, unknowns: &mut [f64]) {
         unknowns.fill(0.0);
-        for (corner, values) in self.polygon.corners().zip(unknowns.chunks_exact_mut(self.components())) {
+        for (corner, values) in
+            self.polygon.corners().zip(unknowns.chunks_exact_mut(self.components()))
+        {
             theory.rigid_motion(mode, [corner.x, corner.y, 0.0], values);
         }
     }

@@ -14,7 +14,9 @@
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_upper_triangular_in_place,
+};
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
@@ -77,8 +79,13 @@ impl Kernel {
         let unknowns = element.frame.unknowns();
         self.sample(element, functions + loads);
         let rows = self.row_scales.len();
-        let mut u = MatMut::from_column_major_slice_mut(&mut self.displacements, rows, functions + loads + unknowns);
-        let mut t = MatMut::from_column_major_slice_mut(&mut self.tractions, rows, functions + loads);
+        let mut u = MatMut::from_column_major_slice_mut(
+            &mut self.displacements,
+            rows,
+            functions + loads + unknowns,
+        );
+        let mut t =
+            MatMut::from_column_major_slice_mut(&mut self.tractions, rows, functions + loads);
 
         let mut work = product(t.rb().transpose(), u.rb());
         if !work.is_all_finite() {
@@ -88,7 +95,10 @@ impl Kernel {
         let mut factor = factor_energy(work.submatrix(0, 0, functions, functions));
         if factor.is_none() {
             // The new functions replace the last of the old, so the columns in use stay contiguous.
-            let combination = reorthogonalise(u.rb_mut().subcols_mut(0, functions), t.rb_mut().subcols_mut(0, functions))?;
+            let combination = reorthogonalise(
+                u.rb_mut().subcols_mut(0, functions),
+                t.rb_mut().subcols_mut(0, functions),
+            )?;
             kept = combination.ncols();
             (u, t) = (u.get_mut(.., functions - kept..), t.get_mut(.., functions - kept..));
             work = product(t.rb().transpose(), u.rb());
@@ -111,7 +121,8 @@ impl Kernel {
         let (basis, mut gap) = u.split_at_col_mut(kept);
         negate(gap.rb_mut().subcols_mut(loads, unknowns));
         matmul(gap.rb_mut(), Accum::Add, basis.rb(), coefficients.rb(), 1.0, Par::Seq);
-        let rigid = MatRef::from_column_major_slice(&self.rigid, rows, element.theory.rigid_motions());
+        let rigid =
+            MatRef::from_column_major_slice(&self.rigid, rows, element.theory.rigid_motions());
         let motion = fit_rigid_motion(rigid, gap.rb())?;
         if element.stabilisation > 0.0 {
             matmul(gap.rb_mut(), Accum::Add, rigid, &motion, 1.0, Par::Seq);
@@ -125,10 +136,13 @@ impl Kernel {
         };
         let matrices = ElementMatrices {
             stiffness: ElementMatrices::pack(energy.submatrix(loads, loads, unknowns, unknowns)),
-            loads: Mat::from_fn(unknowns, loads, |i, j| -energy[(loads + i, j)] - load_work[(j, loads + i)]),
+            loads: Mat::from_fn(unknowns, loads, |i, j| {
+                -energy[(loads + i, j)] - load_work[(j, loads + i)]
+            }),
             energy_coupling: energy.submatrix(loads, 0, unknowns, loads) - interior_coupling,
             energy_constant: Mat::from_fn(loads, loads, |i, j| {
-                load_work[(i, j)] + lower(energy.as_ref(), i, j) - 2.0 * lower(interior_constant.as_ref(), i, j)
+                load_work[(i, j)] + lower(energy.as_ref(), i, j)
+                    - 2.0 * lower(interior_constant.as_ref(), i, j)
             }),
             coefficients,
             motion,
@@ -143,8 +157,9 @@ impl Kernel {
         let loads: usize = element.particular.iter().map(|set| set.count()).sum();
         kernel.sample(element, element.basis.count() + loads);
         let rows = kernel.row_scales.len();
-        [kernel.displacements, kernel.tractions]
-            .map(|values| MatRef::from_column_major_slice(&values, rows, values.len() / rows).to_owned())
+        [kernel.displacements, kernel.tractions].map(|values| {
+            MatRef::from_column_major_slice(&values, rows, values.len() / rows).to_owned()
+        })
     }
 
     /// Fills the buffers, weighted so that tᵀu is the boundary integral and uᵀu the norm of the gap.
@@ -154,31 +169,46 @@ impl Kernel {
         let (rows, state_length) = (points * components, points * theory.quantities());
         self.row_scales.clear();
         for impedance in element.impedance {
-            self.row_scales.extend(boundary.weights.iter().map(|weight| (weight * impedance).sqrt()));
+            self.row_scales
+                .extend(boundary.weights.iter().map(|weight| (weight * impedance).sqrt()));
         }
         self.normal_scales.clear();
         for term in theory.tractions() {
             let scales = &self.row_scales[term.component * points..];
             let weighted = boundary.normals.iter().zip(&boundary.weights).zip(scales);
-            self.normal_scales.extend(weighted.map(|((normal, weight), scale)| term.sign * normal[term.axis] * weight / scale));
+            self.normal_scales.extend(
+                weighted.map(|((normal, weight), scale)| {
+                    term.sign * normal[term.axis] * weight / scale
+                }),
+            );
         }
 
-        let sets = std::iter::once(element.basis).chain(element.particular.iter().map(AsRef::as_ref));
+        let sets =
+            std::iter::once(element.basis).chain(element.particular.iter().map(AsRef::as_ref));
         tabulate(sets, &boundary.points, theory.quantities(), &mut self.states);
         self.displacements.clear();
         self.tractions.clear();
         self.tractions.resize(solutions * rows, 0.0);
-        for (state, traction) in self.states.chunks_exact(state_length).zip(self.tractions.chunks_exact_mut(rows)) {
+        for (state, traction) in
+            self.states.chunks_exact(state_length).zip(self.tractions.chunks_exact_mut(rows))
+        {
             self.displacements.extend_from_slice(&state[..rows]);
-            for (term, scales) in theory.tractions().iter().zip(self.normal_scales.chunks_exact(points)) {
+            for (term, scales) in
+                theory.tractions().iter().zip(self.normal_scales.chunks_exact(points))
+            {
                 let stresses = &state[rows + term.stress * points..];
-                for ((sum, stress), scale) in traction[term.component * points..].iter_mut().zip(stresses).zip(scales) {
+                for ((sum, stress), scale) in
+                    traction[term.component * points..].iter_mut().zip(stresses).zip(scales)
+                {
                     *sum += stress * scale;
                 }
             }
         }
         self.displacements.resize((solutions + element.frame.unknowns()) * rows, 0.0);
-        element.frame.evaluate(boundary, &mut Table::new(&mut self.displacements[solutions * rows..], points, components));
+        element.frame.evaluate(
+            boundary,
+            &mut Table::new(&mut self.displacements[solutions * rows..], points, components),
+        );
 
         self.rigid.resize(theory.rigid_motions() * rows, 0.0);
         let mut table = Table::new(&mut self.rigid, points, components);
@@ -189,7 +219,9 @@ impl Kernel {
                 table.set(mode, index, &displacement);
             }
         }
-        for column in self.displacements.chunks_exact_mut(rows).chain(self.rigid.chunks_exact_mut(rows)) {
+        for column in
+            self.displacements.chunks_exact_mut(rows).chain(self.rigid.chunks_exact_mut(rows))
+        {
             column.iter_mut().zip(&self.row_scales).for_each(|(value, scale)| *value *= scale);
         }
     }
@@ -197,7 +229,8 @@ impl Kernel {
 
 /// The amplitudes a that make |gap + rigid a| least, column by column.
 fn fit_rigid_motion(rigid: MatRef<'_, f64>, gap: MatRef<'_, f64>) -> Result<Mat<f64>, KernelError> {
-    let factor = factor_energy(product(rigid.transpose(), rigid).as_ref()).ok_or(KernelError::NotFinite)?;
+    let factor =
+        factor_energy(product(rigid.transpose(), rigid).as_ref()).ok_or(KernelError::NotFinite)?;
     let mut motion = product(rigid.transpose(), gap);
     solve_lower_triangular_in_place(factor.as_ref(), motion.as_mut(), Par::Seq);
     solve_upper_triangular_in_place(factor.transpose(), motion.as_mut(), Par::Seq);
@@ -223,7 +256,17 @@ pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64>
 /// Adds factor · columnsᵀ columns to the lower triangle of `sum`.
 fn add_gram(sum: MatMut<'_, f64>, columns: MatRef<'_, f64>, factor: f64) {
     let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    triangular::matmul(sum, lower, Accum::Add, columns.transpose(), full, columns, full, factor, Par::Seq);
+    triangular::matmul(
+        sum,
+        lower,
+        Accum::Add,
+        columns.transpose(),
+        full,
+        columns,
+        full,
+        factor,
+        Par::Seq,
+    );
 }
 
 fn negate(matrix: MatMut<'_, f64>) {

@@ -84,7 +84,10 @@ impl ElementMatrices {
         let mut rest = self.stiffness.as_slice();
         for (row, value) in deformation.iter().enumerate() {
             let (entries, tail) = rest.split_at(row + 1);
-            forces[..row].iter_mut().zip(entries).for_each(|(force, entry)| *force += entry * value);
+            forces[..row]
+                .iter_mut()
+                .zip(entries)
+                .for_each(|(force, entry)| *force += entry * value);
             forces[row] = dot(entries, &deformation);
             rest = tail;
         }

@@ -22,8 +22,16 @@ const SMALLEST_KEPT: f64 = 1e-4;
 pub(crate) fn factor_energy(energy: MatRef<'_, f64>) -> Option<Mat<f64>> {
     let size = energy.nrows();
     let mut factor = Mat::from_fn(size, size, |i, j| 0.5 * (energy[(i, j)] + energy[(j, i)]));
-    let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
-    cholesky_in_place(factor.as_mut(), Default::default(), Par::Seq, MemStack::new(&mut scratch), Default::default()).ok()?;
+    let mut scratch =
+        MemBuffer::new(cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+    cholesky_in_place(
+        factor.as_mut(),
+        Default::default(),
+        Par::Seq,
+        MemStack::new(&mut scratch),
+        Default::default(),
+    )
+    .ok()?;
     (0..size).all(|i| factor[(i, i)].powi(2) >= SMALLEST_PIVOT * energy[(i, i)]).then_some(factor)
 }
 
@@ -38,27 +46,42 @@ pub(crate) fn reorthogonalise(
 ) -> Result<Mat<f64>, KernelError> {
     let count = displacements.ncols();
     let energy = product(tractions.rb().transpose(), displacements.rb());
-    let scales: Vec<f64> = (0..count).map(|i| if energy[(i, i)] == 0.0 { 0.0 } else { energy[(i, i)].abs().sqrt().recip() }).collect();
+    let scales: Vec<f64> = (0..count)
+        .map(|i| if energy[(i, i)] == 0.0 { 0.0 } else { energy[(i, i)].abs().sqrt().recip() })
+        .collect();
     let (values, vectors) = spectrum(energy.as_ref(), &scales)?;
     let noise = EIGENVALUE_NOISE * values.last().copied().unwrap_or(0.0);
     if noise <= 0.0 || values[0] < -1e8 * noise {
         return Err(KernelError::NoEnergy);
     }
-    let first = Mat::from_fn(count, count, |i, j| scales[i] * vectors[(i, j)] / values[j].max(noise).sqrt());
-    let (new_displacements, new_tractions) = (product(displacements.rb(), first.as_ref()), product(tractions.rb(), first.as_ref()));
+    let first = Mat::from_fn(count, count, |i, j| {
+        scales[i] * vectors[(i, j)] / values[j].max(noise).sqrt()
+    });
+    let (new_displacements, new_tractions) =
+        (product(displacements.rb(), first.as_ref()), product(tractions.rb(), first.as_ref()));
 
     let energy = product(new_tractions.transpose(), new_displacements.as_ref());
     let (values, vectors) = spectrum(energy.as_ref(), &vec![1.0; count])?;
     let dropped = values.partition_point(|&value| value < SMALLEST_KEPT);
-    let second = Mat::from_fn(count, count - dropped, |i, j| vectors[(i, dropped + j)] / values[dropped + j].sqrt());
-    displacements.rb_mut().get_mut(.., dropped..).copy_from(product(new_displacements.as_ref(), second.as_ref()));
-    tractions.rb_mut().get_mut(.., dropped..).copy_from(product(new_tractions.as_ref(), second.as_ref()));
+    let second = Mat::from_fn(count, count - dropped, |i, j| {
+        vectors[(i, dropped + j)] / values[dropped + j].sqrt()
+    });
+    displacements
+        .rb_mut()
+        .get_mut(.., dropped..)
+        .copy_from(product(new_displacements.as_ref(), second.as_ref()));
+    tractions
+        .rb_mut()
+        .get_mut(.., dropped..)
+        .copy_from(product(new_tractions.as_ref(), second.as_ref()));
     Ok(product(first.as_ref(), second.as_ref()))
 }
 
 /// Ascending eigenvalues, and eigenvectors, of the symmetric part of a diagonally scaled matrix.
 fn spectrum(matrix: MatRef<'_, f64>, scales: &[f64]) -> Result<(Vec<f64>, Mat<f64>), KernelError> {
-    let scaled = Mat::from_fn(scales.len(), scales.len(), |i, j| 0.5 * (matrix[(i, j)] + matrix[(j, i)]) * scales[i] * scales[j]);
+    let scaled = Mat::from_fn(scales.len(), scales.len(), |i, j| {
+        0.5 * (matrix[(i, j)] + matrix[(j, i)]) * scales[i] * scales[j]
+    });
     let eigen = scaled.self_adjoint_eigen(Side::Lower).map_err(|_| KernelError::NotFinite)?;
     Ok((eigen.S().column_vector().iter().copied().collect(), eigen.U().to_owned()))
 }

@@ -55,7 +55,10 @@ impl Polygon {
         let origin = self.sides[0].start();
         let swept = |side: &Side| -> f64 {
             let side = side.translated(-origin);
-            gauss(2).iter().map(|&(xi, weight)| weight * side.point(xi).perp(&side.tangent(xi))).sum()
+            gauss(2)
+                .iter()
+                .map(|&(xi, weight)| weight * side.point(xi).perp(&side.tangent(xi)))
+                .sum()
         };
         0.5 * self.sides.iter().map(swept).sum::<f64>()
     }
@@ -71,9 +74,11 @@ impl Polygon {
         // On the chord of a curved side the two tests below would disagree; any nearby point serves.
         let on_chord = |side: &&Side| {
             side.is_curved()
-                && side.chord().perp(&(point - side.start())).abs() < 1e-12 * side.chord().norm_squared()
+                && side.chord().perp(&(point - side.start())).abs()
+                    < 1e-12 * side.chord().norm_squared()
         };
-        let point = self.sides.iter().find(on_chord).map_or(point, |side| point + 1e-10 * side.normal(0.0));
+        let point =
+            self.sides.iter().find(on_chord).map_or(point, |side| point + 1e-10 * side.normal(0.0));
         let in_slivers = self.sides.iter().filter(|side| side.bulges_over(point)).count();
         self.chords_contain(point) != (in_slivers % 2 == 1)
     }
@@ -89,9 +94,10 @@ impl Polygon {
     /// Whether the chords turn left at every corner.
     pub fn is_convex(&self) -> bool {
         let next = self.sides.iter().cycle().skip(1);
-        self.sides.iter().zip(next).all(|(a, b)| {
-            a.chord().perp(&b.chord()) > 1e-6 * a.chord().norm() * b.chord().norm()
-        })
+        self.sides
+            .iter()
+            .zip(next)
+            .all(|(a, b)| a.chord().perp(&b.chord()) > 1e-6 * a.chord().norm() * b.chord().norm())
     }
 
     /// Whether two chords cross or touch, other than neighbours at their shared corner.
@@ -100,7 +106,8 @@ impl Polygon {
         let straddles = |a: &Side, b: &Side| {
             // Sides in one line differ from it by round-off only.
             let heights = [b.start(), b.end()].map(|end| a.chord().perp(&(end - a.start())));
-            heights[0] * heights[1] < 0.0 && heights.iter().all(|height| height.abs() > 1e-12 * a.chord().norm_squared())
+            heights[0] * heights[1] < 0.0
+                && heights.iter().all(|height| height.abs() > 1e-12 * a.chord().norm_squared())
         };
         let touches = |a: &Side, corner: Vec2| {
             Side::straight(a.start(), a.end()).nearest(corner).1 <= 1e-12 * a.chord().norm()
@@ -120,15 +127,20 @@ impl Polygon {
             let (side, pieces) = (*side, if side.is_curved() { PIECES } else { 1 });
             (0..pieces).map(move |k| side.point(2.0 * f64::from(k) / f64::from(pieces) - 1.0))
         };
-        self.sides.iter().any(Side::is_curved) && Self::from_corners(&self.sides.iter().flat_map(along).collect::<Vec<_>>()).crosses_itself()
+        self.sides.iter().any(Side::is_curved)
+            && Self::from_corners(&self.sides.iter().flat_map(along).collect::<Vec<_>>())
+                .crosses_itself()
     }
 
     /// Triangles that tile the polygon and share its curved sides.
     pub fn triangles(&self) -> Vec<Triangle> {
         let count = self.sides.len();
         let fan = || (1..count - 1).map(|k| [0, k, k + 1]).collect();
-        let corners: Vec<[usize; 3]> =
-            if count <= 4 && self.is_convex() { fan() } else { self.delaunay().unwrap_or_else(fan) };
+        let corners: Vec<[usize; 3]> = if count <= 4 && self.is_convex() {
+            fan()
+        } else {
+            self.delaunay().unwrap_or_else(fan)
+        };
         let edge = |from: usize, to: usize| {
             if (from + 1) % count == to {
                 self.sides[from]
@@ -136,7 +148,10 @@ impl Polygon {
                 Side::straight(self.sides[from].start(), self.sides[to].start())
             }
         };
-        corners.iter().map(|&[a, b, c]| Triangle::new([edge(a, b), edge(b, c), edge(c, a)])).collect()
+        corners
+            .iter()
+            .map(|&[a, b, c]| Triangle::new([edge(a, b), edge(b, c), edge(c, a)]))
+            .collect()
     }
 
     fn delaunay(&self) -> Option<Vec<[usize; 3]>> {
@@ -144,14 +159,16 @@ impl Polygon {
         let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
         let mut handles = Vec::with_capacity(self.sides.len());
         for corner in self.corners().map(|corner| (corner - origin) / size) {
-            let handle = mesh.insert(spade::mitigate_underflow(Point2::new(corner.x, corner.y))).ok()?;
+            let handle =
+                mesh.insert(spade::mitigate_underflow(Point2::new(corner.x, corner.y))).ok()?;
             (handle.index() == handles.len()).then(|| handles.push(handle))?;
         }
         for (&from, &to) in handles.iter().zip(handles.iter().cycle().skip(1)) {
             (!mesh.try_add_constraint(from, to).is_empty()).then_some(())?;
         }
         // A triangle of a simple polygon's corners is inside if it meets them in their own order.
-        let in_order = |&[a, b, c]: &[usize; 3]| u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2;
+        let in_order =
+            |&[a, b, c]: &[usize; 3]| u8::from(a < b) + u8::from(b < c) + u8::from(c < a) == 2;
         let faces = mesh.inner_faces().map(|face| face.vertices().map(|vertex| vertex.index()));
         Some(faces.filter(in_order).collect())
     }
@@ -172,7 +189,16 @@ mod tests {
 
     #[test]
     fn a_u_shape_is_tiled_from_within() {
-        let shape = corners(&[[0., 0.], [3., 0.], [3., 2.], [2., 2.], [2., 1.], [1., 1.], [1., 2.], [0., 2.]]);
+        let shape = corners(&[
+            [0., 0.],
+            [3., 0.],
+            [3., 2.],
+            [2., 2.],
+            [2., 1.],
+            [1., 1.],
+            [1., 2.],
+            [0., 2.],
+        ]);
         let rule = shape.area_rule(3);
         assert!(rule.iter().all(|&(point, weight)| weight > 0.0 && shape.contains(point)));
         let first_moment: f64 = rule.iter().map(|(point, weight)| weight * point.y).sum();
@@ -189,7 +215,8 @@ mod tests {
         assert!((shape.area_rule(3).iter().map(|pair| pair.1).sum::<f64>() - 1.4).abs() < 1e-14);
         assert!([-0.29, 0.0, 0.5].iter().all(|&y| shape.contains(Vec2::new(1.0, y))));
         assert!(!shape.contains(Vec2::new(0.2, -0.2)));
-        let (xi, distance) = bottom.nearest(bottom.point(0.4) + 0.05 * bottom.normal(0.4).normalize());
+        let (xi, distance) =
+            bottom.nearest(bottom.point(0.4) + 0.05 * bottom.normal(0.4).normalize());
         assert!((xi - 0.4).abs() < 1e-12 && (distance - 0.05).abs() < 1e-12);
     }
 

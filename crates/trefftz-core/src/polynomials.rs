@@ -35,27 +35,59 @@ impl Derivatives {
     }
 }
 
+/// Sums run in this many independent parts, which the compiler can vectorise.
+const LANES: usize = 4;
+
+/// Σ conj(a + ib) (c + id), over a multiple of `LANES` values.
+#[inline]
+fn inner_product(left: [&[f64]; 2], right: [&[f64]; 2]) -> Complex64 {
+    let ([a, b], [c, d]) =
+        (left.map(|row| row.as_chunks::<LANES>().0), right.map(|row| row.as_chunks::<LANES>().0));
+    let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
+    for ((a, b), (c, d)) in a.iter().zip(b).zip(c.iter().zip(d)) {
+        for lane in 0..LANES {
+            re[lane] += a[lane] * c[lane] + b[lane] * d[lane];
+            im[lane] += a[lane] * d[lane] - b[lane] * c[lane];
+        }
+    }
+    Complex64::new(re.iter().sum(), im.iter().sum())
+}
+
+#[inline]
+fn subtract_multiple([re, im]: [&mut [f64]; 2], factor: Complex64, [a, b]: [&[f64]; 2]) {
+    for ((re, im), (a, b)) in re.iter_mut().zip(im).zip(a.iter().zip(b)) {
+        *re -= factor.re * a - factor.im * b;
+        *im -= factor.re * b + factor.im * a;
+    }
+}
+
 impl ComplexPolynomials {
     /// Orthonormalises up to `degree`. The boundary must have more points than that.
     pub fn new(boundary: &Boundary, degree: usize) -> Self {
-        let count = boundary.points.len();
+        let count = boundary.points.len().next_multiple_of(LANES);
         let perimeter: f64 = boundary.weights.iter().sum();
-        let mut vectors: Vec<Complex64> = Vec::with_capacity((degree + 1) * count);
-        vectors.extend(boundary.weights.iter().map(|weight| Complex64::from((weight / perimeter).sqrt())));
+        // Each polynomial's weighted values: the real parts, then the imaginary ones.
+        let mut vectors = vec![0.0; 2 * count * (degree + 1)];
+        vectors
+            .iter_mut()
+            .zip(&boundary.weights)
+            .for_each(|(value, weight)| *value = (weight / perimeter).sqrt());
         let mut recurrence = Vec::with_capacity(degree * (degree + 3) / 2);
         for k in 1..=degree {
-            vectors.extend_from_within((k - 1) * count..);
-            let (earlier, next) = vectors.split_at_mut(k * count);
-            for (value, point) in next.iter_mut().zip(&boundary.points) {
-                *value *= Complex64::new(point[0], point[1]);
+            let (earlier, next) = vectors[..2 * count * (k + 1)].split_at_mut(2 * count * k);
+            let (re, im) = next.split_at_mut(count);
+            let (a, b) = earlier[2 * count * (k - 1)..].split_at(count);
+            for (i, [x, y, _]) in boundary.points.iter().enumerate() {
+                (re[i], im[i]) = (x * a[i] - y * b[i], x * b[i] + y * a[i]);
             }
-            for vector in earlier.chunks_exact(count) {
-                let overlap: Complex64 = vector.iter().zip(&*next).map(|(a, b)| a.conj() * b).sum();
-                next.iter_mut().zip(vector).for_each(|(value, known)| *value -= overlap * known);
+            for (a, b) in earlier.chunks_exact(2 * count).map(|vector| vector.split_at(count)) {
+                let overlap = inner_product([a, b], [re, im]);
+                subtract_multiple([re, im], overlap, [a, b]);
                 recurrence.push(overlap);
             }
-            let norm = next.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
-            next.iter_mut().for_each(|value| *value *= 1.0 / norm);
+            let norm = inner_product([re, im], [re, im]).re.sqrt();
+            let inverse = 1.0 / norm;
+            next.iter_mut().for_each(|value| *value *= inverse);
             recurrence.push(norm.into());
         }
         Self { recurrence, degree }
@@ -76,11 +108,16 @@ impl ComplexPolynomials {
             let (known_im, next_im) = im[..(k + 1) * block].split_at_mut(k * block);
             // (z p)⁽ᵈ⁾ = z p⁽ᵈ⁾ + d p⁽ᵈ⁻¹⁾
             for order in 0..orders.min(k + 1) {
-                let row = |order: usize| (k - 1) * block + order * points..(k - 1) * block + (order + 1) * points;
+                let row = |order: usize| {
+                    (k - 1) * block + order * points..(k - 1) * block + (order + 1) * points
+                };
                 let (a, b) = (&known_re[row(order)], &known_im[row(order)]);
                 let lower = row(order.saturating_sub(1));
                 let (c, d) = (&known_re[lower.clone()], &known_im[lower]);
-                let (out_re, out_im) = (&mut next_re[order * points..][..points], &mut next_im[order * points..][..points]);
+                let (out_re, out_im) = (
+                    &mut next_re[order * points..][..points],
+                    &mut next_im[order * points..][..points],
+                );
                 let (y, factor) = (&y[..points], order as f64);
                 for i in 0..points {
                     out_re[i] = x[i] * a[i] - y[i] * b[i] + factor * c[i];
@@ -90,12 +127,11 @@ impl ComplexPolynomials {
             for (j, overlap) in overlaps.iter().enumerate() {
                 // Derivatives above a polynomial's degree are zero.
                 let length = orders.min(j + 1) * points;
-                let (a, b) = (&known_re[j * block..][..length], &known_im[j * block..][..length]);
-                let (out_re, out_im) = (&mut next_re[..length], &mut next_im[..length]);
-                for i in 0..length {
-                    out_re[i] -= overlap.re * a[i] - overlap.im * b[i];
-                    out_im[i] -= overlap.re * b[i] + overlap.im * a[i];
-                }
+                subtract_multiple(
+                    [next_re, next_im],
+                    *overlap,
+                    [&known_re[j * block..][..length], &known_im[j * block..][..length]],
+                );
             }
             let inverse = 1.0 / norm;
             next_re.iter_mut().for_each(|value| *value *= inverse);
@@ -114,8 +150,10 @@ mod tests {
     fn degree_forty_stays_orthonormal_on_a_slender_triangle() {
         let corners = [Vec2::new(-5.0, 0.0), Vec2::new(5.0, 0.0), Vec2::new(3.0, 0.4)];
         let boundary = Boundary::of_polygon(&Polygon::from_corners(&corners), 40, &[]);
-        let coordinate = |axis: usize| boundary.points.iter().map(|point| point[axis]).collect::<Vec<_>>();
-        let values = ComplexPolynomials::new(&boundary, 40).evaluate(&coordinate(0), &coordinate(1), 0);
+        let coordinate =
+            |axis: usize| boundary.points.iter().map(|point| point[axis]).collect::<Vec<_>>();
+        let values =
+            ComplexPolynomials::new(&boundary, 40).evaluate(&coordinate(0), &coordinate(1), 0);
         let perimeter: f64 = boundary.weights.iter().sum();
         for (j, k) in [(40, 40), (40, 39), (40, 0), (17, 17), (31, 12)] {
             let value = |degree: usize, i: usize| {
@@ -123,7 +161,8 @@ mod tests {
                 Complex64::new(re[i], im[i])
             };
             let weighted = boundary.weights.iter().enumerate();
-            let product: Complex64 = weighted.map(|(i, w)| value(j, i).conj() * value(k, i) * w / perimeter).sum();
+            let product: Complex64 =
+                weighted.map(|(i, w)| value(j, i).conj() * value(k, i) * w / perimeter).sum();
             assert!((product - f64::from(j == k)).norm() < 1e-10, "p{j} p{k}: {product}");
         }
     }

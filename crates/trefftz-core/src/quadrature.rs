@@ -9,7 +9,8 @@ const MOST_POINTS: usize = 512;
 
 /// Nodes and weights of the rule with `points` points (clamped to 1..=512), in ascending order.
 pub fn gauss(points: usize) -> &'static [(f64, f64)] {
-    static RULES: [OnceLock<Vec<(f64, f64)>>; MOST_POINTS] = [const { OnceLock::new() }; MOST_POINTS];
+    static RULES: [OnceLock<Vec<(f64, f64)>>; MOST_POINTS] =
+        [const { OnceLock::new() }; MOST_POINTS];
     let index = points.clamp(1, MOST_POINTS) - 1;
     RULES[index].get_or_init(|| {
         let rule = GaussLegendre::new(NonZeroUsize::MIN.saturating_add(index));
@@ -26,7 +27,10 @@ pub fn legendre(x: f64, values: &mut [f64]) {
     for (k, value) in values.iter_mut().enumerate() {
         *value = current;
         let k = k as f64;
-        (previous, current) = (current, ((2.0 * k + 1.0) * x * current - k * previous) / (k + 1.0));
+        // The division does not wait for the recurrence.
+        let inverse = 1.0 / (k + 1.0);
+        (previous, current) =
+            (current, (2.0 * k + 1.0) * inverse * x * current - k * inverse * previous);
     }
 }
 

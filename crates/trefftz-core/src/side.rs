@@ -127,13 +127,26 @@ impl Side {
             let height = direction.perp(&(self.point(xi) - origin));
             if height.abs() <= tolerance { 0.0 } else { height }
         };
-        let mut points: Vec<Vec2> = [(-1.0, self.start), (1.0, self.end)].into_iter().filter(|end| height(end.0) == 0.0).map(|end| end.1).collect();
+        let mut points: Vec<Vec2> = [(-1.0, self.start), (1.0, self.end)]
+            .into_iter()
+            .filter(|end| height(end.0) == 0.0)
+            .map(|end| end.1)
+            .collect();
         // The height is monotonic on either side of the point where the tangent is parallel to the line.
-        let (first, last) = (direction.perp(&self.tangent(-1.0)), direction.perp(&self.tangent(1.0)));
-        let turn = if first * last < 0.0 { bisect(|xi| direction.perp(&self.tangent(xi)), -1.0, 1.0) } else { 1.0 };
+        let (first, last) =
+            (direction.perp(&self.tangent(-1.0)), direction.perp(&self.tangent(1.0)));
+        let turn = if first * last < 0.0 {
+            bisect(|xi| direction.perp(&self.tangent(xi)), -1.0, 1.0)
+        } else {
+            1.0
+        };
         for (from, to) in [(-1.0, turn), (turn, 1.0)] {
             if height(from) * height(to) < 0.0 {
-                points.push(self.point(bisect(|xi| direction.perp(&(self.point(xi) - origin)), from, to)));
+                points.push(self.point(bisect(
+                    |xi| direction.perp(&(self.point(xi) - origin)),
+                    from,
+                    to,
+                )));
             }
         }
         points
@@ -144,7 +157,8 @@ impl Side {
         let (half, relative) = (0.5 * self.chord(), target - 0.5 * (self.start + self.end));
         // relative = ξ half + height offset
         let determinant = half.perp(&self.offset);
-        let (xi, height) = (relative.perp(&self.offset) / determinant, half.perp(&relative) / determinant);
+        let (xi, height) =
+            (relative.perp(&self.offset) / determinant, half.perp(&relative) / determinant);
         determinant != 0.0 && height >= 0.0 && height < 1.0 - xi * xi
     }
 

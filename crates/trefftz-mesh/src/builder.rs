@@ -25,7 +25,9 @@ pub(crate) struct Builder {
 
 impl Builder {
     pub(crate) fn add_node(&mut self, position: [f64; 3]) -> Result<usize, String> {
-        if let Some(value) = position.iter().find(|value| value.is_nan() || value.abs() > LARGEST_COORDINATE) {
+        if let Some(value) =
+            position.iter().find(|value| value.is_nan() || value.abs() > LARGEST_COORDINATE)
+        {
             return Err(format!("{value:e} is not a usable coordinate"));
         }
         self.mesh.nodes.push(position);
@@ -40,12 +42,19 @@ impl Builder {
             return Err("a polygon needs three corners or more".into());
         }
         if let Some(node) = nodes.iter().find(|&&node| node >= self.mesh.nodes.len()) {
-            return Err(format!("there is no point {node}: the {} points count from 0", self.mesh.nodes.len()));
+            return Err(format!(
+                "there is no point {node}: the {} points count from 0",
+                self.mesh.nodes.len()
+            ));
         }
         let (corners, higher) = nodes.split_at(kind.corners);
         let mut higher = higher.iter().copied();
-        self.mesh.edge_nodes.extend(kind.edges.iter().map(|edge| sorted(edge.map(|i| corners[i]))).zip(&mut higher));
-        self.mesh.face_nodes.extend(kind.faces.iter().map(|face| sorted(face.map(|i| corners[i]))).zip(higher));
+        self.mesh.edge_nodes.extend(
+            kind.edges.iter().map(|edge| sorted(edge.map(|i| corners[i]))).zip(&mut higher),
+        );
+        self.mesh
+            .face_nodes
+            .extend(kind.faces.iter().map(|face| sorted(face.map(|i| corners[i]))).zip(higher));
         let mut key = corners.to_vec();
         key.sort_unstable();
         let cells = &mut self.mesh.cells[kind.dimension];
@@ -75,16 +84,28 @@ impl Builder {
 
     pub(crate) fn finish(mut self) -> Result<Mesh, MeshError> {
         if self.mesh.cells[2].is_empty() && self.mesh.cells[3].is_empty() {
-            let content = if self.mesh.cells[1].is_empty() { "has no cells" } else { "has lines only, and no surface cells" };
+            let content = if self.mesh.cells[1].is_empty() {
+                "has no cells"
+            } else {
+                "has lines only, and no surface cells"
+            };
             return Err(MeshError::new(format!("the mesh {content}")).help(
                 "add a physical surface, as in `Physical Surface(\"plate\") = {1};`, and mesh with `gmsh -2`: \
                  once there are physical groups, Gmsh saves only their cells",
             ));
         }
         for (key, name) in self.tag_names {
-            self.named.entry((key.0, name)).or_default().extend(self.tagged.remove(&key).unwrap_or_default());
+            self.named
+                .entry((key.0, name))
+                .or_default()
+                .extend(self.tagged.remove(&key).unwrap_or_default());
         }
-        let named = self.named.into_iter().map(|((dimension, name), cells)| Group { name, named: true, dimension, cells });
+        let named = self.named.into_iter().map(|((dimension, name), cells)| Group {
+            name,
+            named: true,
+            dimension,
+            cells,
+        });
         let numbered = self.tagged.into_iter().map(|((dimension, tag), cells)| Group {
             name: format!("{} {tag}", Group::kind_name(dimension)),
             named: false,

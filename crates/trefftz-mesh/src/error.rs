@@ -28,11 +28,16 @@ impl MeshError {
 /// A number for a message: up to twelve digits, enough to type it back in.
 pub fn show_number(value: f64) -> String {
     let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// A point for a message, as it would be written in a model.
 pub fn show_point(point: Vec2) -> String {
-    let clean = |value: f64| show_number(if value.abs() < 1e-13 * point.amax() { 0.0 } else { value });
+    let clean =
+        |value: f64| show_number(if value.abs() < 1e-13 * point.amax() { 0.0 } else { value });
     format!("[{}, {}]", clean(point.x), clean(point.y))
 }

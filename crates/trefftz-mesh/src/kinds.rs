@@ -54,7 +54,7 @@ const SHAPES: [Shape; 8] = [
             &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [3, 5], [4, 5]],
             &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
         ],
-        faces: [&[[0, 1, 4, 3], [0, 2, 5, 3], [1, 2, 5, 4]], &[[0, 1, 4, 3], [1, 2, 5, 4], [0, 2, 5, 3]]],
+        faces: [&[[0, 1, 4, 3], [0, 2, 5, 3], [1, 2, 5, 4]], &[]],
     },
     Shape {
         dimension: 3, corners: 8, meshio_name: "hexahedron", types: &[(5, 8), (17, 20), (12, 27)],
@@ -71,19 +71,28 @@ const SHAPES: [Shape; 8] = [
 
 impl Shape {
     fn kind(&self, nodes: usize, format: usize) -> Kind {
-        Kind { dimension: self.dimension, corners: self.corners, nodes, edges: self.edges[format], faces: self.faces[format] }
+        Kind {
+            dimension: self.dimension,
+            corners: self.corners,
+            nodes,
+            edges: self.edges[format],
+            faces: self.faces[format],
+        }
     }
 }
 
 impl Kind {
-    pub(crate) const POINT: Self = Self { dimension: 0, corners: 1, nodes: 1, edges: &[], faces: &[] };
+    pub(crate) const POINT: Self =
+        Self { dimension: 0, corners: 1, nodes: 1, edges: &[], faces: &[] };
 
     pub(crate) fn polygon(corners: usize) -> Self {
         Self { dimension: 2, corners, nodes: corners, edges: &[], faces: &[] }
     }
 
     pub(crate) fn of_gmsh(number: usize) -> Option<Self> {
-        SHAPES.iter().find_map(|shape| shape.types.iter().find(|known| known.0 == number).map(|known| shape.kind(known.1, 0)))
+        SHAPES.iter().find_map(|shape| {
+            shape.types.iter().find(|known| known.0 == number).map(|known| shape.kind(known.1, 0))
+        })
     }
 
     /// meshio appends the node count to a name, except for the first order.
@@ -91,7 +100,10 @@ impl Kind {
         SHAPES.iter().find_map(|shape| {
             let count = name.strip_prefix(shape.meshio_name)?;
             let nodes = if count.is_empty() { shape.corners } else { count.parse().ok()? };
-            shape.types.iter().any(|known| known.1 == nodes).then(|| shape.kind(nodes, 1))
+            // meshio leaves these two in the order of whichever format it read, so they are ambiguous.
+            (shape.types.iter().any(|known| known.1 == nodes)
+                && !["pyramid14", "wedge18"].contains(&name))
+            .then(|| shape.kind(nodes, 1))
         })
     }
 }
@@ -102,6 +114,13 @@ pub(crate) fn faces_of_solid(corners: usize) -> &'static [&'static [usize]] {
         4 => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[2, 0, 3]],
         5 => &[&[0, 3, 2, 1], &[0, 1, 4], &[1, 2, 4], &[2, 3, 4], &[3, 0, 4]],
         6 => &[&[0, 2, 1], &[3, 4, 5], &[0, 1, 4, 3], &[1, 2, 5, 4], &[2, 0, 3, 5]],
-        _ => &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]],
+        _ => &[
+            &[0, 3, 2, 1],
+            &[4, 5, 6, 7],
+            &[0, 1, 5, 4],
+            &[1, 2, 6, 5],
+            &[2, 3, 7, 6],
+            &[3, 0, 4, 7],
+        ],
     }
 }

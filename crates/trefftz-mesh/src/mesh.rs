@@ -62,19 +62,28 @@ impl Mesh {
             None => Err(MeshError::new("the file is empty")),
         }?;
         if text.guessed {
-            mesh.warnings.push("the mesh file is not UTF-8; its group names were read as Windows-1252".into());
+            mesh.warnings.push(
+                "the mesh file is not UTF-8; its group names were read as Windows-1252".into(),
+            );
         }
         Ok(mesh)
     }
 
     /// A plane mesh of polygons, each given by its corners in either direction.
-    pub fn from_polygons<'a>(points: &[[f64; 2]], polygons: impl IntoIterator<Item = &'a [usize]>) -> Result<Self, MeshError> {
+    pub fn from_polygons<'a>(
+        points: &[[f64; 2]],
+        polygons: impl IntoIterator<Item = &'a [usize]>,
+    ) -> Result<Self, MeshError> {
         let mut builder = Builder::default();
         for (index, &[x, y]) in points.iter().enumerate() {
-            builder.add_node([x, y, 0.0]).map_err(|cause| MeshError::new(format!("point {index}: {cause}")))?;
+            builder
+                .add_node([x, y, 0.0])
+                .map_err(|cause| MeshError::new(format!("point {index}: {cause}")))?;
         }
         for (index, corners) in polygons.into_iter().enumerate() {
-            builder.add_cell(Kind::polygon(corners.len()), corners).map_err(|cause| MeshError::new(format!("polygon {index}: {cause}")))?;
+            builder
+                .add_cell(Kind::polygon(corners.len()), corners)
+                .map_err(|cause| MeshError::new(format!("polygon {index}: {cause}")))?;
         }
         builder.finish()
     }

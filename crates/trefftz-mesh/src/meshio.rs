@@ -56,9 +56,16 @@ fn fill(builder: &mut Builder, dump: &Dump) -> Result<(), String> {
     let blocks = add_blocks(builder, &dump.cells)?;
 
     if let Some(tags) = dump.cell_data.as_ref().and_then(|data| data.get("gmsh:physical")) {
-        for (block, tags) in per_block(&blocks, tags).map_err(|cause| format!("cell_data[\"gmsh:physical\"]: {cause}"))? {
+        for (block, tags) in per_block(&blocks, tags)
+            .map_err(|cause| format!("cell_data[\"gmsh:physical\"]: {cause}"))?
+        {
             if tags.len() != block.cells.len() {
-                return Err(format!("cell_data[\"gmsh:physical\"] has {} tags for {} cells of type {}", tags.len(), block.cells.len(), block.name));
+                return Err(format!(
+                    "cell_data[\"gmsh:physical\"] has {} tags for {} cells of type {}",
+                    tags.len(),
+                    block.cells.len(),
+                    block.name
+                ));
             }
             block.cells.iter().zip(tags).for_each(|(&cell, tag)| builder.tag(cell, tag));
         }
@@ -69,12 +76,19 @@ fn fill(builder: &mut Builder, dump: &Dump) -> Result<(), String> {
         }
     }
     // The tags keep only a cell's first group; the sets have them all.
-    for (name, set) in dump.cell_sets.iter().flatten().filter(|(name, _)| !name.starts_with("gmsh:")) {
+    for (name, set) in
+        dump.cell_sets.iter().flatten().filter(|(name, _)| !name.starts_with("gmsh:"))
+    {
         let fault = |cause: String| format!("cell_sets[{name:?}]: {cause}");
         for (block, rows) in per_block(&blocks, set).map_err(fault)? {
             for row in rows {
                 let cell = usize::try_from(row).ok().and_then(|row| block.cells.get(row));
-                builder.add_to_group(*cell.ok_or_else(|| fault(format!("the {} block has no cell {row}", block.name)))?, name);
+                builder.add_to_group(
+                    *cell.ok_or_else(|| {
+                        fault(format!("the {} block has no cell {row}", block.name))
+                    })?,
+                    name,
+                );
             }
         }
     }
@@ -90,7 +104,9 @@ fn fill(builder: &mut Builder, dump: &Dump) -> Result<(), String> {
 
 /// `cells` is a list of `{type, data}` or of `[type, data]`, or a map from type to data.
 fn add_blocks<'a>(builder: &mut Builder, cells: &'a Value) -> Result<Vec<Block<'a>>, String> {
-    let of_entry = |entry: &'a Value| Some((entry.get("type").or(entry.get(0))?.as_str()?, entry.get("data").or(entry.get(1))?));
+    let of_entry = |entry: &'a Value| {
+        Some((entry.get("type").or(entry.get(0))?.as_str()?, entry.get("data").or(entry.get(1))?))
+    };
     let entries: Option<Vec<(&str, &Value)>> = match cells {
         Value::Object(map) => Some(map.iter().map(|(name, data)| (name.as_str(), data)).collect()),
         Value::Array(list) => list.iter().map(of_entry).collect(),
@@ -100,7 +116,7 @@ fn add_blocks<'a>(builder: &mut Builder, cells: &'a Value) -> Result<Vec<Block<'
     for (name, data) in entries.ok_or("`cells` must be a list of {\"type\", \"data\"} or [type, data], or a map from type to data")? {
         let known = Kind::of_meshio(name);
         if known.is_none() && !name.starts_with("polygon") {
-            return Err(format!("cells of type {name:?} are not read: only polygons and cells of first and second order are"));
+            return Err(format!("cells of type {name:?} are not read; use polygons, or cells of first order"));
         }
         let rows = data.as_array().ok_or_else(|| format!("the data of the {name} block is not a list"))?;
         let mut add = |row: &Value| indices(row).and_then(|nodes| builder.add_cell(known.unwrap_or(Kind::polygon(nodes.len())), &nodes));
@@ -111,22 +127,47 @@ fn add_blocks<'a>(builder: &mut Builder, cells: &'a Value) -> Result<Vec<Block<'
 }
 
 /// Lists that go with the blocks, by position or by type. Keyed by type, a list counts through all blocks of that type.
-fn per_block<'a>(blocks: &[Block<'a>], lists: &'a Value) -> Result<Vec<(Block<'a>, Vec<i64>)>, String> {
+fn per_block<'a>(
+    blocks: &[Block<'a>],
+    lists: &'a Value,
+) -> Result<Vec<(Block<'a>, Vec<i64>)>, String> {
     match lists {
-        Value::Array(lists) if lists.len() == blocks.len() => {
-            blocks.iter().zip(lists).map(|(block, list)| Ok((Block { name: block.name, cells: block.cells.clone() }, integers(list)?))).collect()
-        }
+        Value::Array(lists) if lists.len() == blocks.len() => blocks
+            .iter()
+            .zip(lists)
+            .map(|(block, list)| {
+                Ok((Block { name: block.name, cells: block.cells.clone() }, integers(list)?))
+            })
+            .collect(),
         Value::Object(lists) => {
-            let cells = |name: &str| blocks.iter().filter(|block| block.name == name).flat_map(|block| block.cells.clone()).collect();
-            lists.iter().map(|(name, list)| Ok((Block { name, cells: cells(name) }, integers(list)?))).collect()
+            let cells = |name: &str| {
+                blocks
+                    .iter()
+                    .filter(|block| block.name == name)
+                    .flat_map(|block| block.cells.clone())
+                    .collect()
+            };
+            lists
+                .iter()
+                .map(|(name, list)| Ok((Block { name, cells: cells(name) }, integers(list)?)))
+                .collect()
         }
-        _ => Err(format!("expected one list for each of the {} blocks, or a map from type to list", blocks.len())),
+        _ => Err(format!(
+            "expected one list for each of the {} blocks, or a map from type to list",
+            blocks.len()
+        )),
     }
 }
 
 /// Whole numbers, which NumPy may have written as 3.0. `null` is an empty list.
 fn integers(list: &Value) -> Result<Vec<i64>, String> {
-    let whole = |value: &Value| value.as_f64().filter(|number| number.fract() == 0.0).map(|number| number as i64).ok_or_else(|| format!("{:.40} is not a whole number", value.to_string()));
+    let whole = |value: &Value| {
+        value
+            .as_f64()
+            .filter(|number| number.fract() == 0.0)
+            .map(|number| number as i64)
+            .ok_or_else(|| format!("{:.40} is not a whole number", value.to_string()))
+    };
     match list {
         Value::Null => Ok(Vec::new()),
         Value::Array(values) => values.iter().map(whole).collect(),
@@ -135,5 +176,8 @@ fn integers(list: &Value) -> Result<Vec<i64>, String> {
 }
 
 fn indices(list: &Value) -> Result<Vec<usize>, String> {
-    integers(list)?.into_iter().map(|index| usize::try_from(index).map_err(|_| format!("the index {index} is negative"))).collect()
+    integers(list)?
+        .into_iter()
+        .map(|index| usize::try_from(index).map_err(|_| format!("the index {index} is negative")))
+        .collect()
 }

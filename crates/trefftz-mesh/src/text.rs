@@ -30,7 +30,11 @@ pub fn decode(bytes: &[u8]) -> Text {
     }
     // Some tools pad with zeros, or end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
-    let content = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.to_owned() };
+    let content = if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    };
     Text { content, guessed }
 }
 
@@ -40,7 +44,9 @@ mod tests {
 
     #[test]
     fn all_forms_give_the_same_text() {
-        let wide = |encode: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(encode).collect::<Vec<u8>>();
+        let wide = |encode: fn(u16) -> [u8; 2], text: &str| {
+            text.encode_utf16().flat_map(encode).collect::<Vec<u8>>()
+        };
         let forms = [
             "\u{feff}Süd\r\nx".as_bytes().to_vec(),
             wide(u16::to_le_bytes, "\u{feff}Süd\r\nx"),

@@ -35,16 +35,25 @@ impl SideFrame for TimoshenkoSide {
         let length = side.chord().norm();
         let (along, bubble) = (side.chord() / length, 1.0 - xi * xi);
         let bending_share = 1.0 / (1.0 + 12.0 * self.shear_flexibility / (length * length));
-        let units = [(1.0, Vec2::zeros()), (0.0, slope_of_rotations(Vec2::x())), (0.0, slope_of_rotations(Vec2::y()))];
+        let units = [
+            (1.0, Vec2::zeros()),
+            (0.0, slope_of_rotations(Vec2::x())),
+            (0.0, slope_of_rotations(Vec2::y())),
+        ];
         let unknowns = [-1.0, 1.0].into_iter().flat_map(|end| units.map(|unit| (end, unit)));
         for ((end, (w, slope)), shape) in unknowns.zip(shapes.chunks_exact_mut(3)) {
             let (linear, tangential) = (0.5 * (1.0 + end * xi), slope.dot(&along));
             // Twice the chord's slope less both end slopes is shared between shear and an S-bend.
             let s_bend = 0.75 * bending_share * (2.0 * end * w / length - tangential);
             let slope = linear * slope + s_bend * bubble * along;
-            let on_chord = linear * w + length * bubble * (s_bend * xi / 6.0 - end * tangential / 8.0);
+            let on_chord =
+                linear * w + length * bubble * (s_bend * xi / 6.0 - end * tangential / 8.0);
             let rotations = rotations_of_slope(slope);
-            shape.copy_from_slice(&[on_chord + slope.dot(&side.departure(xi)), rotations.x, rotations.y]);
+            shape.copy_from_slice(&[
+                on_chord + slope.dot(&side.departure(xi)),
+                rotations.x,
+                rotations.y,
+            ]);
         }
     }
 }

@@ -14,7 +14,8 @@ fn every_thickness_conforms() {
                 rigidity: thick_rigidity(12.0 / thickness.powi(3), 0.3, thickness),
                 shapes: Shapes { corners, irregular: true, curved: false },
             };
-            check(&subject, 0..60).unwrap_or_else(|failure| panic!("thickness {thickness}, {failure}"));
+            check(&subject, 0..60)
+                .unwrap_or_else(|failure| panic!("thickness {thickness}, {failure}"));
         }
     }
 }

@@ -65,7 +65,8 @@ impl Basis for Biharmonic {
             let rows = table.rows::<8>(function).map(|row| &mut row[..count]);
             if conjugated {
                 fill(rows, count, |i| {
-                    let (conjugate, f, df, ddf) = (Complex64::new(x[i], -y[i]), at(f, i), at(df, i), at(ddf, i));
+                    let (conjugate, f, df, ddf) =
+                        (Complex64::new(x[i], -y[i]), at(f, i), at(df, i), at(ddf, i));
                     self.rigidity.state(Deflection {
                         value: (conjugate * f).re,
                         slope: conjugate * df + f.conj(),
@@ -77,7 +78,12 @@ impl Basis for Biharmonic {
             } else {
                 fill(rows, count, |i| {
                     let (value, slope, deviator) = (at(f, i).re, at(df, i), 2.0 * at(ddf, i));
-                    self.rigidity.state(Deflection { value, slope, deviator, ..Deflection::default() })
+                    self.rigidity.state(Deflection {
+                        value,
+                        slope,
+                        deviator,
+                        ..Deflection::default()
+                    })
                 });
             }
         }

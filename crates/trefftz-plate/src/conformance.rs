@@ -30,17 +30,32 @@ impl Subject for PlateSubject<'_> {
             ..self.rigidity
         };
         let frame = (self.frame)(rigidity);
-        let sides: Vec<_> = trial.reversed.iter().map(|&reversed| FrameSide { frame: frame.as_ref(), reversed }).collect();
+        let sides: Vec<_> = trial
+            .reversed
+            .iter()
+            .map(|&reversed| FrameSide { frame: frame.as_ref(), reversed })
+            .collect();
         let rule = polygon.relative_to(polygon.centre()).area_rule(3);
         let pressure = Pressure::fit(&rule, &vec![force / (length * length); rule.len()], 0).0;
-        let definition = CellDefinition { polygon, sides: &sides, rigidity, loads: &[CellLoad::Pressure(pressure)] };
+        let definition = CellDefinition {
+            polygon,
+            sides: &sides,
+            rigidity,
+            loads: &[CellLoad::Pressure(pressure)],
+        };
         if let Ok(cell) = UnformedCell::new(self.element, &definition) {
             cell.with_element(inspect);
         }
     }
 
-    fn residuals(&self, state: &[f64], [dx, dy, _]: &[Vec<f64>; 3], load: Option<usize>) -> Vec<f64> {
-        plate_residuals(self.rigidity, state, [dx, dy], if load.is_some() { 1.0 } else { 0.0 }).to_vec()
+    fn residuals(
+        &self,
+        state: &[f64],
+        [dx, dy, _]: &[Vec<f64>; 3],
+        load: Option<usize>,
+    ) -> Vec<f64> {
+        plate_residuals(self.rigidity, state, [dx, dy], if load.is_some() { 1.0 } else { 0.0 })
+            .to_vec()
     }
 
     fn patch_fields(&self) -> Box<dyn Basis> {
@@ -49,7 +64,12 @@ impl Subject for PlateSubject<'_> {
 }
 
 /// Shear law, moment law and equilibrium, written out in real form.
-pub(crate) fn plate_residuals(rigidity: Rigidity, state: &[f64], [dx, dy]: [&[f64]; 2], pressure: f64) -> [f64; 8] {
+pub(crate) fn plate_residuals(
+    rigidity: Rigidity,
+    state: &[f64],
+    [dx, dy]: [&[f64]; 2],
+    pressure: f64,
+) -> [f64; 8] {
     let Rigidity { bending, poisson, shear_flexibility } = rigidity;
     let [w, rx, ry, mx, my, mxy, qx, qy] = [0, 1, 2, 3, 4, 5, 6, 7];
     let (kx, ky, kxy) = (-dx[ry], dy[rx], dx[rx] - dy[ry]);

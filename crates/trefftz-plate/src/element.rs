@@ -1,7 +1,8 @@
 //! A plate cell on its way through the kernel.
 
 use trefftz_core::{
-    Basis, Boundary, Element, ElementMatrices, Frame, FrameSide, Kernel, KernelError, Point, Polygon, PolygonFrame, Theory, Vec2, combine,
+    Basis, Boundary, Element, ElementMatrices, Frame, FrameSide, Kernel, KernelError, Point,
+    Polygon, PolygonFrame, Theory, Vec2, combine,
 };
 
 use crate::{Biharmonic, CellLoad, PlateTheory, Rigidity};
@@ -130,25 +131,44 @@ pub struct UnformedCell<'a> {
 
 impl<'a> UnformedCell<'a> {
     /// Asks `element` for the cell's solutions.
-    pub fn new(element: &dyn PlateElement, definition: &CellDefinition<'a>) -> Result<Self, UnsupportedLoad> {
+    pub fn new(
+        element: &dyn PlateElement,
+        definition: &CellDefinition<'a>,
+    ) -> Result<Self, UnsupportedLoad> {
         let CellDefinition { sides, rigidity, loads, .. } = *definition;
         let origin = definition.polygon.centre();
         let polygon = definition.polygon.relative_to(origin);
         let frame = FrameSize::of(sides);
         let degree = element.degree(frame);
-        let integrand = loads.iter().map(CellLoad::solution_degree).fold(degree.max(frame.order), usize::max);
+        let integrand =
+            loads.iter().map(CellLoad::solution_degree).fold(degree.max(frame.order), usize::max);
         let singular: Vec<Vec2> = loads.iter().filter_map(CellLoad::singular_point).collect();
         let boundary = Boundary::of_polygon(&polygon, integrand, &singular);
         let cell = Cell { boundary: &boundary, rigidity, size: polygon.diameter(), degree };
-        let solve = |(index, load)| element.particular(&cell, load).filter(|set| set.count() == 1).ok_or(UnsupportedLoad(index));
+        let solve = |(index, load)| {
+            element
+                .particular(&cell, load)
+                .filter(|set| set.count() == 1)
+                .ok_or(UnsupportedLoad(index))
+        };
         let particular = loads.iter().enumerate().map(solve).collect::<Result<_, _>>()?;
         let basis = element.basis(&cell);
 
         // Deflection meets bending and shear in series.
         let wavelength = cell.size / degree as f64;
         let rotation = rigidity.bending / wavelength;
-        let impedance = [rotation / (wavelength * wavelength + rigidity.shear_flexibility), rotation, rotation];
-        Ok(Self { origin, polygon, sides, boundary, basis, particular, impedance, stabilisation: element.stabilisation(frame) })
+        let impedance =
+            [rotation / (wavelength * wavelength + rigidity.shear_flexibility), rotation, rotation];
+        Ok(Self {
+            origin,
+            polygon,
+            sides,
+            boundary,
+            basis,
+            particular,
+            impedance,
+            stabilisation: element.stabilisation(frame),
+        })
     }
 
     /// Hands the kernel's view of the cell to `use_it`.
@@ -168,7 +188,12 @@ impl<'a> UnformedCell<'a> {
     /// Runs the kernel.
     pub fn form(self, kernel: &mut Kernel) -> Result<FormedCell, KernelError> {
         let matrices = self.with_element(|element| kernel.form(element))?;
-        Ok(FormedCell { origin: self.origin, basis: self.basis, particular: self.particular, matrices })
+        Ok(FormedCell {
+            origin: self.origin,
+            basis: self.basis,
+            particular: self.particular,
+            matrices,
+        })
     }
 }
 
@@ -193,25 +218,45 @@ impl FormedCell {
     /// The interior field at points given in the model's coordinates.
     pub fn states(&self, unknowns: &[f64], amplitudes: &[f64], points: &[Vec2]) -> Vec<[f64; 8]> {
         let points: Vec<Point> = points.iter().map(|point| in_space(point - self.origin)).collect();
-        let states = self.matrices.interior(&PlateTheory, (self.basis.as_ref(), &self.particular), (unknowns, amplitudes), &points);
+        let states = self.matrices.interior(
+            &PlateTheory,
+            (self.basis.as_ref(), &self.particular),
+            (unknowns, amplitudes),
+            &points,
+        );
         states.as_chunks().0.to_vec()
     }
 
     /// The work of the cell's loads on their particular solutions, which the strain energy needs.
     pub fn own_work(&self, polygon: &Polygon, loads: &[CellLoad], amplitudes: &[f64]) -> f64 {
         // r² ln r is no polynomial, and needs a rule of many points.
-        let degree = |load: &CellLoad| if load.singular_point().is_some() { 32 } else { load.solution_degree() };
+        let degree = |load: &CellLoad| {
+            if load.singular_point().is_some() { 32 } else { load.solution_degree() }
+        };
         let Some(degree) = loads.iter().map(degree).max() else { return 0.0 };
         let curved = polygon.sides().iter().any(|side| side.is_curved());
-        let mut rule = polygon.relative_to(self.origin).area_rule(if curved { 2 * degree } else { degree - 1 });
+        let mut rule = polygon.relative_to(self.origin).area_rule(if curved {
+            2 * degree
+        } else {
+            degree - 1
+        });
         let loads = loads.iter().zip(amplitudes);
         for (point, weight) in &mut rule {
-            *weight *= loads.clone().map(|(load, amplitude)| amplitude * load.pressure_at(*point)).sum::<f64>();
+            *weight *= loads
+                .clone()
+                .map(|(load, amplitude)| amplitude * load.pressure_at(*point))
+                .sum::<f64>();
         }
-        rule.extend(loads.filter_map(|(load, amplitude)| Some((load.singular_point()?, *amplitude))));
+        rule.extend(
+            loads.filter_map(|(load, amplitude)| Some((load.singular_point()?, *amplitude))),
+        );
         let points: Vec<Point> = rule.iter().map(|(point, _)| in_space(*point)).collect();
         let quantities = PlateTheory.quantities();
-        let states = combine(self.particular.iter().map(AsRef::as_ref), amplitudes, quantities, &points);
-        rule.iter().zip(states.chunks_exact(quantities)).map(|((_, force), state)| force * state[0]).sum()
+        let states =
+            combine(self.particular.iter().map(AsRef::as_ref), amplitudes, quantities, &points);
+        rule.iter()
+            .zip(states.chunks_exact(quantities))
+            .map(|((_, force), state)| force * state[0])
+            .sum()
     }
 }

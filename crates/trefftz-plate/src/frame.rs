@@ -46,18 +46,27 @@ impl KirchhoffSide {
     }
 
     /// The aₖ of a deflection given as a function of ξ: the Legendre coefficients of w''.
-    pub fn fit_deflection<E>(&self, deflection: impl Fn(f64) -> Result<f64, E>) -> Result<Vec<f64>, E> {
+    pub fn fit_deflection<E>(
+        &self,
+        deflection: impl Fn(f64) -> Result<f64, E>,
+    ) -> Result<Vec<f64>, E> {
         let rule = gauss(2 * HIGHEST_ORDER);
         let mut series = [0.0; 2 * HIGHEST_ORDER];
         let mut polynomials = series;
         for &(xi, weight) in rule {
             legendre(xi, &mut polynomials);
             let value = weight * deflection(xi)?;
-            series.iter_mut().zip(polynomials).enumerate().for_each(|(n, (sum, p))| *sum += (n as f64 + 0.5) * value * p);
+            series
+                .iter_mut()
+                .zip(polynomials)
+                .enumerate()
+                .for_each(|(n, (sum, p))| *sum += (n as f64 + 0.5) * value * p);
         }
         // Pₙ'' = Σ (k + ½) (n(n + 1) - k(k + 1)) Pₖ over k = n - 2, n - 4, …
         let coefficient = |k: usize| -> f64 {
-            let terms = (k + 2..series.len()).step_by(2).map(|n| (n * (n + 1) - k * (k + 1)) as f64 * series[n]);
+            let terms = (k + 2..series.len())
+                .step_by(2)
+                .map(|n| (n * (n + 1) - k * (k + 1)) as f64 * series[n]);
             (k as f64 + 0.5) * terms.sum::<f64>()
         };
         Ok((2..self.order - 1).map(coefficient).collect())
@@ -68,7 +77,10 @@ impl KirchhoffSide {
 pub fn slope_at_start<E>(function: impl Fn(f64) -> Result<f64, E>, step: f64) -> Result<f64, E> {
     const WEIGHTS: [f64; 6] = [6.0, -7.5, 20.0 / 3.0, -3.75, 1.2, -1.0 / 6.0];
     let first = function(0.0)?;
-    let terms = WEIGHTS.iter().zip(1..).map(|(weight, k)| Ok(weight * (function(f64::from(k) * step)? - first) / step));
+    let terms = WEIGHTS
+        .iter()
+        .zip(1..)
+        .map(|(weight, k)| Ok(weight * (function(f64::from(k) * step)? - first) / step));
     terms.sum()
 }
 
@@ -87,7 +99,10 @@ impl SideFrame for KirchhoffSide {
 
     fn shapes(&self, side: &Side, xi: f64, shapes: &mut [f64]) {
         let inverse = side.tangent(xi).norm_squared().recip();
-        let (along, across) = (rotations_of_slope(inverse * side.tangent(xi)), rotations_of_slope(inverse * side.normal(xi)));
+        let (along, across) = (
+            rotations_of_slope(inverse * side.tangent(xi)),
+            rotations_of_slope(inverse * side.normal(xi)),
+        );
         let mut rows = shapes.chunks_exact_mut(3);
         // From w, dw/dξ and J ∂w/∂n.
         let mut push = |w: f64, tangential: f64, normal: f64| {
@@ -99,17 +114,25 @@ impl SideFrame for KirchhoffSide {
         for end in [-1.0, 1.0] {
             let s = end * xi;
             push(0.25 * (1.0 + s) * (1.0 + s) * (2.0 - s), 0.75 * end * (1.0 - s * s), 0.0);
-            let (value, derivative) = (0.25 * end * (1.0 + s) * (1.0 + s) * (s - 1.0), 0.25 * (1.0 + s) * (3.0 * s - 1.0));
+            let (value, derivative) = (
+                0.25 * end * (1.0 + s) * (1.0 + s) * (s - 1.0),
+                0.25 * (1.0 + s) * (3.0 * s - 1.0),
+            );
             for slope in [Vec2::x(), Vec2::y()].map(slope_of_rotations) {
                 let tangential = slope.dot(&side.tangent(end));
-                push(tangential * value, tangential * derivative, 0.5 * (1.0 + s) * slope.dot(&side.normal(end)));
+                push(
+                    tangential * value,
+                    tangential * derivative,
+                    0.5 * (1.0 + s) * slope.dot(&side.normal(end)),
+                );
             }
         }
         let mut p = [0.0; HIGHEST_ORDER + 1];
         legendre(xi, &mut p[..=self.order]);
         let mut a = [0.0; HIGHEST_ORDER];
         (1..self.order).for_each(|k| a[k] = (p[k + 1] - p[k - 1]) / (2 * k + 1) as f64);
-        (2..self.order - 1).for_each(|k| push((a[k + 1] - a[k - 1]) / (2 * k + 1) as f64, a[k], 0.0));
+        (2..self.order - 1)
+            .for_each(|k| push((a[k + 1] - a[k - 1]) / (2 * k + 1) as f64, a[k], 0.0));
         (1..self.order - 1).for_each(|k| push(0.0, 0.0, a[k]));
     }
 }
@@ -120,14 +143,18 @@ mod tests {
 
     #[test]
     fn a_prescribed_polynomial_is_interpolated_exactly() {
-        let (frame, side) = (KirchhoffSide::new(7).unwrap(), Side::straight(Vec2::new(-1.0, 0.0), Vec2::new(1.0, 0.0)));
+        let (frame, side) = (
+            KirchhoffSide::new(7).unwrap(),
+            Side::straight(Vec2::new(-1.0, 0.0), Vec2::new(1.0, 0.0)),
+        );
         let w = |x: f64| Ok::<_, ()>(x.powi(7) - 2.0 * x.powi(4));
         assert!((slope_at_start(|step| w(step - 1.0), 1e-3).unwrap() - 15.0).abs() < 1e-9);
         let mut unknowns = vec![-3.0, 0.0, -15.0, -1.0, 0.0, 1.0];
         unknowns.extend(frame.fit_deflection(w).unwrap());
         let mut shapes = vec![0.0; 3 * frame.unknowns()];
         frame.shapes(&side, 0.3, &mut shapes);
-        let found: f64 = unknowns.iter().zip(shapes.chunks(3)).map(|(value, shape)| value * shape[0]).sum();
+        let found: f64 =
+            unknowns.iter().zip(shapes.chunks(3)).map(|(value, shape)| value * shape[0]).sum();
         assert!((found - w(0.3).unwrap()).abs() < 1e-11);
     }
 }

@@ -16,7 +16,10 @@ mod theory;
 mod wedge;
 
 pub use biharmonic::Biharmonic;
-pub use element::{Cell, CellDefinition, FormedCell, FrameSize, Kirchhoff, PlateElement, UnsupportedLoad, UnformedCell};
+pub use element::{
+    Cell, CellDefinition, FormedCell, FrameSize, Kirchhoff, PlateElement, UnformedCell,
+    UnsupportedLoad,
+};
 pub use frame::{KirchhoffSide, ORDERS, slope_at_start};
 pub use loads::CellLoad;
 pub use pressure::Pressure;

@@ -47,7 +47,9 @@ impl CellLoad {
         match self {
             Self::UnitPressure => Box::new(PressureSolution::new(&Pressure::unit(), cell.rigidity)),
             Self::Pressure(pressure) => Box::new(PressureSolution::new(pressure, cell.rigidity)),
-            Self::UnitForce(at) => Box::new(ForceSolution { at: *at, size: cell.size(), rigidity: cell.rigidity }),
+            Self::UnitForce(at) => {
+                Box::new(ForceSolution { at: *at, size: cell.size(), rigidity: cell.rigidity })
+            }
         }
     }
 }
@@ -102,9 +104,18 @@ mod tests {
     fn assert_solves(solution: &dyn Basis, [x, y]: [f64; 2], pressure: f64) {
         let difference = |dx: f64, dy: f64| -> Vec<f64> {
             let ahead = state(solution, x + 1e-5 * dx, y + 1e-5 * dy);
-            ahead.iter().zip(state(solution, x - 1e-5 * dx, y - 1e-5 * dy)).map(|(a, b)| (a - b) / 2e-5).collect()
+            ahead
+                .iter()
+                .zip(state(solution, x - 1e-5 * dx, y - 1e-5 * dy))
+                .map(|(a, b)| (a - b) / 2e-5)
+                .collect()
         };
-        let residuals = plate_residuals(THICK, &state(solution, x, y), [&difference(1.0, 0.0), &difference(0.0, 1.0)], pressure);
+        let residuals = plate_residuals(
+            THICK,
+            &state(solution, x, y),
+            [&difference(1.0, 0.0), &difference(0.0, 1.0)],
+            pressure,
+        );
         assert!(residuals.iter().all(|residual| residual.abs() < 1e-7), "{residuals:?}");
     }
 

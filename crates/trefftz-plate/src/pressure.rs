@@ -49,7 +49,10 @@ impl Pressure {
         let mut design = Mat::zeros(rule.len() + terms.len(), terms.len());
         let mut target = Mat::zeros(design.nrows(), 1);
         for (row, ((point, weight), value)) in rule.iter().zip(values).enumerate() {
-            let (powers, root) = (powers(Complex64::new(point.x, point.y) / radius, degree), (weight.abs() / area).sqrt());
+            let (powers, root) = (
+                powers(Complex64::new(point.x, point.y) / radius, degree),
+                (weight.abs() / area).sqrt(),
+            );
             target[(row, 0)] = root * value;
             for (column, &(a, b, unit)) in terms.iter().enumerate() {
                 design[(row, column)] = root * (unit * powers[a] * powers[b].conj()).re;
@@ -82,7 +85,9 @@ pub(crate) struct PressureSolution {
 impl PressureSolution {
     pub(crate) fn new(pressure: &Pressure, rigidity: Rigidity) -> Self {
         let scale = pressure.radius.powi(4) / (16.0 * rigidity.bending);
-        let integrate = |&(a, b, c): &(usize, usize, Complex64)| (a + 2, b + 2, c * scale / ((a + 1) * (a + 2) * (b + 1) * (b + 2)) as f64);
+        let integrate = |&(a, b, c): &(usize, usize, Complex64)| {
+            (a + 2, b + 2, c * scale / ((a + 1) * (a + 2) * (b + 1) * (b + 2)) as f64)
+        };
         let terms = pressure.terms.iter().map(integrate).collect();
         Self { polynomial: Pressure { terms, radius: pressure.radius }, rigidity }
     }

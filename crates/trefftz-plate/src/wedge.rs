@@ -39,7 +39,9 @@ pub fn wedge_regularity(angle: f64, edges: [EdgeCondition; 2], poisson: f64) -> 
         Matrix4::from_rows(&[a, b, c, d]).determinant()
     };
     // Real roots lie about π / 2 angle apart, so Newton's method from this grid finds them all.
-    let starts = (0..22).flat_map(|k| [0.01, 0.5].map(|imaginary| Complex64::new(0.113 + 0.1 * f64::from(k), imaginary)));
+    let starts = (0..22).flat_map(|k| {
+        [0.01, 0.5].map(|imaginary| Complex64::new(0.113 + 0.1 * f64::from(k), imaginary))
+    });
     let lowest = starts
         .filter_map(|start| newton(determinant, start))
         .filter(|root| root.re > 0.05 && (root - root.re.round()).norm() > WHOLE)
@@ -70,11 +72,17 @@ fn newton(function: impl Fn(Complex64) -> Complex64, mut at: Complex64) -> Optio
 }
 
 /// One edge's two conditions on F = cos kθ and sin kθ / k, for k = λ + 1 and k = λ - 1.
-fn conditions(lambda: Complex64, theta: f64, edge: EdgeCondition, poisson: f64) -> [RowVector4<Complex64>; 2] {
+fn conditions(
+    lambda: Complex64,
+    theta: f64,
+    edge: EdgeCondition,
+    poisson: f64,
+) -> [RowVector4<Complex64>; 2] {
     let column = |k: Complex64, value: Complex64, slope: Complex64| {
         // F'' = -k² F
         let moment = ((lambda + 1.0) * (1.0 + poisson * lambda) - k * k) * value;
-        let shear = ((lambda + 1.0).powu(2) + (1.0 - poisson) * lambda * (lambda - 1.0) - k * k) * slope;
+        let shear =
+            ((lambda + 1.0).powu(2) + (1.0 - poisson) * lambda * (lambda - 1.0) - k * k) * slope;
         [if edge.deflection { value } else { shear }, if edge.slope { slope } else { moment }]
     };
     let [first, second] = [lambda + 1.0, lambda - 1.0].map(|k| {
@@ -101,7 +109,15 @@ mod tests {
     /// tan 2ω = 2ω (clamped and simple), ω = π (clamped; free), and about 95° (clamped and free).
     #[test]
     fn moments_become_singular_at_the_known_angles() {
-        let critical = [([SIMPLE; 2], 90.0), ([CLAMPED, SIMPLE], 128.7), ([CLAMPED; 2], 180.0), ([FREE; 2], 180.0), ([CLAMPED, FREE], 95.3), ([SIMPLE, FREE], 90.0), ([CLAMPED, SYMMETRY], 90.0)];
+        let critical = [
+            ([SIMPLE; 2], 90.0),
+            ([CLAMPED, SIMPLE], 128.7),
+            ([CLAMPED; 2], 180.0),
+            ([FREE; 2], 180.0),
+            ([CLAMPED, FREE], 95.3),
+            ([SIMPLE, FREE], 90.0),
+            ([CLAMPED, SYMMETRY], 90.0),
+        ];
         for (edges, angle) in critical {
             assert!(regularity(angle - 1.5, edges) >= Regularity::Moments, "{edges:?}");
             assert_eq!(regularity(angle + 1.5, edges), Regularity::Displacements, "{edges:?}");

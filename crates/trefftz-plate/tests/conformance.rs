@@ -3,9 +3,16 @@
 use trefftz_core::Basis;
 use trefftz_core::conformance::{Failure, Shapes, check};
 use trefftz_plate::conformance::PlateSubject;
-use trefftz_plate::{Biharmonic, Cell, CellLoad, FrameSize, Kirchhoff, KirchhoffSide, ORDERS, PlateElement, Rigidity};
+use trefftz_plate::{
+    Biharmonic, Cell, CellLoad, FrameSize, Kirchhoff, KirchhoffSide, ORDERS, PlateElement, Rigidity,
+};
 
-fn run(element: &dyn PlateElement, order: usize, shapes: Shapes, seeds: u64) -> Result<(), Failure> {
+fn run(
+    element: &dyn PlateElement,
+    order: usize,
+    shapes: Shapes,
+    seeds: u64,
+) -> Result<(), Failure> {
     let subject = PlateSubject {
         element,
         frame: &|_| Box::new(KirchhoffSide::new(order).unwrap()),
@@ -21,7 +28,8 @@ fn every_order_conforms_on_any_polygon() {
     for order in ORDERS {
         let shapes = Shapes { corners: 3..=8, irregular: true, curved: order > 3 };
         let seeds = if order <= 6 { 40 } else { 10 };
-        run(&Kirchhoff, order, shapes, seeds).unwrap_or_else(|failure| panic!("order {order}, {failure}"));
+        run(&Kirchhoff, order, shapes, seeds)
+            .unwrap_or_else(|failure| panic!("order {order}, {failure}"));
     }
 }
 

@@ -7,7 +7,8 @@ use std::path::Path;
 pub(crate) fn write_whole(path: &Path, content: &[u8]) -> io::Result<()> {
     // Through a link, replace what it points to.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
     builder.prefix(".trefftz-");
     // A temporary file is private by default; a result gets what the umask allows.

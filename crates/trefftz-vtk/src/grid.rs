@@ -3,7 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use vtkio::model::{Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, UnstructuredGridPiece, Version, VertexNumbers, Vtk};
+use vtkio::model::{
+    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, UnstructuredGridPiece, Version,
+    VertexNumbers, Vtk,
+};
 use vtkio::xml::Compressor;
 
 use crate::atomic::write_whole;
@@ -75,17 +78,30 @@ impl Grid {
 
     /// Writes the file whole, or leaves the path as it was.
     pub fn write(self, path: &Path) -> io::Result<()> {
-        let cells = Cells { cell_verts: VertexNumbers::XML { connectivity: self.connectivity, offsets: self.offsets }, types: self.types };
+        let cells = Cells {
+            cell_verts: VertexNumbers::XML {
+                connectivity: self.connectivity,
+                offsets: self.offsets,
+            },
+            types: self.types,
+        };
         let file = Vtk {
             version: Version::XML { major: 1, minor: 0 },
             title: String::new(),
             byte_order: ByteOrder::LittleEndian,
-            data: DataSet::inline(UnstructuredGridPiece { points: self.coordinates.into(), cells, data: self.data }),
+            data: DataSet::inline(UnstructuredGridPiece {
+                points: self.coordinates.into(),
+                cells,
+                data: self.data,
+            }),
             file_path: None,
         };
-        let xml = file.try_into_xml_format(Compressor::ZLib, COMPRESSION_LEVEL).map_err(|error| io::Error::other(error.to_string()))?;
+        let xml = file
+            .try_into_xml_format(Compressor::ZLib, COMPRESSION_LEVEL)
+            .map_err(|error| io::Error::other(error.to_string()))?;
         // meshio fails on polygons with unsigned indices; the bytes are the same for signed ones.
-        let text = xml.to_string().replace(r#"<DataArray type="UInt64""#, r#"<DataArray type="Int64""#);
+        let text =
+            xml.to_string().replace(r#"<DataArray type="UInt64""#, r#"<DataArray type="Int64""#);
         write_whole(path, text.as_bytes())
     }
 }

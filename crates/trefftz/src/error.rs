@@ -80,15 +80,28 @@ impl Error {
     }
 
     /// For a name that is not among `known`: suggests the nearest, or lists them.
-    pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+    pub(crate) fn unknown<'a>(
+        what: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
         const MOST_LISTED: usize = 20;
         let known: Vec<&str> = known.into_iter().collect();
-        let likeness = |other: &str| strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase());
+        let likeness = |other: &str| {
+            strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase())
+        };
         let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        let listed: Vec<String> = known.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
-        let list = format!("the choices are {}{}", listed.join(", "), if known.len() > MOST_LISTED { ", …" } else { "" });
+        let listed: Vec<String> =
+            known.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
+        let list = format!(
+            "the choices are {}{}",
+            listed.join(", "),
+            if known.len() > MOST_LISTED { ", …" } else { "" }
+        );
         Self::input(format!("unknown {what} `{name}`")).help(match nearest {
-            Some(nearest) if likeness(nearest) >= 0.5 => format!("did you mean `{nearest}`? Otherwise, {list}"),
+            Some(nearest) if likeness(nearest) >= 0.5 => {
+                format!("did you mean `{nearest}`? Otherwise, {list}")
+            }
             Some(_) => list,
             None => "none is defined".into(),
         })
@@ -99,7 +112,12 @@ impl Error {
             Origin::File(path, _) => Origin::File(path.clone(), error.line),
             other => other.clone(),
         };
-        Self(Box::new(Details { kind: ErrorKind::Input, message: error.message, help: error.help, origin }))
+        Self(Box::new(Details {
+            kind: ErrorKind::Input,
+            message: error.message,
+            help: error.help,
+            origin,
+        }))
     }
 
     /// The broad cause.
@@ -124,7 +142,9 @@ impl Error {
     /// The line in that file, counted from 1.
     pub fn line(&self) -> Option<usize> {
         match &self.0.origin {
-            Origin::Text(source, span) => Some(1 + source.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count()),
+            Origin::Text(source, span) => {
+                Some(1 + source.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count())
+            }
             Origin::File(_, line) => *line,
             Origin::Code | Origin::Override(_) => None,
         }
@@ -151,8 +171,13 @@ fn quote(Source { path, text }: &Source, span: &Range<usize>) -> String {
     let start = text.floor_char_boundary(span.start);
     let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
     let end = text.floor_char_boundary(span.end.clamp(start, line_end));
-    let snippet = Snippet::source(text).path(path.display().to_string()).annotation(AnnotationKind::Primary.span(start..end));
-    Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]).trim_end().to_owned()
+    let snippet = Snippet::source(text)
+        .path(path.display().to_string())
+        .annotation(AnnotationKind::Primary.span(start..end));
+    Renderer::plain()
+        .render(&[Group::with_level(Level::ERROR).element(snippet)])
+        .trim_end()
+        .to_owned()
 }
 
 /// The same as `Display`, so that a `main` that returns the error prints the report.

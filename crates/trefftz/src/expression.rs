@@ -53,13 +53,20 @@ pub(crate) enum Expression {
 
 impl Expression {
     /// `parameter` gives the value of every name that is not reserved.
-    pub(crate) fn parse(text: &str, parameter: &mut dyn FnMut(&str) -> Result<f64>) -> Result<Self> {
+    pub(crate) fn parse(
+        text: &str,
+        parameter: &mut dyn FnMut(&str) -> Result<f64>,
+    ) -> Result<Self> {
         let mut parser = Parser { rest: text, parameter, operations: 0 };
         let expression = parser.sum()?;
         match parser.peek() {
             None => Ok(expression),
-            Some(',') => Err(parser.unexpected("an operator").help("write decimals with a point, and no separator of thousands")),
-            Some(_) => Err(parser.unexpected("an operator").help("write every product with `*`, and numbers without units")),
+            Some(',') => Err(parser
+                .unexpected("an operator")
+                .help("write decimals with a point, and no separator of thousands")),
+            Some(_) => Err(parser
+                .unexpected("an operator")
+                .help("write every product with `*`, and numbers without units")),
         }
     }
 
@@ -68,7 +75,9 @@ impl Expression {
             Self::Constant(value) => *value,
             Self::Coordinate(axis) => position[*axis],
             Self::Unary(function, argument) => function(argument.evaluate(position)),
-            Self::Binary(function, both) => function(both[0].evaluate(position), both[1].evaluate(position)),
+            Self::Binary(function, both) => {
+                function(both[0].evaluate(position), both[1].evaluate(position))
+            }
         }
     }
 
@@ -119,12 +128,18 @@ impl<'a> Parser<'a> {
 
     fn unexpected(&mut self, wanted: &str) -> Error {
         match self.peek() {
-            Some(_) => Error::input(format!("the expression needs {wanted} before `{:.20}`", self.rest)),
+            Some(_) => {
+                Error::input(format!("the expression needs {wanted} before `{:.20}`", self.rest))
+            }
             None => Error::input(format!("the expression ends where it needs {wanted}")),
         }
     }
 
-    fn chain(&mut self, operators: [(&str, Binary); 2], operand: fn(&mut Self) -> Result<Expression>) -> Result<Expression> {
+    fn chain(
+        &mut self,
+        operators: [(&str, Binary); 2],
+        operand: fn(&mut Self) -> Result<Expression>,
+    ) -> Result<Expression> {
         let mut left = operand(self)?;
         while let Some((_, function)) = operators.into_iter().find(|(token, _)| self.eat(token)) {
             left = Expression::binary(function, left, operand(self)?);
@@ -143,7 +158,9 @@ impl<'a> Parser<'a> {
     fn signed(&mut self) -> Result<Expression> {
         self.operations += 1;
         if self.operations > MOST_OPERATIONS {
-            return Err(Error::input(format!("the expression has more than {MOST_OPERATIONS} terms")));
+            return Err(Error::input(format!(
+                "the expression has more than {MOST_OPERATIONS} terms"
+            )));
         }
         if self.eat("-") {
             return Ok(Expression::unary(|value| -value, self.signed()?));
@@ -152,7 +169,11 @@ impl<'a> Parser<'a> {
             return self.signed();
         }
         let base = self.atom()?;
-        if self.eat("^") || self.eat("**") { Ok(Expression::binary(f64::powf, base, self.signed()?)) } else { Ok(base) }
+        if self.eat("^") || self.eat("**") {
+            Ok(Expression::binary(f64::powf, base, self.signed()?))
+        } else {
+            Ok(base)
+        }
     }
 
     fn close<T>(&mut self, content: T) -> Result<T> {
@@ -168,7 +189,8 @@ impl<'a> Parser<'a> {
             }
             Some('0'..='9' | '.') => self.number(),
             Some(first) if continues_name(first) => {
-                let name = self.take(self.rest.find(|next| !continues_name(next)).unwrap_or(self.rest.len()));
+                let name = self
+                    .take(self.rest.find(|next| !continues_name(next)).unwrap_or(self.rest.len()));
                 if self.eat("(") { self.call(name) } else { self.name(name) }
             }
             _ => Err(self.unexpected("a number, a name or `(`")),
@@ -176,7 +198,9 @@ impl<'a> Parser<'a> {
     }
 
     fn number(&mut self) -> Result<Expression> {
-        let digits = |text: &str| text.find(|next: char| !next.is_ascii_digit() && next != '.').unwrap_or(text.len());
+        let digits = |text: &str| {
+            text.find(|next: char| !next.is_ascii_digit() && next != '.').unwrap_or(text.len())
+        };
         let mut length = digits(self.rest);
         if let Some(exponent) = self.rest[length..].strip_prefix(['e', 'E']) {
             let unsigned = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
@@ -185,7 +209,9 @@ impl<'a> Parser<'a> {
             }
         }
         let text = self.take(length);
-        text.parse().map(Expression::Constant).map_err(|_| Error::input(format!("`{text}` is not a number")))
+        text.parse()
+            .map(Expression::Constant)
+            .map_err(|_| Error::input(format!("`{text}` is not a number")))
     }
 
     fn name(&mut self, name: &str) -> Result<Expression> {
@@ -205,7 +231,11 @@ impl<'a> Parser<'a> {
             return self.close(Expression::unary(function, argument));
         }
         let Some(&(_, function)) = BINARY.iter().find(|known| known.0 == name) else {
-            return Err(Error::unknown("function", name, UNARY.map(|known| known.0).into_iter().chain(BINARY.map(|known| known.0))));
+            return Err(Error::unknown(
+                "function",
+                name,
+                UNARY.map(|known| known.0).into_iter().chain(BINARY.map(|known| known.0)),
+            ));
         };
         let first = self.sum()?;
         if !self.eat(",") {
@@ -224,7 +254,8 @@ mod tests {
     use super::*;
 
     fn value(text: &str) -> Result<f64> {
-        let mut parameter = |name: &str| if name == "E" { Ok(10.0) } else { Err(Error::input(name)) };
+        let mut parameter =
+            |name: &str| if name == "E" { Ok(10.0) } else { Err(Error::input(name)) };
         Ok(Expression::parse(text, &mut parameter)?.evaluate([3.0, 2.0, 0.0]))
     }
 
@@ -249,7 +280,23 @@ mod tests {
     #[test]
     fn malformed_expressions_are_errors() {
         let (deep, long) = ("(".repeat(100_000), "x+".repeat(100_000) + "1");
-        for text in ["", "2x", "2E", "1 +", "(1", "0,3", "1.2.3", "sine(1)", "atan2(1)", "sin(1, 2)", "time", "q", "1 − 2", &deep, &long] {
+        for text in [
+            "",
+            "2x",
+            "2E",
+            "1 +",
+            "(1",
+            "0,3",
+            "1.2.3",
+            "sine(1)",
+            "atan2(1)",
+            "sin(1, 2)",
+            "time",
+            "q",
+            "1 − 2",
+            &deep,
+            &long,
+        ] {
             assert!(value(text).is_err(), "{text:.20}");
         }
     }

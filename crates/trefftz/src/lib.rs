@@ -34,7 +34,9 @@ mod summary;
 pub use error::{Error, ErrorKind};
 pub use fields::{Field, Fields, Reaction};
 pub use mesh::{GridShape, Mesh};
-pub use model::{Component, Load, Material, Model, Physics, Position, Section, Selection, Support, Value};
+pub use model::{
+    Component, Load, Material, Model, Physics, Position, Section, Selection, Support, Value,
+};
 pub use solution::{Case, Solution};
 
 /// What is needed to add an element: implement [`PlateElement`](element::PlateElement) and pass

@@ -19,23 +19,42 @@ pub(crate) fn require(bytes: f64, what: impl FnOnce() -> String) -> Result<()> {
     if bytes <= available {
         return Ok(());
     }
-    let message = format!("the model is too large for the memory: {} need about {:.1} GB, and {:.1} GB are free", what(), bytes / 1e9, available / 1e9);
+    let message = format!(
+        "the model is too large for the memory: {} need about {:.1} GB, and {:.1} GB are free",
+        what(),
+        bytes / 1e9,
+        available / 1e9
+    );
     Err(Error::new(ErrorKind::TooLarge, message).help("use fewer cells or a lower order; a coarse mesh at a high order is usually the more accurate"))
 }
 
 fn available() -> f64 {
-    let system = System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
+    let system = System::new_with_specifics(
+        RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
+    );
     let system = system.ok().filter(|system| system.total_memory() > 0);
     // A system that reports nothing still has no more than this.
     let machine = system.as_ref().map_or(1 << 40, System::available_memory);
-    let container = system.and_then(|system| system.cgroup_limits()).map(|limits| limits.total_memory.saturating_sub(limits.rss));
+    let container = system
+        .and_then(|system| system.cgroup_limits())
+        .map(|limits| limits.total_memory.saturating_sub(limits.rss));
     [container, address_space()].into_iter().flatten().fold(machine, u64::min) as f64
 }
 
 /// What is left under `ulimit -v`, which batch systems set. Linux only.
 fn address_space() -> Option<u64> {
     let number_after = |file: &str, label: &str| -> Option<u64> {
-        std::fs::read_to_string(file).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+        std::fs::read_to_string(file)
+            .ok()?
+            .split_once(label)?
+            .1
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
     };
-    Some(number_after("/proc/self/limits", "Max address space")?.saturating_sub(1024 * number_after("/proc/self/status", "VmSize:")?))
+    Some(
+        number_after("/proc/self/limits", "Max address space")?
+            .saturating_sub(1024 * number_after("/proc/self/status", "VmSize:")?),
+    )
 }

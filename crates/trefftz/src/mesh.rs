@@ -32,7 +32,10 @@ impl Mesh {
         file::read_any_mesh(path.as_ref())
     }
 
-    pub(crate) fn new(mesh: std::result::Result<trefftz_mesh::Mesh, trefftz_mesh::MeshError>, origin: Origin) -> Result<Self> {
+    pub(crate) fn new(
+        mesh: std::result::Result<trefftz_mesh::Mesh, trefftz_mesh::MeshError>,
+        origin: Origin,
+    ) -> Result<Self> {
         Ok(Self { data: Arc::new(mesh.map_err(|error| Error::of_mesh(error, &origin))?), origin })
     }
 
@@ -50,7 +53,10 @@ impl Mesh {
 
     /// A mesh of polygons, convex or not. Each lists its corners among `points`, in either direction.
     pub fn polygons(points: &[[f64; 2]], cells: &[impl AsRef<[usize]>]) -> Result<Self> {
-        Self::new(trefftz_mesh::Mesh::from_polygons(points, cells.iter().map(AsRef::as_ref)), Origin::Code)
+        Self::new(
+            trefftz_mesh::Mesh::from_polygons(points, cells.iter().map(AsRef::as_ref)),
+            Origin::Code,
+        )
     }
 
     /// Number of nodes, used or not.
@@ -75,7 +81,13 @@ impl Mesh {
 
     /// The names of the groups, sorted.
     pub fn group_names(&self) -> Vec<&str> {
-        let mut names: Vec<&str> = self.data.groups().iter().filter(|group| group.named).map(|group| group.name.as_str()).collect();
+        let mut names: Vec<&str> = self
+            .data
+            .groups()
+            .iter()
+            .filter(|group| group.named)
+            .map(|group| group.name.as_str())
+            .collect();
         names.sort_unstable();
         names.dedup();
         names
@@ -98,7 +110,9 @@ impl Mesh {
             let sides = cell.iter().zip(cell.iter().cycle().skip(1));
             match sides.map(|(&a, &b)| mesh.edge_node([a, b])).collect::<Option<Vec<_>>>() {
                 _ if dimension == 3 => grid.add_cell(CellShape::Solid, cell.iter().copied()),
-                Some(middles) if cell.len() <= 4 => grid.add_cell(CellShape::Quadratic, cell.iter().copied().chain(middles)),
+                Some(middles) if cell.len() <= 4 => {
+                    grid.add_cell(CellShape::Quadratic, cell.iter().copied().chain(middles))
+                }
                 _ => grid.add_cell(CellShape::Polygon, cell.iter().copied()),
             }
         }
@@ -110,7 +124,11 @@ impl Mesh {
                 grid.add_cell_integers(&group.name, member);
             } else {
                 let mut member = vec![0.0; self.node_count()];
-                group.cells.iter().flat_map(|&cell| &mesh.cells(group.dimension)[cell]).for_each(|&node| member[node] = 1.0);
+                group
+                    .cells
+                    .iter()
+                    .flat_map(|&cell| &mesh.cells(group.dimension)[cell])
+                    .for_each(|&node| member[node] = 1.0);
                 grid.add_point_scalars(&group.name, member);
             }
         }
@@ -119,5 +137,7 @@ impl Mesh {
 }
 
 pub(crate) fn write_grid(grid: Grid, path: &Path) -> Result<()> {
-    grid.write(path).map_err(|error| Error::new(ErrorKind::Output, format!("cannot write {}: {error}", path.display())))
+    grid.write(path).map_err(|error| {
+        Error::new(ErrorKind::Output, format!("cannot write {}: {error}", path.display()))
+    })
 }

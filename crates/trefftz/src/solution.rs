@@ -37,8 +37,15 @@ pub struct Case<'a> {
     results: &'a CaseResults,
 }
 
-fn find<'a, T>(what: &str, name: &str, all: &'a [T], name_of: impl Fn(&'a T) -> &'a str) -> Result<&'a T> {
-    all.iter().find(|item| name_of(item) == name).ok_or_else(|| Error::unknown(what, name, all.iter().map(&name_of)))
+fn find<'a, T>(
+    what: &str,
+    name: &str,
+    all: &'a [T],
+    name_of: impl Fn(&'a T) -> &'a str,
+) -> Result<&'a T> {
+    all.iter()
+        .find(|item| name_of(item) == name)
+        .ok_or_else(|| Error::unknown(what, name, all.iter().map(&name_of)))
 }
 
 impl Solution {
@@ -49,7 +56,10 @@ impl Solution {
 
     /// A case by name. Loads that name none are in `default`.
     pub fn case(&self, name: &str) -> Result<Case<'_>> {
-        Ok(Case { plate: &self.plate, results: find("case", name, &self.cases, |case| &case.name)? })
+        Ok(Case {
+            plate: &self.plate,
+            results: find("case", name, &self.cases, |case| &case.name)?,
+        })
     }
 
     /// Number of elements.
@@ -102,7 +112,8 @@ impl<'a> Case<'a> {
 
     /// The reaction of a support.
     pub fn reaction(&self, name: &str) -> Result<Reaction> {
-        find("support", name, &self.results.reactions, |reaction| &reaction.0).map(|reaction| reaction.1)
+        find("support", name, &self.results.reactions, |reaction| &reaction.0)
+            .map(|reaction| reaction.1)
     }
 
     /// The reactions of all supports, with their names.
@@ -124,7 +135,10 @@ impl<'a> Case<'a> {
 
 impl fmt::Debug for Solution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Solution").field("unknowns", &self.unknowns).field("warnings", &self.warnings).finish_non_exhaustive()
+        out.debug_struct("Solution")
+            .field("unknowns", &self.unknowns)
+            .field("warnings", &self.warnings)
+            .finish_non_exhaustive()
     }
 }
 

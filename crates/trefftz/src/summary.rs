@@ -54,12 +54,19 @@ fn figure(value: Option<f64>) -> String {
     match value {
         None => "-".into(),
         Some(0.0) => "0".into(),
-        Some(value) if (1e-2..1e6).contains(&value.abs()) => format!("{value:.*}", (4.0 - value.abs().log10().floor()).max(0.0) as usize),
+        Some(value) if (1e-2..1e6).contains(&value.abs()) => {
+            format!("{value:.*}", (4.0 - value.abs().log10().floor()).max(0.0) as usize)
+        }
         Some(value) => format!("{value:.4e}"),
     }
 }
 
-fn write_table(out: &mut fmt::Formatter<'_>, title: &str, headings: &[&str], rows: &[(&str, Vec<Option<f64>>)]) -> fmt::Result {
+fn write_table(
+    out: &mut fmt::Formatter<'_>,
+    title: &str,
+    headings: &[&str],
+    rows: &[(&str, Vec<Option<f64>>)],
+) -> fmt::Result {
     if rows.is_empty() {
         return Ok(());
     }
@@ -76,12 +83,37 @@ fn write_table(out: &mut fmt::Formatter<'_>, title: &str, headings: &[&str], row
 impl fmt::Display for Solution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.title.iter().try_for_each(|title| writeln!(out, "{title}"))?;
-        write!(out, "{}: {} elements, {} unknowns, {:.3} s", self.method, self.elements(), self.unknowns, self.seconds())?;
+        write!(
+            out,
+            "{}: {} elements, {} unknowns, {:.3} s",
+            self.method,
+            self.elements(),
+            self.unknowns,
+            self.seconds()
+        )?;
         for case in &self.cases {
-            write!(out, "\n\ncase {}: strain energy {}, equilibrium to {:.0e}", case.name, figure(case.strain_energy), case.equilibrium_error)?;
-            let probes: Vec<_> = case.probes.iter().map(|(name, fields)| (name.as_str(), TABLE_FIELDS.map(|field| fields.get(field)).to_vec())).collect();
+            write!(
+                out,
+                "\n\ncase {}: strain energy {}, equilibrium to {:.0e}",
+                case.name,
+                figure(case.strain_energy),
+                case.equilibrium_error
+            )?;
+            let probes: Vec<_> = case
+                .probes
+                .iter()
+                .map(|(name, fields)| {
+                    (name.as_str(), TABLE_FIELDS.map(|field| fields.get(field)).to_vec())
+                })
+                .collect();
             write_table(out, "probe", &TABLE_FIELDS.map(Field::name), &probes)?;
-            let reactions: Vec<_> = case.reactions.iter().map(|(name, value)| (name.as_str(), components(value).map(|part| Some(part.1)).to_vec())).collect();
+            let reactions: Vec<_> = case
+                .reactions
+                .iter()
+                .map(|(name, value)| {
+                    (name.as_str(), components(value).map(|part| Some(part.1)).to_vec())
+                })
+                .collect();
             write_table(out, "reaction", &["fz", "tx", "ty"], &reactions)?;
         }
         Ok(())

@@ -72,14 +72,23 @@ pub fn check(subject: &dyn Subject, seeds: std::ops::Range<u64>) -> Result<(), F
         let mut random = fastrand::Rng::with_seed(seed);
         let polygon = shapes::random_polygon(&mut random, &subject.shapes());
         let corners = polygon.sides().len();
-        check_polygon(subject, polygon, &mut random).map_err(|fault| Failure { seed, corners, fault })?;
+        check_polygon(subject, polygon, &mut random).map_err(|fault| Failure {
+            seed,
+            corners,
+            fault,
+        })?;
     }
     Ok(())
 }
 
-fn check_polygon(subject: &dyn Subject, polygon: Polygon, random: &mut fastrand::Rng) -> Result<(), String> {
+fn check_polygon(
+    subject: &dyn Subject,
+    polygon: Polygon,
+    random: &mut fastrand::Rng,
+) -> Result<(), String> {
     let corners = polygon.sides().len();
-    let reference = Trial { polygon, reversed: vec![false; corners], length: 1.0, force: 1.0, rotation: 0.0 };
+    let reference =
+        Trial { polygon, reversed: vec![false; corners], length: 1.0, force: 1.0, rotation: 0.0 };
     let expected = inspect(subject, &reference, |element| {
         checks::field_equations(subject, element)?;
         checks::symmetry(element)?;

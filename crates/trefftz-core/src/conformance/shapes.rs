@@ -12,7 +12,8 @@ use crate::{Polygon, Side, Vec2};
 pub(super) fn random_polygon(random: &mut Rng, shapes: &Shapes) -> Polygon {
     let count = random.usize(shapes.corners.clone());
     let dented = shapes.irregular && random.bool();
-    let squeeze = if shapes.irregular && random.u8(..4) == 0 { 0.1 } else { 0.5 + 0.5 * random.f64() };
+    let squeeze =
+        if shapes.irregular && random.u8(..4) == 0 { 0.1 } else { 0.5 + 0.5 * random.f64() };
     let corner = |index: usize| {
         let angle = TAU * (index as f64 + 0.45 * random.f64()) / count as f64;
         let radius = if dented { 0.25 + 0.75 * random.f64() } else { 1.0 };
@@ -39,7 +40,11 @@ pub(super) fn placed(polygon: &Polygon, scale: f64, rotation: f64, shift: Vec2) 
     let map = |point: Vec2| Rotation2::new(rotation) * (scale * point);
     let place = |side: &Side| {
         let (start, end) = (map(side.start()), map(side.end()));
-        let side = if side.is_curved() { Side::through(start, map(side.point(0.0)), end) } else { Side::straight(start, end) };
+        let side = if side.is_curved() {
+            Side::through(start, map(side.point(0.0)), end)
+        } else {
+            Side::straight(start, end)
+        };
         side.translated(shift)
     };
     Polygon::new(polygon.sides().iter().map(place).collect())

@@ -29,7 +29,8 @@ impl<'a> Input<'a> {
     }
 
     fn ended(&self, wanted: &str) -> MeshError {
-        self.error(format!("the file ends where {wanted} should be")).help("it was cut short; save or copy it again")
+        self.error(format!("the file ends where {wanted} should be"))
+            .help("it was cut short; save or copy it again")
     }
 
     fn take_while(&mut self, keep: impl Fn(u8) -> bool) -> &'a [u8] {
@@ -64,20 +65,26 @@ impl<'a> Input<'a> {
         if self.binary || self.rest_of_line().is_empty() {
             return Ok(());
         }
-        Err(self.error(format!("{record} on this line, or on the one before, has the wrong number of values")))
+        Err(self.error(format!(
+            "{record} on this line, or on the one before, has the wrong number of values"
+        )))
     }
 
     pub(super) fn end_section(&mut self, name: &str) -> Result<(), MeshError> {
         match self.line() {
             Some(line) if line == format!("$End{name}").as_bytes() => Ok(()),
-            Some(_) => Err(self.error(format!("expected $End{name}: the section holds more than its header counts"))),
+            Some(_) => Err(self.error(format!(
+                "expected $End{name}: the section holds more than its header counts"
+            ))),
             None => Err(self.ended(&format!("$End{name}"))),
         }
     }
 
     pub(super) fn skip_section(&mut self, name: &str) -> Result<(), MeshError> {
         let end = format!("$End{name}");
-        let found = self.bytes[self.position..].windows(end.len()).position(|window| window == end.as_bytes());
+        let found = self.bytes[self.position..]
+            .windows(end.len())
+            .position(|window| window == end.as_bytes());
         self.position += found.ok_or_else(|| self.ended(&end))? + end.len();
         Ok(())
     }
@@ -90,7 +97,11 @@ impl<'a> Input<'a> {
         let word = self.take_while(|byte| !byte.is_ascii_whitespace());
         str::from_utf8(word).ok().and_then(|word| word.parse().ok()).ok_or_else(|| {
             let found = String::from_utf8_lossy(&word[..word.len().min(40)]);
-            let reason = if found.starts_with("$End") { ": the section holds less than its header counts" } else { "" };
+            let reason = if found.starts_with("$End") {
+                ": the section holds less than its header counts"
+            } else {
+                ""
+            };
             self.error(format!("expected {wanted}, found `{found}`{reason}"))
         })
     }
@@ -98,7 +109,8 @@ impl<'a> Input<'a> {
     /// `N` bytes in this machine's order.
     fn raw<const N: usize>(&mut self, wanted: &str) -> Result<[u8; N], MeshError> {
         self.mark = self.position;
-        let mut bytes = *self.bytes[self.position..].first_chunk::<N>().ok_or_else(|| self.ended(wanted))?;
+        let mut bytes =
+            *self.bytes[self.position..].first_chunk::<N>().ok_or_else(|| self.ended(wanted))?;
         self.position += N;
         if self.swapped {
             bytes.reverse();
@@ -111,7 +123,11 @@ impl<'a> Input<'a> {
     }
 
     pub(super) fn int(&mut self, wanted: &str) -> Result<i64, MeshError> {
-        if self.binary { self.raw(wanted).map(|bytes| i32::from_ne_bytes(bytes).into()) } else { self.word(wanted) }
+        if self.binary {
+            self.raw(wanted).map(|bytes| i32::from_ne_bytes(bytes).into())
+        } else {
+            self.word(wanted)
+        }
     }
 
     /// An `int` that cannot be negative.
@@ -124,13 +140,19 @@ impl<'a> Input<'a> {
         match (self.binary, self.size_width) {
             (false, _) => self.word(wanted),
             (true, 4) => self.raw(wanted).map(|bytes| u32::from_ne_bytes(bytes) as usize),
-            (true, _) => self.raw(wanted).map(|bytes| usize::try_from(u64::from_ne_bytes(bytes)).unwrap_or(usize::MAX)),
+            (true, _) => self
+                .raw(wanted)
+                .map(|bytes| usize::try_from(u64::from_ne_bytes(bytes)).unwrap_or(usize::MAX)),
         }
     }
 
     pub(super) fn dimension(&mut self) -> Result<usize, MeshError> {
         let dimension = self.natural("a dimension")?;
-        if dimension <= 3 { Ok(dimension) } else { Err(self.error(format!("{dimension} is not a dimension"))) }
+        if dimension <= 3 {
+            Ok(dimension)
+        } else {
+            Err(self.error(format!("{dimension} is not a dimension")))
+        }
     }
 
     pub(super) fn position(&mut self) -> Result<[f64; 3], MeshError> {

@@ -15,7 +15,8 @@ use input::Input;
 
 /// Whether the header announces binary data, which must not be decoded as text.
 pub(crate) fn is_binary(bytes: &[u8]) -> bool {
-    let mut words = bytes[..bytes.len().min(64)].split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    let mut words =
+        bytes[..bytes.len().min(64)].split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     words.next() == Some(b"$MeshFormat") && words.nth(1) == Some(b"1")
 }
 
@@ -50,7 +51,9 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Mesh, MeshError> {
             ("PartitionedEntities", Some(4)) => reader.entities(true)?,
             ("Nodes", Some(4)) => reader.nodes_4()?,
             ("Elements", Some(4)) => reader.elements_4()?,
-            (name, _) if name.starts_with("End") => return Err(reader.input.error(format!("${name} closes no section"))),
+            (name, _) if name.starts_with("End") => {
+                return Err(reader.input.error(format!("${name} closes no section")));
+            }
             _ => {
                 reader.input.skip_section(&name)?;
                 continue;
@@ -68,14 +71,20 @@ impl Reader<'_> {
         let version = match input.word::<f64>("the format's version")? {
             2.0..3.0 => 2,
             4.1 => 4,
-            other => return Err(input.error(format!("MSH format {other} is not read")).help("save the mesh with `-format msh41` or `-format msh22`")),
+            other => {
+                return Err(input
+                    .error(format!("MSH format {other} is not read"))
+                    .help("save the mesh with `-format msh41` or `-format msh22`"));
+            }
         };
         let binary = input.word::<u8>("0 for ASCII or 1 for binary")? == 1;
         input.size_width = input.word("the size of a number")?;
         input.rest_of_line();
         if binary {
             if input.size_width != 8 && (version, input.size_width) != (4, 4) {
-                return Err(input.error(format!("numbers of {} bytes are not read", input.size_width)));
+                return Err(
+                    input.error(format!("numbers of {} bytes are not read", input.size_width))
+                );
             }
             input.binary = true;
             input.swapped = match input.int("the byte order")? {
@@ -89,7 +98,8 @@ impl Reader<'_> {
 
     fn physical_names(&mut self) -> Result<(), MeshError> {
         for _ in 0..self.input.word::<usize>("the number of names")? {
-            let (dimension, tag) = (self.input.word::<usize>("a dimension")?, self.input.word("a physical tag")?);
+            let (dimension, tag) =
+                (self.input.word::<usize>("a dimension")?, self.input.word("a physical tag")?);
             let line = text::decode(self.input.rest_of_line()).content;
             if dimension > 3 {
                 return Err(self.input.error(format!("{dimension} is not a dimension")));
@@ -102,7 +112,10 @@ impl Reader<'_> {
 
     fn add_node(&mut self, tag: usize) -> Result<(), MeshError> {
         let position = self.input.position()?;
-        let index = self.builder.add_node(position).map_err(|cause| self.input.error(format!("node {tag}: {cause}")))?;
+        let index = self
+            .builder
+            .add_node(position)
+            .map_err(|cause| self.input.error(format!("node {tag}: {cause}")))?;
         match self.node_of_tag.insert(tag, index) {
             None => Ok(()),
             Some(_) => Err(self.input.error(format!("node {tag} is defined twice"))),
@@ -112,20 +125,33 @@ impl Reader<'_> {
     fn kind(&mut self) -> Result<Kind, MeshError> {
         let number = self.input.natural("an element type")?;
         Kind::of_gmsh(number).ok_or_else(|| {
-            let error = self.input.error(format!("element type {number} is not read: only cells of first and second order are"));
+            let error = self.input.error(format!(
+                "element type {number} is not read: only cells of first and second order are"
+            ));
             error.help("mesh with `-order 2` or less; `solver.order` sets the accuracy")
         })
     }
 
     /// Reads the nodes of element `tag`, each with `node_tag`.
-    fn add_cell(&mut self, tag: usize, kind: Kind, node_tag: impl Fn(&mut Input<'_>) -> Result<usize, MeshError>) -> Result<CellId, MeshError> {
+    fn add_cell(
+        &mut self,
+        tag: usize,
+        kind: Kind,
+        node_tag: impl Fn(&mut Input<'_>) -> Result<usize, MeshError>,
+    ) -> Result<CellId, MeshError> {
         self.cell_nodes.clear();
         for _ in 0..kind.nodes {
             let node = node_tag(&mut self.input)?;
-            let missing = || self.input.error(format!("element {tag} uses node {node}, which the file does not define"));
+            let missing = || {
+                self.input.error(format!(
+                    "element {tag} uses node {node}, which the file does not define"
+                ))
+            };
             self.cell_nodes.push(*self.node_of_tag.get(&node).ok_or_else(missing)?);
         }
         self.input.end_record("the element")?;
-        self.builder.add_cell(kind, &self.cell_nodes).map_err(|cause| self.input.error(format!("element {tag}: {cause}")))
+        self.builder
+            .add_cell(kind, &self.cell_nodes)
+            .map_err(|cause| self.input.error(format!("element {tag}: {cause}")))
     }
 }

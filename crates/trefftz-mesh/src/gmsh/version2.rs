@@ -32,7 +32,9 @@ impl Reader<'_> {
             if self.input.binary {
                 let (kind, count) = (self.kind()?, self.input.natural("a number of elements")?);
                 let tags = self.input.natural("a number of tags")?;
-                left = left.checked_sub(count).ok_or_else(|| self.input.error("a block has more elements than its section"))?;
+                left = left.checked_sub(count).ok_or_else(|| {
+                    self.input.error("a block has more elements than its section")
+                })?;
                 for _ in 0..count {
                     let number = self.input.natural("an element number")?;
                     self.element_2(number, kind, tags)?;

@@ -44,9 +44,11 @@ impl Reader<'_> {
         for _ in 0..self.four_sizes()?[0] {
             let dimension = self.input.dimension()?;
             self.input.int("an entity")?;
-            let parameters = if self.input.int("0 or 1, for parametric")? == 0 { 0 } else { dimension };
+            let parameters =
+                if self.input.int("0 or 1, for parametric")? == 0 { 0 } else { dimension };
             let count = self.input.size("a number of nodes")?;
-            let tags: Vec<usize> = (0..count).map(|_| self.input.size("a node number")).collect::<Result<_, _>>()?;
+            let tags: Vec<usize> =
+                (0..count).map(|_| self.input.size("a node number")).collect::<Result<_, _>>()?;
             for tag in tags {
                 self.add_node(tag)?;
                 self.input.skip_reals(parameters)?;

@@ -62,7 +62,10 @@ impl Tiling {
     /// degenerate, overlap or do not meet side to side.
     pub fn new(mesh: &Mesh) -> Result<Self, MeshError> {
         if mesh.dimension() == 3 {
-            return Err(MeshError::new("the mesh has solid cells, and a plate needs a surface mesh").help("mesh the mid-surface alone, with `gmsh -2`"));
+            return Err(MeshError::new(
+                "the mesh has solid cells, and a plate needs a surface mesh",
+            )
+            .help("mesh the mid-surface alone, with `gmsh -2`"));
         }
         let mut vertex_of_node = vec![None; mesh.nodes.len()];
         let mut vertices = Vec::new();
@@ -73,28 +76,42 @@ impl Tiling {
                 vertices.len() - 1
             })
         };
-        let numbers: Lists<usize> = mesh.cells[2].iter().map(|cell| cell.iter().map(|&node| number(node)).collect::<Vec<_>>()).collect();
-        let bounds = vertices.iter().fold([vertices[0]; 2], |[low, high], vertex| [low.inf(vertex), high.sup(vertex)]);
+        let numbers: Lists<usize> = mesh.cells[2]
+            .iter()
+            .map(|cell| cell.iter().map(|&node| number(node)).collect::<Vec<_>>())
+            .collect();
+        let bounds = vertices
+            .iter()
+            .fold([vertices[0]; 2], |[low, high], vertex| [low.inf(vertex), high.sup(vertex)]);
         // Far from the origin, the spacing of floating-point numbers sets the limit.
-        let tolerance = (SNAP * (bounds[1] - bounds[0]).norm()).max(4.0 * f64::EPSILON * bounds[0].amax().max(bounds[1].amax()));
+        let tolerance = (SNAP * (bounds[1] - bounds[0]).norm())
+            .max(4.0 * f64::EPSILON * bounds[0].amax().max(bounds[1].amax()));
         faults::require_flat(mesh, tolerance)?;
 
         let curve = |from: usize, to: usize| {
             let chord = Side::straight(in_plane(from), in_plane(to));
-            let middle = mesh.edge_node([from, to]).map(in_plane).filter(|&middle| chord.nearest(middle).1 > tolerance);
+            let middle = mesh
+                .edge_node([from, to])
+                .map(in_plane)
+                .filter(|&middle| chord.nearest(middle).1 > tolerance);
             middle.map_or(chord, |middle| Side::through(chord.start(), middle, chord.end()))
         };
         let mut outlines = Lists::default();
         let mut boxes = Vec::with_capacity(numbers.len());
         for (cell, (nodes, numbers)) in mesh.cells[2].iter().zip(numbers.iter()).enumerate() {
             // A quadrilateral with a repeated node is a triangle.
-            let pairs = (0..nodes.len()).map(|i| (i, (i + 1) % nodes.len())).filter(|&(i, j)| nodes[i] != nodes[j]);
-            let mut outline: Vec<([usize; 2], Side)> = pairs.map(|(i, j)| ([numbers[i], numbers[j]], curve(nodes[i], nodes[j]))).collect();
+            let pairs = (0..nodes.len())
+                .map(|i| (i, (i + 1) % nodes.len()))
+                .filter(|&(i, j)| nodes[i] != nodes[j]);
+            let mut outline: Vec<([usize; 2], Side)> =
+                pairs.map(|(i, j)| ([numbers[i], numbers[j]], curve(nodes[i], nodes[j]))).collect();
             let polygon = Polygon::new(outline.iter().map(|side| side.1).collect());
             faults::require_shape(&polygon, in_plane(nodes[0]), tolerance)?;
             if polygon.area() < 0.0 {
                 outline.reverse();
-                outline.iter_mut().for_each(|side| *side = ([side.0[1], side.0[0]], side.1.reversed()));
+                outline
+                    .iter_mut()
+                    .for_each(|side| *side = ([side.0[1], side.0[0]], side.1.reversed()));
             }
             outlines.push(outline);
             let [low, high] = polygon.bounds();
@@ -102,8 +119,24 @@ impl Tiling {
         }
 
         let (edges, cells) = connect(&outlines, vertices.len())?;
-        let edges_at = Lists::grouped(vertices.len(), edges.iter().enumerate().flat_map(|(index, edge)| edge.vertices.map(|vertex| (vertex, index))));
-        let mut tiling = Self { vertices, vertex_of_node, edges, cells, edges_at, boxes: RTree::bulk_load(boxes), bounds, tolerance, warnings: Vec::new() };
+        let edges_at = Lists::grouped(
+            vertices.len(),
+            edges
+                .iter()
+                .enumerate()
+                .flat_map(|(index, edge)| edge.vertices.map(|vertex| (vertex, index))),
+        );
+        let mut tiling = Self {
+            vertices,
+            vertex_of_node,
+            edges,
+            cells,
+            edges_at,
+            boxes: RTree::bulk_load(boxes),
+            bounds,
+            tolerance,
+            warnings: Vec::new(),
+        };
         tiling.warnings = faults::inspect_boundary(&tiling)?;
         Ok(tiling)
     }
@@ -130,12 +163,17 @@ impl Tiling {
 
     /// The cells that meet at a vertex, each with the edge by which its outline leaves there.
     pub fn cells_at(&self, vertex: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.edges_at[vertex].iter().filter_map(move |&index| Some((self.edges[index].cells[self.edges[index].end_at(vertex)]?, index)))
+        self.edges_at[vertex].iter().filter_map(move |&index| {
+            Some((self.edges[index].cells[self.edges[index].end_at(vertex)]?, index))
+        })
     }
 
     /// The edge between two vertices.
     pub fn edge_between(&self, [a, b]: [usize; 2]) -> Option<usize> {
-        self.edges_at[a].iter().copied().find(|&edge| self.edges[edge].vertices == [a.min(b), a.max(b)])
+        self.edges_at[a]
+            .iter()
+            .copied()
+            .find(|&edge| self.edges[edge].vertices == [a.min(b), a.max(b)])
     }
 
     /// For each cell, anticlockwise: its edges, and whether it runs against their direction.
@@ -145,7 +183,9 @@ impl Tiling {
 
     /// A cell's vertices, anticlockwise. Each starts the side of the same place.
     pub fn corners(&self, cell: usize) -> impl Iterator<Item = usize> + Clone + '_ {
-        self.cells[cell].iter().map(|&(edge, reversed)| self.edges[edge].vertices[usize::from(reversed)])
+        self.cells[cell]
+            .iter()
+            .map(|&(edge, reversed)| self.edges[edge].vertices[usize::from(reversed)])
     }
 
     /// A cell's shape.
@@ -181,7 +221,10 @@ impl Tiling {
 type Cells = Lists<(usize, bool)>;
 
 /// Finds the sides that two outlines share.
-fn connect(outlines: &Lists<([usize; 2], Side)>, vertices: usize) -> Result<(Vec<Edge>, Cells), MeshError> {
+fn connect(
+    outlines: &Lists<([usize; 2], Side)>,
+    vertices: usize,
+) -> Result<(Vec<Edge>, Cells), MeshError> {
     let mut edges: Vec<Edge> = Vec::new();
     // The edges that start at a vertex, as a linked list.
     let (mut latest, mut earlier) = (vec![None; vertices], Vec::new());
@@ -189,15 +232,25 @@ fn connect(outlines: &Lists<([usize; 2], Side)>, vertices: usize) -> Result<(Vec
     for (cell, outline) in outlines.iter().enumerate() {
         for &([from, to], curve) in outline {
             let (reversed, ends) = (from > to, [from.min(to), from.max(to)]);
-            let known = std::iter::successors(latest[ends[0]], |&edge: &usize| earlier[edge]).find(|&edge| edges[edge].vertices == ends);
+            let known = std::iter::successors(latest[ends[0]], |&edge: &usize| earlier[edge])
+                .find(|&edge| edges[edge].vertices == ends);
             let index = known.unwrap_or_else(|| {
                 earlier.push(latest[ends[0]].replace(edges.len()));
-                edges.push(Edge { vertices: ends, curve: if reversed { curve.reversed() } else { curve }, cells: [None; 2] });
+                edges.push(Edge {
+                    vertices: ends,
+                    curve: if reversed { curve.reversed() } else { curve },
+                    cells: [None; 2],
+                });
                 edges.len() - 1
             });
             if edges[index].cells[usize::from(reversed)].replace(cell).is_some() {
-                let message = format!("two cells overlap at the side from {} to {}", show_point(curve.start()), show_point(curve.end()));
-                return Err(MeshError::new(message).help("the mesh is folded there, or a region is meshed twice"));
+                let message = format!(
+                    "two cells overlap at the side from {} to {}",
+                    show_point(curve.start()),
+                    show_point(curve.end())
+                );
+                return Err(MeshError::new(message)
+                    .help("the mesh is folded there, or a region is meshed twice"));
             }
             sides.push((index, reversed));
         }

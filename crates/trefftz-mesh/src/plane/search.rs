@@ -28,8 +28,10 @@ pub enum Piece {
 impl Tiling {
     /// The cells whose boxes come within `margin` of a box, in ascending order.
     pub fn cells_near(&self, [low, high]: [Vec2; 2], margin: f64) -> Vec<usize> {
-        let area = AABB::from_corners(low.add_scalar(-margin).into(), high.add_scalar(margin).into());
-        let mut cells: Vec<usize> = self.boxes.locate_in_envelope_intersecting(area).map(|entry| entry.data).collect();
+        let area =
+            AABB::from_corners(low.add_scalar(-margin).into(), high.add_scalar(margin).into());
+        let mut cells: Vec<usize> =
+            self.boxes.locate_in_envelope_intersecting(area).map(|entry| entry.data).collect();
         cells.sort_unstable();
         cells
     }
@@ -38,7 +40,9 @@ impl Tiling {
     pub fn locations(&self, point: Vec2) -> Vec<Location> {
         let mut found = Vec::new();
         for cell in self.cells_near([point; 2], self.tolerance) {
-            let on_vertex = self.corners(cell).find(|&vertex| (self.vertices[vertex] - point).norm() <= self.tolerance);
+            let on_vertex = self
+                .corners(cell)
+                .find(|&vertex| (self.vertices[vertex] - point).norm() <= self.tolerance);
             let on_edge = |&(edge, _): &(usize, bool)| {
                 let (xi, distance) = self.edges[edge].curve.nearest(point);
                 (distance <= self.tolerance).then_some(Location::Edge(edge, xi))
@@ -63,7 +67,11 @@ impl Tiling {
 
     /// The nearest point of the boundary.
     pub fn nearest_on_boundary(&self, point: Vec2) -> Vec2 {
-        let candidates = self.edges.iter().filter(|edge| edge.is_boundary()).map(|edge| edge.curve.point(edge.curve.nearest(point).0));
+        let candidates = self
+            .edges
+            .iter()
+            .filter(|edge| edge.is_boundary())
+            .map(|edge| edge.curve.point(edge.curve.nearest(point).0));
         nearest(candidates, point)
     }
 
@@ -80,26 +88,38 @@ impl Tiling {
         for cell in self.cells_near(segment.bounds(), self.tolerance) {
             for &(edge, _) in &self.cells[cell] {
                 let meetings = self.edges[edge].curve.meets_line(from, direction, self.tolerance);
-                cuts.extend(meetings.into_iter().map(|point| direction.dot(&(point - from)).clamp(0.0, length)));
+                cuts.extend(
+                    meetings
+                        .into_iter()
+                        .map(|point| direction.dot(&(point - from)).clamp(0.0, length)),
+                );
             }
         }
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|later, earlier| *later - *earlier <= self.tolerance);
         let mut pieces = Vec::new();
-        for ends in cuts.windows(2).map(|pair| [from + pair[0] * direction, from + pair[1] * direction]) {
-            pieces.extend(self.locations(0.5 * (ends[0] + ends[1])).into_iter().filter_map(|place| match place {
-                Location::Cell(cell) => Some(Piece::Cell(cell, ends)),
-                Location::Edge(edge, _) => {
-                    let curve = self.edges[edge].curve;
-                    let snap = |point: Vec2| {
-                        let xi = curve.nearest(point).0;
-                        if (curve.point(xi.signum()) - point).norm() <= 2.0 * self.tolerance { xi.signum() } else { xi }
-                    };
-                    let [a, b] = ends.map(snap);
-                    Some(Piece::Edge(edge, [a.min(b), a.max(b)]))
-                }
-                Location::Vertex(_) => None,
-            }));
+        for ends in
+            cuts.windows(2).map(|pair| [from + pair[0] * direction, from + pair[1] * direction])
+        {
+            pieces.extend(self.locations(0.5 * (ends[0] + ends[1])).into_iter().filter_map(
+                |place| match place {
+                    Location::Cell(cell) => Some(Piece::Cell(cell, ends)),
+                    Location::Edge(edge, _) => {
+                        let curve = self.edges[edge].curve;
+                        let snap = |point: Vec2| {
+                            let xi = curve.nearest(point).0;
+                            if (curve.point(xi.signum()) - point).norm() <= 2.0 * self.tolerance {
+                                xi.signum()
+                            } else {
+                                xi
+                            }
+                        };
+                        let [a, b] = ends.map(snap);
+                        Some(Piece::Edge(edge, [a.min(b), a.max(b)]))
+                    }
+                    Location::Vertex(_) => None,
+                },
+            ));
         }
         pieces
     }

@@ -12,7 +12,9 @@ pub(super) struct Table<'a> {
 
 /// For a name that the format reserves for a feature that this version lacks.
 pub(super) fn unavailable(what: &str, origin: &Origin) -> Error {
-    Error::input(format!("{what} is not available in this version of trefftz")).at(origin).help("docs/model-file.md lists what is")
+    Error::input(format!("{what} is not available in this version of trefftz"))
+        .at(origin)
+        .help("docs/model-file.md lists what is")
 }
 
 impl Node {
@@ -29,21 +31,39 @@ impl Node {
     }
 
     pub(super) fn entries(&self) -> Result<&[Entry]> {
-        if let Content::Table(entries) = &self.content { Ok(entries) } else { Err(self.expected("a table")) }
+        if let Content::Table(entries) = &self.content {
+            Ok(entries)
+        } else {
+            Err(self.expected("a table"))
+        }
     }
 
     /// A table that may have the `known` keys. The `reserved` ones belong to features that are not built.
-    pub(super) fn table(&self, what: &'static str, known: &[&str], reserved: &[&str]) -> Result<Table<'_>> {
+    pub(super) fn table(
+        &self,
+        what: &'static str,
+        known: &[&str],
+        reserved: &[&str],
+    ) -> Result<Table<'_>> {
         let entries = self.entries()?;
         match entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
             None => Ok(Table { what, entries, origin: &self.origin }),
-            Some(Entry { key, key_origin, .. }) if reserved.contains(&key.as_str()) => Err(unavailable(&format!("`{key}` in {what}"), key_origin)),
-            Some(Entry { key, key_origin, .. }) => Err(Error::unknown(&format!("key in {what}:"), key, known.iter().copied()).at(key_origin)),
+            Some(Entry { key, key_origin, .. }) if reserved.contains(&key.as_str()) => {
+                Err(unavailable(&format!("`{key}` in {what}"), key_origin))
+            }
+            Some(Entry { key, key_origin, .. }) => {
+                Err(Error::unknown(&format!("key in {what}:"), key, known.iter().copied())
+                    .at(key_origin))
+            }
         }
     }
 
     pub(super) fn text(&self) -> Result<&str> {
-        if let Content::Text(text) = &self.content { Ok(text) } else { Err(self.expected("a string in quotes")) }
+        if let Content::Text(text) = &self.content {
+            Ok(text)
+        } else {
+            Err(self.expected("a string in quotes"))
+        }
     }
 
     /// The items of a list; anything else is a list of itself.
@@ -52,19 +72,35 @@ impl Node {
     }
 
     /// A list of exactly `N` items, each read with `read`.
-    pub(super) fn array<T, const N: usize>(&self, wanted: &str, read: impl Fn(&Node) -> Result<T>) -> Result<[T; N]> {
+    pub(super) fn array<T, const N: usize>(
+        &self,
+        wanted: &str,
+        read: impl Fn(&Node) -> Result<T>,
+    ) -> Result<[T; N]> {
         let Content::List(items) = &self.content else { return Err(self.expected(wanted)) };
         let values: Vec<T> = items.iter().map(read).collect::<Result<_>>()?;
-        values.try_into().map_err(|_| self.error(format!("expected {wanted}, found a list of {}", items.len())))
+        values
+            .try_into()
+            .map_err(|_| self.error(format!("expected {wanted}, found a list of {}", items.len())))
     }
 
     /// One of some words.
-    pub(super) fn choice<T: Copy>(&self, what: &str, known: &[(&str, T)], reserved: &[&str]) -> Result<T> {
+    pub(super) fn choice<T: Copy>(
+        &self,
+        what: &str,
+        known: &[(&str, T)],
+        reserved: &[&str],
+    ) -> Result<T> {
         let word = self.text()?;
         match known.iter().find(|choice| choice.0 == word) {
             Some(choice) => Ok(choice.1),
-            None if reserved.contains(&word) => Err(unavailable(&format!("the {what} `{word}`"), &self.origin)),
-            None => Err(Error::unknown(what, word, known.iter().map(|choice| choice.0)).at(&self.origin)),
+            None if reserved.contains(&word) => {
+                Err(unavailable(&format!("the {what} `{word}`"), &self.origin))
+            }
+            None => {
+                Err(Error::unknown(what, word, known.iter().map(|choice| choice.0))
+                    .at(&self.origin))
+            }
         }
     }
 }
@@ -75,7 +111,8 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn require(&self, key: &str) -> Result<&'a Node> {
-        self.get(key).ok_or_else(|| Error::input(format!("{} needs `{key}`", self.what)).at(self.origin))
+        self.get(key)
+            .ok_or_else(|| Error::input(format!("{} needs `{key}`", self.what)).at(self.origin))
     }
 
     pub(super) fn text(&self, key: &str) -> Result<Option<&'a str>> {
@@ -96,12 +133,18 @@ impl<'a> Table<'a> {
     pub(super) fn at_most_one(&self, keys: &[&str]) -> Result<Option<&'a Entry>> {
         let mut given = self.entries.iter().filter(|entry| keys.contains(&entry.key.as_str()));
         match (given.next(), given.next()) {
-            (Some(first), Some(second)) => Err(Error::input(format!("{} takes `{}` or `{}`, not both", self.what, first.key, second.key)).at(&second.key_origin)),
+            (Some(first), Some(second)) => Err(Error::input(format!(
+                "{} takes `{}` or `{}`, not both",
+                self.what, first.key, second.key
+            ))
+            .at(&second.key_origin)),
             (first, _) => Ok(first),
         }
     }
 
     pub(super) fn exactly_one(&self, keys: &[&str]) -> Result<&'a Entry> {
-        self.at_most_one(keys)?.ok_or_else(|| Error::input(format!("{} needs `{}`", self.what, keys.join("` or `"))).at(self.origin))
+        self.at_most_one(keys)?.ok_or_else(|| {
+            Error::input(format!("{} needs `{}`", self.what, keys.join("` or `"))).at(self.origin)
+        })
     }
 }

@@ -4,18 +4,43 @@ use super::access::Table;
 use super::numbers::Numbers;
 use super::tree::{Content, Entry, Node};
 use crate::error::{Error, Result};
-use crate::model::{Combination, Component, Load, LoadKind, Material, Probe, Restraint, Section, Selection, Stated, Support, Target};
+use crate::model::{
+    Combination, Component, Load, LoadKind, Material, Probe, Restraint, Section, Selection, Stated,
+    Support, Target,
+};
 
 /// A material may carry the constants of other physics, which a plate does not use.
-const MATERIAL_KEYS: [&str; 16] =
-    ["E", "nu", "density", "conductivity", "capacity", "permittivity", "c11", "c12", "c13", "c33", "c44", "e31", "e33", "e15", "k11", "k33"];
+const MATERIAL_KEYS: [&str; 16] = [
+    "E",
+    "nu",
+    "density",
+    "conductivity",
+    "capacity",
+    "permittivity",
+    "c11",
+    "c12",
+    "c13",
+    "c33",
+    "c44",
+    "e31",
+    "e33",
+    "e15",
+    "k11",
+    "k33",
+];
 
-const COMPONENTS: [(&str, Component); 3] = [("w", Component::W), ("rx", Component::Rx), ("ry", Component::Ry)];
+const COMPONENTS: [(&str, Component); 3] =
+    [("w", Component::W), ("rx", Component::Rx), ("ry", Component::Ry)];
 
-const RESTRAINTS: [(&str, Restraint); 4] =
-    [("clamped", Restraint::Clamped), ("simple", Restraint::Simple), ("soft-simple", Restraint::SoftSimple), ("symmetry", Restraint::Symmetry)];
+const RESTRAINTS: [(&str, Restraint); 4] = [
+    ("clamped", Restraint::Clamped),
+    ("simple", Restraint::Simple),
+    ("soft-simple", Restraint::SoftSimple),
+    ("symmetry", Restraint::Symmetry),
+];
 
-const LOADS: [(&str, LoadKind); 3] = [("pressure", LoadKind::Pressure), ("point", LoadKind::Point), ("line", LoadKind::Line)];
+const LOADS: [(&str, LoadKind); 3] =
+    [("pressure", LoadKind::Pressure), ("point", LoadKind::Point), ("line", LoadKind::Line)];
 
 impl Numbers {
     /// Checks the keys and numbers of a material, used or not.
@@ -27,9 +52,17 @@ impl Numbers {
 
     fn material(&self, name: &Node, materials: &[Entry]) -> Result<Material> {
         let wanted = name.text()?;
-        let unknown = || Error::unknown("material", wanted, materials.iter().map(|entry| entry.key.as_str())).at(&name.origin);
-        let table = self.material_table(&materials.iter().find(|entry| entry.key == wanted).ok_or_else(unknown)?.node)?;
-        Ok(Material { modulus: self.stated(table.require("E")?)?, poisson: self.stated(table.require("nu")?)? })
+        let unknown = || {
+            Error::unknown("material", wanted, materials.iter().map(|entry| entry.key.as_str()))
+                .at(&name.origin)
+        };
+        let table = self.material_table(
+            &materials.iter().find(|entry| entry.key == wanted).ok_or_else(unknown)?.node,
+        )?;
+        Ok(Material {
+            modulus: self.stated(table.require("E")?)?,
+            poisson: self.stated(table.require("nu")?)?,
+        })
     }
 
     pub(super) fn section(&self, node: &Node, materials: &[Entry]) -> Result<Section> {
@@ -45,7 +78,8 @@ impl Numbers {
         if node.items().is_empty() {
             return Err(node.error("the selection is empty"));
         }
-        let stated = |item: &Node| Ok(Stated { value: self.target(item)?, origin: item.origin.clone() });
+        let stated =
+            |item: &Node| Ok(Stated { value: self.target(item)?, origin: item.origin.clone() });
         node.items().iter().map(stated).collect::<Result<_>>().map(Selection)
     }
 
@@ -58,10 +92,15 @@ impl Numbers {
                 let entry = table.exactly_one(&["x", "y", "z", "from"])?;
                 match ["x", "y", "z"].iter().position(|axis| *axis == entry.key) {
                     Some(axis) => Ok(Target::Level(axis, self.number(&entry.node)?)),
-                    None => Ok(Target::Segment(self.position(&entry.node)?, self.position(table.require("to")?)?)),
+                    None => Ok(Target::Segment(
+                        self.position(&entry.node)?,
+                        self.position(table.require("to")?)?,
+                    )),
                 }
             }
-            _ => Err(node.expected("a group's name, { x = … }, { y = … } or { from = […], to = […] }").help("a point is given with `at`")),
+            _ => Err(node
+                .expected("a group's name, { x = … }, { y = … } or { from = […], to = […] }")
+                .help("a point is given with `at`")),
         }
     }
 
@@ -70,7 +109,10 @@ impl Numbers {
         if key == "on" {
             return self.selection(node);
         }
-        Ok(Selection(vec![Stated { value: Target::Point(self.position(node)?), origin: node.origin.clone() }]))
+        Ok(Selection(vec![Stated {
+            value: Target::Point(self.position(node)?),
+            origin: node.origin.clone(),
+        }]))
     }
 
     pub(super) fn support(&self, node: &Node) -> Result<Support> {
@@ -78,10 +120,21 @@ impl Numbers {
         let mut support = Support::new(self.place(table.exactly_one(&["on", "at"])?)?);
         support.origin = node.origin.clone();
         support.name = table.text("name")?.map(str::to_owned);
-        support.restraint = table.get("type").map(|word| word.choice("type of support", &RESTRAINTS, &[])).transpose()?;
-        let fix = table.get("fix").map(|fix| fix.table("`fix` on a plate", &["w", "rx", "ry"], &[])).transpose()?;
-        let spring = table.get("spring").map(|spring| spring.table("`spring`", &["w", "rx", "ry", "bending"], &[])).transpose()?;
-        let value = |table: &Option<Table<'_>>, key: &str| table.as_ref().and_then(|table| table.get(key)).map(|node| self.value(node)).transpose();
+        support.restraint = table
+            .get("type")
+            .map(|word| word.choice("type of support", &RESTRAINTS, &[]))
+            .transpose()?;
+        let fix = table
+            .get("fix")
+            .map(|fix| fix.table("`fix` on a plate", &["w", "rx", "ry"], &[]))
+            .transpose()?;
+        let spring = table
+            .get("spring")
+            .map(|spring| spring.table("`spring`", &["w", "rx", "ry", "bending"], &[]))
+            .transpose()?;
+        let value = |table: &Option<Table<'_>>, key: &str| {
+            table.as_ref().and_then(|table| table.get(key)).map(|node| self.value(node)).transpose()
+        };
         for (key, component) in COMPONENTS {
             support.fixed.extend(value(&fix, key)?.map(|value| (component, value)));
             support.springs.extend(value(&spring, key)?.map(|value| (Some(component), value)));
@@ -91,8 +144,13 @@ impl Numbers {
     }
 
     pub(super) fn load(&self, node: &Node) -> Result<Load> {
-        let table = node.table("a load", &["type", "value", "case", "on", "at"], &["patch", "ambient"])?;
-        let kind = table.require("type")?.choice("type of load", &LOADS, &["area", "traction", "body", "flux", "source", "convection"])?;
+        let table =
+            node.table("a load", &["type", "value", "case", "on", "at"], &["patch", "ambient"])?;
+        let kind = table.require("type")?.choice(
+            "type of load",
+            &LOADS,
+            &["area", "traction", "body", "flux", "source", "convection"],
+        )?;
         let place = match kind {
             LoadKind::Point => Some(table.exactly_one(&["at", "on"])?),
             LoadKind::Line => Some(table.exactly_one(&["on"])?),
@@ -101,14 +159,23 @@ impl Numbers {
         if let Some(at) = table.get("at").filter(|_| kind != LoadKind::Point) {
             return Err(at.error("only a point load takes `at`"));
         }
-        let mut load = Load::new(kind, self.value(table.require("value")?)?, place.map(|entry| self.place(entry)).transpose()?);
+        let mut load = Load::new(
+            kind,
+            self.value(table.require("value")?)?,
+            place.map(|entry| self.place(entry)).transpose()?,
+        );
         load.origin = node.origin.clone();
         Ok(load.case(table.text("case")?.unwrap_or(Load::DEFAULT_CASE)))
     }
 
     pub(super) fn combination(&self, entry: &Entry) -> Result<Combination> {
-        let name = |entry: &Entry| Stated { value: entry.key.clone(), origin: entry.key_origin.clone() };
-        let factors = entry.node.entries()?.iter().map(|factor| Ok((name(factor), self.number(&factor.node)?)));
+        let name =
+            |entry: &Entry| Stated { value: entry.key.clone(), origin: entry.key_origin.clone() };
+        let factors = entry
+            .node
+            .entries()?
+            .iter()
+            .map(|factor| Ok((name(factor), self.number(&factor.node)?)));
         Ok(Combination { name: name(entry), factors: factors.collect::<Result<_>>()? })
     }
 

@@ -18,19 +18,35 @@ use access::Table;
 use numbers::Numbers;
 use tree::{Content, Node};
 
-const KEYS: [&str; 13] =
-    ["format", "title", "physics", "parameters", "analysis", "solver", "mesh", "materials", "sections", "supports", "loads", "combinations", "probes"];
+const KEYS: [&str; 13] = [
+    "format",
+    "title",
+    "physics",
+    "parameters",
+    "analysis",
+    "solver",
+    "mesh",
+    "materials",
+    "sections",
+    "supports",
+    "loads",
+    "combinations",
+    "probes",
+];
 
 /// A reader holds a file's bytes, its text, and a mesh or tree of several times that size.
 const MEMORY_PER_FILE_BYTE: f64 = 6.0;
 
 fn read_bytes(path: &Path, what: &str) -> Result<Vec<u8>> {
-    let unreadable = |cause: String| Error::input(format!("cannot read the {what} {}: {cause}", path.display()));
+    let unreadable =
+        |cause: String| Error::input(format!("cannot read the {what} {}: {cause}", path.display()));
     let metadata = std::fs::metadata(path).map_err(|error| unreadable(error.to_string()))?;
     if !metadata.is_file() {
         return Err(unreadable("it is not a regular file".into()));
     }
-    memory::require(MEMORY_PER_FILE_BYTE * metadata.len() as f64, || format!("the contents of {}", path.display()))?;
+    memory::require(MEMORY_PER_FILE_BYTE * metadata.len() as f64, || {
+        format!("the contents of {}", path.display())
+    })?;
     std::fs::read(path).map_err(|error| unreadable(error.to_string()))
 }
 
@@ -38,17 +54,23 @@ fn read_bytes(path: &Path, what: &str) -> Result<Vec<u8>> {
 fn parse(path: &Path, bytes: &[u8]) -> Result<(Node, Option<String>)> {
     let text = text::decode(bytes);
     if text.content.trim_start().starts_with("$MeshFormat") {
-        let error = Error::input("this is a mesh, not a model").at(&Origin::File(path.into(), None));
+        let error =
+            Error::input("this is a mesh, not a model").at(&Origin::File(path.into(), None));
         return Err(error.help("name it in a model file, under [mesh] as `file`"));
     }
-    let warning = text.guessed.then(|| "the model file is not UTF-8; it was read as Windows-1252, so check its names".to_owned());
+    let warning = text.guessed.then(|| {
+        "the model file is not UTF-8; it was read as Windows-1252, so check its names".to_owned()
+    });
     let root = tree::parse(&Arc::new(Source { path: path.to_owned(), text: text.content }))?;
     // Before any key is judged: a later format has keys that this one does not know.
     match root.child("format") {
         None | Some(Node { content: Content::Number(1.0), .. }) => Ok((root, warning)),
-        Some(node @ Node { content: Content::Number(other), .. }) => {
-            Err(node.error(format!("the file has format {}, and this version reads format 1", show_number(*other))).help("a higher format needs a newer trefftz"))
-        }
+        Some(node @ Node { content: Content::Number(other), .. }) => Err(node
+            .error(format!(
+                "the file has format {}, and this version reads format 1",
+                show_number(*other)
+            ))
+            .help("a higher format needs a newer trefftz")),
         Some(node) => Err(node.expected("the number 1")),
     }
 }
@@ -64,11 +86,20 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
     let known = [("kirchhoff", Physics::Kirchhoff), ("mindlin", Physics::Mindlin)];
-    let physics = table.require("physics")?.choice("physics", &known, &["folded", "plane-stress", "plane-strain", "solid", "piezo", "heat"])?;
+    let physics = table.require("physics")?.choice(
+        "physics",
+        &known,
+        &["folded", "plane-stress", "plane-strain", "solid", "piezo", "heat"],
+    )?;
     if let Some(analysis) = table.get("analysis")
-        && let Some(word) = analysis.table("[analysis]", &["type"], &["initial", "end"])?.get("type")
+        && let Some(word) =
+            analysis.table("[analysis]", &["type"], &["initial", "end"])?.get("type")
     {
-        word.choice("type of analysis", &[("static", ())], &["homogenize", "transient", "inverse"])?;
+        word.choice(
+            "type of analysis",
+            &[("static", ())],
+            &["homogenize", "transient", "inverse"],
+        )?;
     }
     let (mut order, mut timoshenko) = (None, None);
     if let Some(solver) = table.get("solver") {
@@ -83,13 +114,25 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     }
     let materials = table.named("materials")?;
     materials.iter().try_for_each(|entry| numbers.material_table(&entry.node).map(drop))?;
-    let sections = table.list("sections").iter().map(|node| numbers.section(node, materials)).collect::<Result<_>>()?;
-    let supports = table.list("supports").iter().map(|node| numbers.support(node)).collect::<Result<_>>()?;
+    let sections = table
+        .list("sections")
+        .iter()
+        .map(|node| numbers.section(node, materials))
+        .collect::<Result<_>>()?;
+    let supports =
+        table.list("supports").iter().map(|node| numbers.support(node)).collect::<Result<_>>()?;
     let loads = table.list("loads").iter().map(|node| numbers.load(node)).collect::<Result<_>>()?;
-    let probes = table.list("probes").iter().map(|node| numbers.probe(node)).collect::<Result<_>>()?;
-    let combinations = table.named("combinations")?.iter().map(|entry| numbers.combination(entry)).collect::<Result<_>>()?;
+    let probes =
+        table.list("probes").iter().map(|node| numbers.probe(node)).collect::<Result<_>>()?;
+    let combinations = table
+        .named("combinations")?
+        .iter()
+        .map(|entry| numbers.combination(entry))
+        .collect::<Result<_>>()?;
 
-    let fits = |cells: [usize; 2], shape: GridShape| plate::require_memory_for_grid(physics, order.as_ref(), cells, shape);
+    let fits = |cells: [usize; 2], shape: GridShape| {
+        plate::require_memory_for_grid(physics, order.as_ref(), cells, shape)
+    };
     let mesh = mesh(table.require("mesh")?, &numbers, path, &fits)?;
     Ok(Model {
         title: table.text("title")?.map(str::to_owned),
@@ -107,26 +150,39 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
 }
 
 /// `fits` may refuse a grid before it is generated.
-fn mesh(node: &Node, numbers: &Numbers, model: &Path, fits: &dyn Fn([usize; 2], GridShape) -> Result<()>) -> Result<Mesh> {
+fn mesh(
+    node: &Node,
+    numbers: &Numbers,
+    model: &Path,
+    fits: &dyn Fn([usize; 2], GridShape) -> Result<()>,
+) -> Result<Mesh> {
     let reserved = ["outline", "openings", "size", "panels", "box", "periodic", "grains", "seed"];
-    let source = node.table("[mesh]", &["file", "grid"], &reserved)?.exactly_one(&["file", "grid"])?;
+    let source =
+        node.table("[mesh]", &["file", "grid"], &reserved)?.exactly_one(&["file", "grid"])?;
     if source.key == "file" {
         let path = beside(model, source.node.text()?);
-        let bytes = read_bytes(&path, "mesh file").map_err(|error| error.at(&source.node.origin).help("the path starts from the model file's folder"))?;
+        let bytes = read_bytes(&path, "mesh file").map_err(|error| {
+            error.at(&source.node.origin).help("the path starts from the model file's folder")
+        })?;
         return Mesh::new(trefftz_mesh::Mesh::parse(&bytes), Origin::File(path.into(), None));
     }
     let grid = source.node.table("the grid", &["corners", "cells", "shape"], &[])?;
     let corners = grid.require("corners")?.array("four corners", |corner| numbers.pair(corner))?;
-    let cells = grid.require("cells")?.array("two counts [nx, ny]", |count| numbers.count(count))?;
+    let cells =
+        grid.require("cells")?.array("two counts [nx, ny]", |count| numbers.count(count))?;
     let shapes = [("quad", GridShape::Quad), ("triangle", GridShape::Triangle)];
-    let shape = grid.get("shape").map_or(Ok(GridShape::Quad), |word| word.choice("shape", &shapes, &[]))?;
-    let mesh = fits(cells, shape).and_then(|()| Mesh::grid(corners, cells, shape)).map_err(|error| error.at(grid.origin))?;
+    let shape =
+        grid.get("shape").map_or(Ok(GridShape::Quad), |word| word.choice("shape", &shapes, &[]))?;
+    let mesh = fits(cells, shape)
+        .and_then(|()| Mesh::grid(corners, cells, shape))
+        .map_err(|error| error.at(grid.origin))?;
     Ok(Mesh { origin: grid.origin.clone(), ..mesh })
 }
 
 /// A path from the model's folder. One written on Windows works elsewhere too.
 fn beside(model: &Path, name: &str) -> PathBuf {
-    let [literal, portable] = [name, &name.replace('\\', "/")].map(|name| model.with_file_name(name));
+    let [literal, portable] =
+        [name, &name.replace('\\', "/")].map(|name| model.with_file_name(name));
     if literal.exists() { literal } else { portable }
 }
 
@@ -142,7 +198,11 @@ pub(crate) fn read_any_mesh(path: &Path) -> Result<Mesh> {
             let (table, numbers) = top_level(&root)?;
             mesh(table.require("mesh")?, &numbers, path, &|_, _| Ok(()))
         }
-        Err(error) if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) => Err(error),
+        Err(error)
+            if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) =>
+        {
+            Err(error)
+        }
         _ => as_mesh,
     }
 }

@@ -17,8 +17,11 @@ impl Numbers {
     pub(super) fn new(entries: &[Entry]) -> Result<Self> {
         for Entry { key, key_origin, .. } in entries {
             if RESERVED.contains(&key.as_str()) || !is_name(key) {
-                let help = format!("use letters, digits and `_`, and none of {}", RESERVED.join(", "));
-                return Err(Error::input(format!("`{key}` cannot name a parameter")).at(key_origin).help(help));
+                let help =
+                    format!("use letters, digits and `_`, and none of {}", RESERVED.join(", "));
+                return Err(Error::input(format!("`{key}` cannot name a parameter"))
+                    .at(key_origin)
+                    .help(help));
             }
         }
         let mut numbers = Self(BTreeMap::new());
@@ -28,8 +31,15 @@ impl Numbers {
             for &entry in &waiting {
                 let mut blocked = false;
                 let value = constant(&entry.node, &mut |name| {
-                    blocked = !numbers.0.contains_key(name) && entries.iter().any(|other| other.key == name);
-                    numbers.0.get(name).copied().ok_or_else(|| Error::unknown("parameter", name, entries.iter().map(|other| other.key.as_str())))
+                    blocked = !numbers.0.contains_key(name)
+                        && entries.iter().any(|other| other.key == name);
+                    numbers.0.get(name).copied().ok_or_else(|| {
+                        Error::unknown(
+                            "parameter",
+                            name,
+                            entries.iter().map(|other| other.key.as_str()),
+                        )
+                    })
                 });
                 if blocked {
                     later.push(entry);
@@ -38,7 +48,10 @@ impl Numbers {
                 }
             }
             if later.len() == waiting.len() {
-                return Err(first.node.error(format!("the parameter `{}` depends on itself, or on one that does", first.key)));
+                return Err(first.node.error(format!(
+                    "the parameter `{}` depends on itself, or on one that does",
+                    first.key
+                )));
             }
             waiting = later;
         }
@@ -46,7 +59,10 @@ impl Numbers {
     }
 
     fn parameter(&self, name: &str) -> Result<f64> {
-        self.0.get(name).copied().ok_or_else(|| Error::unknown("parameter", name, self.0.keys().map(String::as_str)))
+        self.0
+            .get(name)
+            .copied()
+            .ok_or_else(|| Error::unknown("parameter", name, self.0.keys().map(String::as_str)))
     }
 
     pub(super) fn number(&self, node: &Node) -> Result<f64> {
@@ -92,11 +108,15 @@ impl Numbers {
 fn expression(node: &Node, parameter: &mut dyn FnMut(&str) -> Result<f64>) -> Result<Expression> {
     let expression = match &node.content {
         Content::Number(value) => Expression::Constant(*value),
-        Content::Text(text) => Expression::parse(text, parameter).map_err(|error| error.at(&node.origin))?,
+        Content::Text(text) => {
+            Expression::parse(text, parameter).map_err(|error| error.at(&node.origin))?
+        }
         _ => return Err(node.expected("a number, or an expression in quotes")),
     };
     match expression {
-        Expression::Constant(value) if !value.is_finite() => Err(node.error("this is not a finite number")),
+        Expression::Constant(value) if !value.is_finite() => {
+            Err(node.error("this is not a finite number"))
+        }
         _ => Ok(expression),
     }
 }
@@ -104,6 +124,8 @@ fn expression(node: &Node, parameter: &mut dyn FnMut(&str) -> Result<f64>) -> Re
 fn constant(node: &Node, parameter: &mut dyn FnMut(&str) -> Result<f64>) -> Result<f64> {
     match expression(node, parameter)? {
         Expression::Constant(value) => Ok(value),
-        _ => Err(node.error("this number cannot depend on x, y or z").help("only loads, prescribed values and springs can")),
+        _ => Err(node
+            .error("this number cannot depend on x, y or z")
+            .help("only loads, prescribed values and springs can")),
     }
 }

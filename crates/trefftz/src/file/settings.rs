@@ -22,8 +22,11 @@ pub(super) fn apply(root: &mut Node, name: &str, value: &str) -> Result<()> {
     } else if bare == name && (name.contains('.') || PLAIN_KEYS.contains(&name)) {
         name.split('.').collect()
     } else if parameters.is_empty() {
-        let error = Error::input(format!("unknown parameter `{bare}`: the model has no [parameters]"));
-        return Err(error.at(&origin).help("set a dotted key, such as solver.order or sections.0.thickness"));
+        let error =
+            Error::input(format!("unknown parameter `{bare}`: the model has no [parameters]"));
+        return Err(error
+            .at(&origin)
+            .help("set a dotted key, such as solver.order or sections.0.thickness"));
     } else {
         return Err(Error::unknown("parameter", bare, parameters).at(&origin));
     };
@@ -41,18 +44,33 @@ fn reach<'a>(mut node: &'a mut Node, path: &[&str], origin: &Origin) -> Result<&
     for step in path {
         node = match &mut node.content {
             Content::Table(entries) => {
-                let place = entries.iter().position(|entry| entry.key == *step).unwrap_or_else(|| {
-                    let node = Node { content: Content::Table(Vec::new()), origin: origin.clone() };
-                    entries.push(Entry { key: (*step).to_owned(), key_origin: origin.clone(), node });
-                    entries.len() - 1
-                });
+                let place =
+                    entries.iter().position(|entry| entry.key == *step).unwrap_or_else(|| {
+                        let node =
+                            Node { content: Content::Table(Vec::new()), origin: origin.clone() };
+                        entries.push(Entry {
+                            key: (*step).to_owned(),
+                            key_origin: origin.clone(),
+                            node,
+                        });
+                        entries.len() - 1
+                    });
                 &mut entries[place].node
             }
             Content::List(items) => {
-                let fault = Error::input(format!("`{step}` is not a place in a list of {}", items.len())).at(origin);
-                step.parse().ok().and_then(|place: usize| items.get_mut(place)).ok_or(fault.help("count from 0, as in sections.0.thickness"))?
+                let fault =
+                    Error::input(format!("`{step}` is not a place in a list of {}", items.len()))
+                        .at(origin);
+                step.parse()
+                    .ok()
+                    .and_then(|place: usize| items.get_mut(place))
+                    .ok_or(fault.help("count from 0, as in sections.0.thickness"))?
             }
-            other => return Err(Error::input(format!("{} has no key `{step}`", other.description())).at(origin)),
+            other => {
+                return Err(
+                    Error::input(format!("{} has no key `{step}`", other.description())).at(origin)
+                );
+            }
         };
     }
     Ok(node)

@@ -53,13 +53,16 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
     let origin = |span: Range<usize>| Origin::Text(source.clone(), span);
     let text = source.text.as_str();
     let content = if text.trim_start().starts_with('{') {
-        let root = serde_json::from_str(text).map_err(|error| json_error(text, 0, &error, &origin))?;
+        let root =
+            serde_json::from_str(text).map_err(|error| json_error(text, 0, &error, &origin))?;
         from_json(root, text, &origin, 0)?.content
     } else {
         let root = DeTable::parse(text).map_err(|error| {
             let span = error.span().unwrap_or(0..0);
             let help = toml_advice(text, span.start);
-            Error::input(format!("this is not valid TOML: {}", error.message())).at(&origin(span)).help(help)
+            Error::input(format!("this is not valid TOML: {}", error.message()))
+                .at(&origin(span))
+                .help(help)
         })?;
         from_toml_table(root.get_ref(), &origin)
     };
@@ -68,9 +71,13 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<Node> {
 
 /// The usual slips of a typed file.
 fn toml_advice(text: &str, position: usize) -> &'static str {
-    let start = text[..text.floor_char_boundary(position)].rfind('\n').map_or(0, |newline| newline + 1);
+    let start =
+        text[..text.floor_char_boundary(position)].rfind('\n').map_or(0, |newline| newline + 1);
     let line = text[start..].lines().next().unwrap_or("");
-    let decimal_comma = line.as_bytes().windows(3).any(|three| three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit());
+    let decimal_comma = line
+        .as_bytes()
+        .windows(3)
+        .any(|three| three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit());
     if line.contains(['“', '”', '‘', '’', '„']) {
         "the line has typographic quotes; use straight ones"
     } else if line.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{feff}', '−', '–']) {
@@ -93,19 +100,29 @@ pub(super) fn parse_setting(text: &str, origin: &Origin) -> Node {
 }
 
 fn from_toml_table(table: &DeTable<'_>, origin: &dyn Fn(Range<usize>) -> Origin) -> Content {
-    let entries = table.iter().map(|(key, value)| Entry { key: key.get_ref().to_string(), key_origin: origin(key.span()), node: from_toml(value, origin) });
+    let entries = table.iter().map(|(key, value)| Entry {
+        key: key.get_ref().to_string(),
+        key_origin: origin(key.span()),
+        node: from_toml(value, origin),
+    });
     Content::Table(entries.collect())
 }
 
 fn from_toml(value: &Spanned<DeValue<'_>>, origin: &dyn Fn(Range<usize>) -> Origin) -> Node {
-    let number = |parsed: Option<f64>| parsed.map_or(Content::Other("a number out of range"), Content::Number);
+    let number = |parsed: Option<f64>| {
+        parsed.map_or(Content::Other("a number out of range"), Content::Number)
+    };
     let content = match value.get_ref() {
         DeValue::String(text) => Content::Text(text.to_string()),
-        DeValue::Integer(integer) => number(i128::from_str_radix(integer.as_str(), integer.radix()).ok().map(|whole| whole as f64)),
+        DeValue::Integer(integer) => number(
+            i128::from_str_radix(integer.as_str(), integer.radix()).ok().map(|whole| whole as f64),
+        ),
         DeValue::Float(float) => number(float.as_str().parse().ok()),
         DeValue::Boolean(_) => Content::Other("true or false"),
         DeValue::Datetime(_) => Content::Other("a date"),
-        DeValue::Array(list) => Content::List(list.iter().map(|item| from_toml(item, origin)).collect()),
+        DeValue::Array(list) => {
+            Content::List(list.iter().map(|item| from_toml(item, origin)).collect())
+        }
         DeValue::Table(table) => from_toml_table(table, origin),
     };
     Node { content, origin: origin(value.span()) }
@@ -136,15 +153,30 @@ impl<'de> Visitor<'de> for Members<'de> {
 }
 
 /// `offset` is where in the file the piece of `text` that failed begins.
-fn json_error(text: &str, offset: usize, error: &serde_json::Error, origin: &dyn Fn(Range<usize>) -> Origin) -> Error {
-    let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+fn json_error(
+    text: &str,
+    offset: usize,
+    error: &serde_json::Error,
+    origin: &dyn Fn(Range<usize>) -> Origin,
+) -> Error {
+    let line_start: usize =
+        text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
     let position = offset + line_start + error.column().saturating_sub(1);
     let message = error.to_string();
-    Error::input(format!("this is not valid JSON: {}", message.split(" at line ").next().unwrap_or(""))).at(&origin(position..position + 1))
+    Error::input(format!(
+        "this is not valid JSON: {}",
+        message.split(" at line ").next().unwrap_or("")
+    ))
+    .at(&origin(position..position + 1))
 }
 
 /// serde_json keeps no places, but a raw value is a slice of the file, and its address gives one.
-fn from_json(raw: &RawValue, file: &str, origin: &dyn Fn(Range<usize>) -> Origin, depth: usize) -> Result<Node> {
+fn from_json(
+    raw: &RawValue,
+    file: &str,
+    origin: &dyn Fn(Range<usize>) -> Origin,
+    depth: usize,
+) -> Result<Node> {
     let text = raw.get();
     let start = text.as_ptr().addr() - file.as_ptr().addr();
     let here = origin(start..start + text.len());
@@ -155,9 +187,14 @@ fn from_json(raw: &RawValue, file: &str, origin: &dyn Fn(Range<usize>) -> Origin
         b'{' => {
             let mut entries: Vec<Entry> = Vec::new();
             for (key, value) in serde_json::from_str::<Members<'_>>(text).map_err(invalid)?.0 {
-                let (key_origin, key) = (child(key)?.origin, serde_json::from_str::<String>(key.get()).map_err(invalid)?);
+                let (key_origin, key) = (
+                    child(key)?.origin,
+                    serde_json::from_str::<String>(key.get()).map_err(invalid)?,
+                );
                 if entries.iter().any(|entry| entry.key == key) {
-                    return Err(Error::input(format!("the key `{key}` is given twice")).at(&key_origin));
+                    return Err(
+                        Error::input(format!("the key `{key}` is given twice")).at(&key_origin)
+                    );
                 }
                 // A program writes null for what it leaves out.
                 if value.get() != "null" {
@@ -166,7 +203,13 @@ fn from_json(raw: &RawValue, file: &str, origin: &dyn Fn(Range<usize>) -> Origin
             }
             Content::Table(entries)
         }
-        b'[' => Content::List(serde_json::from_str::<Vec<&RawValue>>(text).map_err(invalid)?.into_iter().map(child).collect::<Result<_>>()?),
+        b'[' => Content::List(
+            serde_json::from_str::<Vec<&RawValue>>(text)
+                .map_err(invalid)?
+                .into_iter()
+                .map(child)
+                .collect::<Result<_>>()?,
+        ),
         b'"' => Content::Text(serde_json::from_str(text).map_err(invalid)?),
         b't' | b'f' => Content::Other("true or false"),
         b'n' => Content::Other("null"),

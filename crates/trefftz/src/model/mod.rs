@@ -14,8 +14,8 @@ use trefftz_plate::PlateElement;
 
 use crate::error::{Origin, Result};
 use crate::{Mesh, Solution, file, plate};
-pub(crate) use load::LoadKind;
 pub use load::Load;
+pub(crate) use load::LoadKind;
 pub use section::{Material, Section};
 pub(crate) use selection::Target;
 pub use selection::{Position, Selection};
@@ -145,7 +145,8 @@ impl Model {
 
     /// Adds a case that is a factored sum of load cases. Prescribed displacements count once in it.
     pub fn combination(&mut self, name: impl Into<String>, factors: &[(&str, f64)]) -> &mut Self {
-        let factors = factors.iter().map(|&(case, factor)| (case.to_owned().into(), factor)).collect();
+        let factors =
+            factors.iter().map(|&(case, factor)| (case.to_owned().into(), factor)).collect();
         self.combinations.push(Combination { name: name.into().into(), factors });
         self
     }
@@ -157,8 +158,17 @@ impl Model {
     }
 
     /// Adds a probe that reads only the cells of a group: one side of a wall or of a step in thickness.
-    pub fn probe_on(&mut self, name: impl Into<String>, at: impl Into<Position>, on: impl Into<Selection>) -> &mut Self {
-        self.probes.push(Probe { name: name.into().into(), at: at.into().into(), on: Some(on.into()) });
+    pub fn probe_on(
+        &mut self,
+        name: impl Into<String>,
+        at: impl Into<Position>,
+        on: impl Into<Selection>,
+    ) -> &mut Self {
+        self.probes.push(Probe {
+            name: name.into().into(),
+            at: at.into().into(),
+            on: Some(on.into()),
+        });
         self
     }
 

@@ -46,7 +46,10 @@ impl Section {
         if *value > -1.0 && *value <= 0.5 {
             return Ok(());
         }
-        let error = Error::input(format!("Poisson's ratio `nu` is {}, and must be above -1 and at most 0.5", show_number(*value)));
+        let error = Error::input(format!(
+            "Poisson's ratio `nu` is {}, and must be above -1 and at most 0.5",
+            show_number(*value)
+        ));
         Err(error.at(origin).help("concrete has about 0.2, and steel 0.3"))
     }
 }
@@ -56,6 +59,10 @@ impl Stated<f64> {
         if self.value > 0.0 && self.value.is_finite() {
             return Ok(());
         }
-        Err(Error::input(format!("{what} is {}, and must be a positive number", show_number(self.value))).at(&self.origin))
+        Err(Error::input(format!(
+            "{what} is {}, and must be a positive number",
+            show_number(self.value)
+        ))
+        .at(&self.origin))
     }
 }

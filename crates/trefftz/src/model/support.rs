@@ -39,7 +39,14 @@ pub struct Support {
 impl Support {
     /// A support that holds nothing until it is given [`fix`](Self::fix) or [`spring`](Self::spring).
     pub fn new(on: impl Into<Selection>) -> Self {
-        Self { on: on.into(), name: None, restraint: None, fixed: Vec::new(), springs: Vec::new(), origin: Origin::Code }
+        Self {
+            on: on.into(),
+            name: None,
+            restraint: None,
+            fixed: Vec::new(),
+            springs: Vec::new(),
+            origin: Origin::Code,
+        }
     }
 
     fn of_kind(restraint: Restraint, on: impl Into<Selection>) -> Self {

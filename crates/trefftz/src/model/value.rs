@@ -39,8 +39,13 @@ impl Value {
         if value.is_finite() {
             return Ok(value);
         }
-        let error = Error::input(format!("a load or prescribed value is not a finite number at {}", show_point(point)));
-        Err(error.at(&self.origin).help("look for a division by zero, or the root or logarithm of a negative number"))
+        let error = Error::input(format!(
+            "a load or prescribed value is not a finite number at {}",
+            show_point(point)
+        ));
+        Err(error
+            .at(&self.origin)
+            .help("look for a division by zero, or the root or logarithm of a negative number"))
     }
 }
 

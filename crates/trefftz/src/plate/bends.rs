@@ -31,7 +31,12 @@ impl Heading {
     }
 
     /// The heading into `edge` at one of its vertices. `is_line` says which edges are boundaries or supports.
-    pub(super) fn of_edge(tiling: &Tiling, edge: usize, vertex: usize, is_line: impl Fn(usize) -> bool) -> Self {
+    pub(super) fn of_edge(
+        tiling: &Tiling,
+        edge: usize,
+        vertex: usize,
+        is_line: impl Fn(usize) -> bool,
+    ) -> Self {
         let side = &tiling.edges()[edge];
         let far = side.vertices[1 - side.end_at(vertex)];
         let onward = -side.direction_from(far);
@@ -39,11 +44,21 @@ impl Heading {
             let direction = tiling.edges()[next].direction_from(far);
             onward.perp(&direction).atan2(onward.dot(&direction)).abs()
         };
-        let far_bend = tiling.edges_at(far).iter().filter(|&&next| is_line(next)).map(bend).fold(f64::INFINITY, f64::min);
+        let far_bend = tiling
+            .edges_at(far)
+            .iter()
+            .filter(|&&next| is_line(next))
+            .map(bend)
+            .fold(f64::INFINITY, f64::min);
         // A straight side is a facet if the line bends gently at its other end too.
         let facet = !side.curve.is_curved() && (2.0 * ROUNDING..LARGEST_BEND).contains(&far_bend);
         let slack = if facet { 1.5 * far_bend } else { 0.15 * side.curve.turning().abs() };
-        Self { direction: side.direction_from(vertex), slack: ROUNDING + slack, length: side.curve.chord().norm(), facet }
+        Self {
+            direction: side.direction_from(vertex),
+            slack: ROUNDING + slack,
+            length: side.curve.chord().norm(),
+            facet,
+        }
     }
 
     /// Whether two headings that are `deviation` radians from some angle may be taken to have it.
@@ -57,11 +72,17 @@ impl Heading {
 
     /// The direction, in its own sense, that this heading shares with those nearly parallel to it.
     pub(super) fn agreed(&self, all: &[Self]) -> Vec2 {
-        let parallel = |other: &&Self| self.allows(other, self.direction.perp(&other.direction).abs().min(1.0).asin());
+        let parallel = |other: &&Self| {
+            self.allows(other, self.direction.perp(&other.direction).abs().min(1.0).asin())
+        };
         let any_exact = all.iter().filter(parallel).any(Self::is_exact);
         let voters = all.iter().filter(parallel).filter(|other| other.is_exact() || !any_exact);
         // A short chord is nearer to the tangent than a long one.
-        let sum: Vec2 = voters.map(|other| other.direction * (other.direction.dot(&self.direction).signum() / other.length)).sum();
+        let sum: Vec2 = voters
+            .map(|other| {
+                other.direction * (other.direction.dot(&self.direction).signum() / other.length)
+            })
+            .sum();
         sum.try_normalize(0.0).unwrap_or(self.direction)
     }
 }

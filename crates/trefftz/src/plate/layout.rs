@@ -28,13 +28,28 @@ pub(super) enum EdgeFrame {
 
 impl EdgeFrame {
     /// The frame of a model of this many cells, but for a Timoshenko side's own flexibility.
-    pub(super) fn of_model(physics: Physics, order: Option<&Stated<usize>>, cells: usize) -> Result<Self> {
+    pub(super) fn of_model(
+        physics: Physics,
+        order: Option<&Stated<usize>>,
+        cells: usize,
+    ) -> Result<Self> {
         if physics == Physics::Mindlin {
             return Ok(Self::Timoshenko(TimoshenkoSide::new(0.0)));
         }
-        let default = DEFAULT_ORDERS.into_iter().find(|entry| cells <= entry.0).map_or(4, |entry| entry.1).into();
+        let default = DEFAULT_ORDERS
+            .into_iter()
+            .find(|entry| cells <= entry.0)
+            .map_or(4, |entry| entry.1)
+            .into();
         let Stated { value, origin } = order.unwrap_or(&default);
-        let range = || Error::input(format!("the order is {value}, and must be from {} to {}", ORDERS.start(), ORDERS.end())).at(origin);
+        let range = || {
+            Error::input(format!(
+                "the order is {value}, and must be from {} to {}",
+                ORDERS.start(),
+                ORDERS.end()
+            ))
+            .at(origin)
+        };
         KirchhoffSide::new(*value).map(Self::Kirchhoff).ok_or_else(range)
     }
 
@@ -70,22 +85,38 @@ impl Layout {
         let mesh = model.mesh.clone();
         let frame = EdgeFrame::of_model(model.physics, model.order.as_ref(), mesh.cell_count())?;
         let (element, method) = choose_element(model, frame, warnings)?;
-        let tiling = Tiling::new(&mesh.data).map_err(|error| Error::of_mesh(error, &mesh.origin))?;
+        let tiling =
+            Tiling::new(&mesh.data).map_err(|error| Error::of_mesh(error, &mesh.origin))?;
         warnings.extend_from_slice(tiling.warnings());
         size::require_memory_for_tiling(&tiling, frame)?;
         let rigidities = rigidities(model, &tiling)?;
         let frame_of = |cells: [Option<usize>; 2]| match frame {
             EdgeFrame::Kirchhoff(_) => frame,
             EdgeFrame::Timoshenko(_) => {
-                let [a, b] = [cells[0].or(cells[1]), cells[1].or(cells[0])].map(|cell| cell.map_or(0.0, |cell| rigidities[cell].shear_flexibility));
+                let [a, b] = [cells[0].or(cells[1]), cells[1].or(cells[0])]
+                    .map(|cell| cell.map_or(0.0, |cell| rigidities[cell].shear_flexibility));
                 EdgeFrame::Timoshenko(TimoshenkoSide::new(0.5 * (a + b)))
             }
         };
-        let frames: Vec<EdgeFrame> = tiling.edges().iter().map(|edge| frame_of(edge.cells)).collect();
+        let frames: Vec<EdgeFrame> =
+            tiling.edges().iter().map(|edge| frame_of(edge.cells)).collect();
         let mut first_modes = vec![3 * tiling.vertices().len()];
-        frames.iter().enumerate().for_each(|(edge, frame)| first_modes.push(first_modes[edge] + frame.get().modes()));
+        frames
+            .iter()
+            .enumerate()
+            .for_each(|(edge, frame)| first_modes.push(first_modes[edge] + frame.get().modes()));
         let bodies = bodies(&tiling);
-        Ok(Self { mesh, tiling, physics: model.physics, element, method, rigidities, frames, first_modes, bodies })
+        Ok(Self {
+            mesh,
+            tiling,
+            physics: model.physics,
+            element,
+            method,
+            rigidities,
+            frames,
+            first_modes,
+            bodies,
+        })
     }
 
     pub(super) fn selector(&self) -> Selector<'_> {
@@ -102,7 +133,11 @@ impl Layout {
 
     /// In the order of the side's frame.
     pub(super) fn edge_unknowns(&self, edge: usize) -> impl Iterator<Item = usize> + Clone + use<> {
-        self.tiling.edges()[edge].vertices.into_iter().flat_map(vertex_unknowns).chain(self.modes(edge))
+        self.tiling.edges()[edge]
+            .vertices
+            .into_iter()
+            .flat_map(vertex_unknowns)
+            .chain(self.modes(edge))
     }
 
     /// In the order of the polygon's frame.
@@ -112,7 +147,10 @@ impl Layout {
     }
 
     pub(super) fn cell_sides(&self, cell: usize) -> Vec<FrameSide<'_>> {
-        self.tiling.cells()[cell].iter().map(|&(edge, reversed)| FrameSide { frame: self.frames[edge].get(), reversed }).collect()
+        self.tiling.cells()[cell]
+            .iter()
+            .map(|&(edge, reversed)| FrameSide { frame: self.frames[edge].get(), reversed })
+            .collect()
     }
 
     /// Writes the w, rx and ry that each unknown of an edge causes at ξ.
@@ -126,7 +164,11 @@ impl Layout {
     pub(super) fn scales(&self) -> Vec<f64> {
         let mut scales = vec![1.0; self.unknowns()];
         for vertex in 0..self.tiling.vertices().len() {
-            let lengths = self.tiling.edges_at(vertex).iter().map(|&edge| self.tiling.edges()[edge].curve.chord().norm());
+            let lengths = self
+                .tiling
+                .edges_at(vertex)
+                .iter()
+                .map(|&edge| self.tiling.edges()[edge].curve.chord().norm());
             scales[vertex_unknowns(vertex)][1..].fill(lengths.fold(0.0, f64::max));
         }
         scales
@@ -141,12 +183,20 @@ impl Layout {
     }
 }
 
-fn choose_element(model: &Model, frame: EdgeFrame, warnings: &mut Vec<String>) -> Result<(Arc<dyn PlateElement>, String)> {
+fn choose_element(
+    model: &Model,
+    frame: EdgeFrame,
+    warnings: &mut Vec<String>,
+) -> Result<(Arc<dyn PlateElement>, String)> {
     let (element, method): (Arc<dyn PlateElement>, String) = match (frame, &model.timoshenko) {
         (EdgeFrame::Kirchhoff(_), Some(origin)) => {
-            return Err(Error::input("the `timoshenko` elements are for the physics `mindlin`").at(origin).help("change the physics, or leave the element out"));
+            return Err(Error::input("the `timoshenko` elements are for the physics `mindlin`")
+                .at(origin)
+                .help("change the physics, or leave the element out"));
         }
-        (EdgeFrame::Kirchhoff(side), None) => (Arc::new(Kirchhoff), format!("Kirchhoff plate, order {}", side.degree())),
+        (EdgeFrame::Kirchhoff(side), None) => {
+            (Arc::new(Kirchhoff), format!("Kirchhoff plate, order {}", side.degree()))
+        }
         (EdgeFrame::Timoshenko(_), chosen) => {
             if chosen.is_none() || model.order.is_some() {
                 warnings.push("a Mindlin plate is solved with the low-order elements THT and QHT, on which `solver.order` has no effect; refine the mesh until the results settle".into());
@@ -161,8 +211,13 @@ fn rigidities(model: &Model, tiling: &Tiling) -> Result<Vec<Rigidity>> {
     let mut rigidities = vec![None; tiling.cells().len()];
     for section in &model.sections {
         section.check()?;
-        let rigidity = if model.physics == Physics::Mindlin { thick_rigidity } else { Rigidity::thin };
-        let rigidity = rigidity(section.material.modulus.value, section.material.poisson.value, section.thickness.value);
+        let rigidity =
+            if model.physics == Physics::Mindlin { thick_rigidity } else { Rigidity::thin };
+        let rigidity = rigidity(
+            section.material.modulus.value,
+            section.material.poisson.value,
+            section.thickness.value,
+        );
         if !(1e-100..1e100).contains(&rigidity.bending) {
             return Err(system::out_of_range().at(&section.thickness.origin));
         }
@@ -171,10 +226,17 @@ fn rigidities(model: &Model, tiling: &Tiling) -> Result<Vec<Rigidity>> {
         }
     }
     let missing = |cell: usize| {
-        let error = Error::input(format!("the cell at {} has no section", show_point(tiling.polygon(cell).centre())));
+        let error = Error::input(format!(
+            "the cell at {} has no section",
+            show_point(tiling.polygon(cell).centre())
+        ));
         error.help("give a first section, with `material` and `thickness` and without `on`; later ones override it")
     };
-    rigidities.into_iter().enumerate().map(|(cell, rigidity)| rigidity.ok_or_else(|| missing(cell))).collect()
+    rigidities
+        .into_iter()
+        .enumerate()
+        .map(|(cell, rigidity)| rigidity.ok_or_else(|| missing(cell)))
+        .collect()
 }
 
 fn bodies(tiling: &Tiling) -> Vec<usize> {
@@ -185,7 +247,13 @@ fn bodies(tiling: &Tiling) -> Vec<usize> {
             let mut reached = vec![seed];
             while let Some(vertex) = reached.pop() {
                 if std::mem::replace(&mut bodies[vertex], count) == usize::MAX {
-                    reached.extend(tiling.edges_at(vertex).iter().flat_map(|&edge| tiling.edges()[edge].vertices).filter(|&next| bodies[next] != count));
+                    reached.extend(
+                        tiling
+                            .edges_at(vertex)
+                            .iter()
+                            .flat_map(|&edge| tiling.edges()[edge].vertices)
+                            .filter(|&next| bodies[next] != count),
+                    );
                 }
             }
             count += 1;

@@ -49,7 +49,8 @@ impl Clock {
 impl From<SolverError> for Error {
     fn from(error: SolverError) -> Self {
         match error {
-            SolverError::TooLarge => Error::new(ErrorKind::TooLarge, error.to_string()).help("use fewer cells or a lower order"),
+            SolverError::TooLarge => Error::new(ErrorKind::TooLarge, error.to_string())
+                .help("use fewer cells or a lower order"),
             _ => numerical(&error.to_string()),
         }
     }
@@ -81,7 +82,10 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
     clock.lap("elements");
     let system = System { cells: &cells, springs: &supports.springs };
     analysis.assemble(&system);
-    let forces: Vec<Vec<f64>> = (0..loads.cases.len()).into_par_iter().map(|case| system.load_vector(&layout, &loads, case)).collect();
+    let forces: Vec<Vec<f64>> = (0..loads.cases.len())
+        .into_par_iter()
+        .map(|case| system.load_vector(&layout, &loads, case))
+        .collect();
     if !forces.iter().flatten().all(|force| force.is_finite()) {
         return Err(system::out_of_range());
     }
@@ -98,24 +102,50 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
     for (index, solved) in solved.into_iter().enumerate() {
         let name = plate.loads.cases[index].name.clone();
         let mut state = PlateCase { index, values: solved.values, singular: Vec::new() };
-        let balance = reactions::balance(&plate, &state, &supports, &reduction.multipliers(&solved.reactions));
+        let balance = reactions::balance(
+            &plate,
+            &state,
+            &supports,
+            &reduction.multipliers(&solved.reactions),
+        );
         state.singular = plate.singular_points(index, &balance.point_supports, &mut warnings);
         let strain_energy = plate.strain_energy(&state, &supports.springs);
         if !(balance.error.is_finite() && strain_energy.is_none_or(f64::is_finite)) {
             return Err(system::out_of_range());
         }
-        let imbalance = format!("in case `{name}`, reactions and loads differ by {:.1e} of their size", balance.error);
+        let imbalance = format!(
+            "in case `{name}`, reactions and loads differ by {:.1e} of their size",
+            balance.error
+        );
         if balance.error > IMBALANCE[1] {
             return Err(numerical(&imbalance));
         }
         warnings.extend((balance.error > IMBALANCE[0]).then_some(imbalance));
         free.remove_mean(&plate, &mut state);
-        let probes = probes.iter().map(|probe| (probe.name.clone(), plate.probe(&state, probe, &mut warnings))).collect();
-        cases.push(CaseResults { name, state, probes, reactions: balance.reactions, strain_energy, equilibrium_error: balance.error });
+        let probes = probes
+            .iter()
+            .map(|probe| (probe.name.clone(), plate.probe(&state, probe, &mut warnings)))
+            .collect();
+        cases.push(CaseResults {
+            name,
+            state,
+            probes,
+            reactions: balance.reactions,
+            strain_energy,
+            equilibrium_error: balance.error,
+        });
     }
     let mut seen = std::collections::HashSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));
     clock.lap("results");
     let (title, method) = (model.title.clone(), plate.layout.method.clone());
-    Ok(Solution { title, method, plate, cases, unknowns: reduction.free_unknowns(), warnings, phases: clock.phases })
+    Ok(Solution {
+        title,
+        method,
+        plate,
+        cases,
+        unknowns: reduction.free_unknowns(),
+        warnings,
+        phases: clock.phases,
+    })
 }

@@ -52,7 +52,11 @@ impl Body {
         let tidy = |point: Vec2, scale: f64| point.map(|value| (value / scale).round() * scale);
         let direction = axis.normalize() * (axis.x + 1e-3 * axis.y).signum();
         let digits = 10.0_f64.powf(self.size.log10().floor() - 5.0);
-        format!("rotate about the line through {} in the direction {}", show_point(tidy(through, digits)), show_point(tidy(direction, 1e-4)))
+        format!(
+            "rotate about the line through {} in the direction {}",
+            show_point(tidy(through, digits)),
+            show_point(tidy(direction, 1e-4))
+        )
     }
 }
 
@@ -60,11 +64,20 @@ pub(super) struct FreeMotions(Vec<Body>);
 
 fn bodies(layout: &Layout) -> Vec<Body> {
     let mut vertices = vec![Vec::new(); layout.body_count()];
-    layout.tiling.vertices().iter().enumerate().for_each(|(vertex, &point)| vertices[layout.bodies[vertex]].push((vertex, point)));
+    layout
+        .tiling
+        .vertices()
+        .iter()
+        .enumerate()
+        .for_each(|(vertex, &point)| vertices[layout.bodies[vertex]].push((vertex, point)));
     let body = |(index, vertices): (usize, Vec<(usize, Vec2)>)| {
-        let [low, high] = vertices.iter().fold([vertices[0].1; 2], |[low, high], (_, point)| [low.inf(point), high.sup(point)]);
+        let [low, high] = vertices
+            .iter()
+            .fold([vertices[0].1; 2], |[low, high], (_, point)| [low.inf(point), high.sup(point)]);
         let centre = 0.5 * (low + high);
-        let anchor = vertices.iter().fold(vertices[0], |best, &next| if (next.1 - centre).norm() < (best.1 - centre).norm() { next } else { best });
+        let anchor = vertices.iter().fold(vertices[0], |best, &next| {
+            if (next.1 - centre).norm() < (best.1 - centre).norm() { next } else { best }
+        });
         Body { index, centre, size: (high - low).norm(), anchor, free: Vec::new() }
     };
     vertices.into_iter().enumerate().map(body).collect()
@@ -72,10 +85,14 @@ fn bodies(layout: &Layout) -> Vec<Body> {
 
 /// An orthonormal basis of what `rows` leave free, with plain motions first where they are free.
 fn null_space(rows: &[Vector3<f64>]) -> Vec<Vector3<f64>> {
-    let eigen = rows.iter().map(|row| row * row.transpose()).sum::<Matrix3<f64>>().symmetric_eigen();
-    let candidates = [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().chain(eigen.eigenvectors.column_iter().map(Into::into));
+    let eigen =
+        rows.iter().map(|row| row * row.transpose()).sum::<Matrix3<f64>>().symmetric_eigen();
+    let candidates = [Vector3::x(), Vector3::y(), Vector3::z()]
+        .into_iter()
+        .chain(eigen.eigenvectors.column_iter().map(Into::into));
     let mut free: Vec<Vector3<f64>> = Vec::new();
-    for candidate in candidates.filter(|motion| rows.iter().all(|row| row.dot(motion).abs() < FREE)) {
+    for candidate in candidates.filter(|motion| rows.iter().all(|row| row.dot(motion).abs() < FREE))
+    {
         let rest = free.iter().fold(candidate, |rest, known| rest - known * known.dot(&rest));
         free.extend(rest.try_normalize(0.3));
     }
@@ -84,7 +101,12 @@ fn null_space(rows: &[Vector3<f64>]) -> Vec<Vector3<f64>> {
 
 impl FreeMotions {
     /// Errs if the loads do work on a free motion; notes the others.
-    pub(super) fn find(layout: &Layout, supports: &Supports, loads: &Loads, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(super) fn find(
+        layout: &Layout,
+        supports: &Supports,
+        loads: &Loads,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let mut bodies = bodies(layout);
         let mut rows = vec![Vec::new(); bodies.len()];
         for hold in &supports.holds {
@@ -95,19 +117,31 @@ impl FreeMotions {
         let several = bodies.len() > 1;
         for (body, rows) in bodies.iter_mut().zip(rows) {
             body.free = null_space(&rows);
-            let part = if several { format!("the separate part around {}", show_point(body.anchor.1)) } else { "the plate".into() };
+            let part = if several {
+                format!("the separate part around {}", show_point(body.anchor.1))
+            } else {
+                "the plate".into()
+            };
             for motion in &body.free {
                 let does_work = |&case: &usize| {
                     let resultant = loads.resultant(case, body.index);
-                    resultant.sum.dot(&(body.at(loads.centre) * motion)).abs() > NO_WORK * resultant.magnitude
+                    resultant.sum.dot(&(body.at(loads.centre) * motion)).abs()
+                        > NO_WORK * resultant.magnitude
                 };
                 let Some(case) = (0..loads.cases.len()).find(does_work) else { continue };
-                let state = if body.free.len() == 3 { "has no support: it" } else { "is a mechanism: it" };
-                let message = format!("{part} {state} is free to {}, and the loads of case `{}` drive that motion", body.describe(motion), loads.cases[case].name);
-                return Err(Error::new(ErrorKind::Mechanism, message).help("hold it at three points that are not in line, or clamp an edge"));
+                let state =
+                    if body.free.len() == 3 { "has no support: it" } else { "is a mechanism: it" };
+                let message = format!(
+                    "{part} {state} is free to {}, and the loads of case `{}` drive that motion",
+                    body.describe(motion),
+                    loads.cases[case].name
+                );
+                return Err(Error::new(ErrorKind::Mechanism, message)
+                    .help("hold it at three points that are not in line, or clamp an edge"));
             }
             if !body.free.is_empty() {
-                let motions: Vec<String> = body.free.iter().map(|motion| body.describe(motion)).collect();
+                let motions: Vec<String> =
+                    body.free.iter().map(|motion| body.describe(motion)).collect();
                 warnings.push(format!("{part} is free to {}; the loads do no work on that, so it is removed to a mean of zero", motions.join(", and to ")));
             }
         }
@@ -120,7 +154,11 @@ impl FreeMotions {
         for body in &self.0 {
             for motion in &body.free {
                 let (vertex, point) = body.anchor;
-                let coefficients = (body.at(point) * motion).component_mul(&Vector3::new(1.0, body.size * body.size, body.size * body.size));
+                let coefficients = (body.at(point) * motion).component_mul(&Vector3::new(
+                    1.0,
+                    body.size * body.size,
+                    body.size * body.size,
+                ));
                 constraints.add(vertex_unknowns(vertex).zip(coefficients.iter().copied()), 0.0);
             }
         }
@@ -132,19 +170,35 @@ impl FreeMotions {
         for body in &self.0 {
             let count = body.free.len();
             let (mut gram, mut overlap) = (DMatrix::zeros(count, count), DVector::zeros(count));
-            for cell in (0..plate.cells.len()).filter(|&cell| layout.body_of_cell(cell) == body.index) {
+            for cell in
+                (0..plate.cells.len()).filter(|&cell| layout.body_of_cell(cell) == body.index)
+            {
                 let degree = layout.element.degree(FrameSize::of(&layout.cell_sides(cell)));
-                let (points, weights): (Vec<Vec2>, Vec<f64>) = layout.tiling.polygon(cell).area_rule(degree / 2 + 4).into_iter().unzip();
-                for ((state, point), weight) in plate.states(case, cell, &points).iter().zip(&points).zip(weights) {
-                    let shapes = DVector::from_fn(count, |mode, _| (body.at(*point) * body.free[mode]).x);
+                let (points, weights): (Vec<Vec2>, Vec<f64>) =
+                    layout.tiling.polygon(cell).area_rule(degree / 2 + 4).into_iter().unzip();
+                for ((state, point), weight) in
+                    plate.states(case, cell, &points).iter().zip(&points).zip(weights)
+                {
+                    let shapes =
+                        DVector::from_fn(count, |mode, _| (body.at(*point) * body.free[mode]).x);
                     gram.ger(weight, &shapes, &shapes, 1.0);
                     overlap.axpy(weight * state[0], &shapes, 1.0);
                 }
             }
             let Some(amounts) = gram.lu().solve(&overlap) else { continue };
-            let mean: Vector3<f64> = body.free.iter().zip(&amounts).map(|(motion, amount)| motion * *amount).sum();
-            for (vertex, &point) in layout.tiling.vertices().iter().enumerate().filter(|entry| layout.bodies[entry.0] == body.index) {
-                case.values[vertex_unknowns(vertex)].iter_mut().zip(&(body.at(point) * mean)).for_each(|(value, part)| *value -= part);
+            let mean: Vector3<f64> =
+                body.free.iter().zip(&amounts).map(|(motion, amount)| motion * *amount).sum();
+            for (vertex, &point) in layout
+                .tiling
+                .vertices()
+                .iter()
+                .enumerate()
+                .filter(|entry| layout.bodies[entry.0] == body.index)
+            {
+                case.values[vertex_unknowns(vertex)]
+                    .iter_mut()
+                    .zip(&(body.at(point) * mean))
+                    .for_each(|(value, part)| *value -= part);
             }
         }
     }

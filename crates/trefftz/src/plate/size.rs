@@ -20,19 +20,36 @@ fn require_memory(cells: f64, corners: f64, width: f64, frame: EdgeFrame) -> Res
     // The factor of a plane mesh has a constant times n log(width) entries.
     let factor = 8.0 * 0.25 * unknowns * unknowns * width.max(2.0).log2();
     let matrix = 12.0 * 0.8 * unknowns * unknowns;
-    memory::require(cells * (bytes_of_cell(unknowns) + matrix + factor), || format!("{cells} cells"))
+    memory::require(cells * (bytes_of_cell(unknowns) + matrix + factor), || {
+        format!("{cells} cells")
+    })
 }
 
-pub(crate) fn require_memory_for_grid(physics: Physics, order: Option<&Stated<usize>>, [nx, ny]: [usize; 2], shape: GridShape) -> Result<()> {
+pub(crate) fn require_memory_for_grid(
+    physics: Physics,
+    order: Option<&Stated<usize>>,
+    [nx, ny]: [usize; 2],
+    shape: GridShape,
+) -> Result<()> {
     let (per_square, corners) = if shape == GridShape::Quad { (1.0, 4.0) } else { (2.0, 3.0) };
     let cells = per_square * nx as f64 * ny as f64;
-    require_memory(cells, corners, nx.min(ny) as f64, EdgeFrame::of_model(physics, order, cells as usize)?)
+    require_memory(
+        cells,
+        corners,
+        nx.min(ny) as f64,
+        EdgeFrame::of_model(physics, order, cells as usize)?,
+    )
 }
 
 pub(super) fn require_memory_for_tiling(tiling: &Tiling, frame: EdgeFrame) -> Result<()> {
     let cells = tiling.cells().len() as f64;
     let boundary = tiling.edges().iter().filter(|edge| edge.is_boundary()).count() as f64;
-    require_memory(cells, tiling.cells().items().len() as f64 / cells, 2.0 * cells / boundary, frame)
+    require_memory(
+        cells,
+        tiling.cells().items().len() as f64 / cells,
+        2.0 * cells / boundary,
+        frame,
+    )
 }
 
 /// The formed cells, the vectors of all cases, and each thread's buffers for the largest cell.
@@ -45,5 +62,6 @@ pub(super) fn bytes_of_cells(layout: &Layout, cases: usize) -> f64 {
         kept += bytes_of_cell(frame.unknowns as f64);
         largest = largest.max(8.0 * (frame.corners * (degree + 1)) as f64 * columns as f64);
     }
-    kept + largest * rayon::current_num_threads().min(layout.rigidities.len()) as f64 + 48.0 * (layout.unknowns() * cases) as f64
+    kept + largest * rayon::current_num_threads().min(layout.rigidities.len()) as f64
+        + 48.0 * (layout.unknowns() * cases) as f64
 }

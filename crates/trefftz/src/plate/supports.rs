@@ -75,20 +75,31 @@ impl Prescribed {
     fn new(support: &Support, physics: Physics) -> Self {
         let kind = support.restraint;
         let component = |wanted: Component, zero: bool| {
-            support.fixed.iter().find(|entry| entry.0 == wanted).map(|entry| entry.1.clone()).or(zero.then(|| 0.0.into()))
+            support
+                .fixed
+                .iter()
+                .find(|entry| entry.0 == wanted)
+                .map(|entry| entry.1.clone())
+                .or(zero.then(|| 0.0.into()))
         };
-        let deflection = component(Component::W, kind.is_some_and(|kind| kind != Restraint::Symmetry));
+        let deflection =
+            component(Component::W, kind.is_some_and(|kind| kind != Restraint::Symmetry));
         Self {
-            follows_deflection: deflection.is_some() && (physics == Physics::Kirchhoff || kind == Some(Restraint::Simple)),
+            follows_deflection: deflection.is_some()
+                && (physics == Physics::Kirchhoff || kind == Some(Restraint::Simple)),
             deflection,
-            rotations: [Component::Rx, Component::Ry].map(|rotation| component(rotation, kind == Some(Restraint::Clamped))),
+            rotations: [Component::Rx, Component::Ry]
+                .map(|rotation| component(rotation, kind == Some(Restraint::Clamped))),
             mirror: kind == Some(Restraint::Symmetry),
         }
     }
 
     /// Each prescribed rotation, with the direction of the slope that it is.
     fn slopes(&self) -> impl Iterator<Item = (Vec2, &Value)> {
-        [Vec2::y(), -Vec2::x()].into_iter().zip(&self.rotations).filter_map(|(direction, value)| Some((direction, value.as_ref()?)))
+        [Vec2::y(), -Vec2::x()]
+            .into_iter()
+            .zip(&self.rotations)
+            .filter_map(|(direction, value)| Some((direction, value.as_ref()?)))
     }
 }
 
@@ -115,16 +126,23 @@ impl Supports {
             holds: Vec::new(),
             conditions: BTreeMap::new(),
         };
-        let prescribed: Vec<Prescribed> = model.supports.iter().map(|support| Prescribed::new(support, model.physics)).collect();
+        let prescribed: Vec<Prescribed> =
+            model.supports.iter().map(|support| Prescribed::new(support, model.physics)).collect();
         // For each vertex: the supports on it, each with the edge that leads there, if any.
         let mut meetings: BTreeMap<usize, Vec<(usize, Option<usize>)>> = BTreeMap::new();
         for (index, support) in model.supports.iter().enumerate() {
-            let placed = place(support, index, layout, &supports.placed).map_err(|error| error.at(&support.origin))?;
+            let placed = place(support, index, layout, &supports.placed)
+                .map_err(|error| error.at(&support.origin))?;
             for &edge in &placed.edges {
-                layout.tiling.edges()[edge].vertices.iter().for_each(|&vertex| meetings.entry(vertex).or_default().push((index, Some(edge))));
+                layout.tiling.edges()[edge].vertices.iter().for_each(|&vertex| {
+                    meetings.entry(vertex).or_default().push((index, Some(edge)))
+                });
                 supports.note_condition(layout, edge, &prescribed[index]);
             }
-            placed.vertices.iter().for_each(|&vertex| meetings.entry(vertex).or_default().push((index, None)));
+            placed
+                .vertices
+                .iter()
+                .for_each(|&vertex| meetings.entry(vertex).or_default().push((index, None)));
             supports.add_springs(layout, index, support, &placed)?;
             supports.placed.push(placed);
         }
@@ -148,17 +166,29 @@ impl Supports {
     }
 
     fn note_condition(&mut self, layout: &Layout, edge: usize, prescribed: &Prescribed) {
-        let condition = self.conditions.entry(edge).or_insert(EdgeCondition { deflection: false, slope: false });
+        let condition = self
+            .conditions
+            .entry(edge)
+            .or_insert(EdgeCondition { deflection: false, slope: false });
         condition.deflection |= prescribed.deflection.is_some();
-        condition.slope |= prescribed.mirror || prescribed.slopes().any(|(direction, _)| crosses(layout, edge, direction));
+        condition.slope |= prescribed.mirror
+            || prescribed.slopes().any(|(direction, _)| crosses(layout, edge, direction));
     }
 
     fn heading(&self, layout: &Layout, edge: usize, vertex: usize) -> Heading {
-        Heading::of_edge(&layout.tiling, edge, vertex, |other| layout.tiling.edges()[other].is_boundary() || self.conditions.contains_key(&other))
+        Heading::of_edge(&layout.tiling, edge, vertex, |other| {
+            layout.tiling.edges()[other].is_boundary() || self.conditions.contains_key(&other)
+        })
     }
 
     /// Returns whether straight sides were taken for a curve.
-    fn hold_vertex(&mut self, layout: &Layout, vertex: usize, meeting: &[(usize, Option<usize>)], prescribed: &[Prescribed]) -> Result<bool> {
+    fn hold_vertex(
+        &mut self,
+        layout: &Layout,
+        vertex: usize,
+        meeting: &[(usize, Option<usize>)],
+        prescribed: &[Prescribed],
+    ) -> Result<bool> {
         let point = layout.tiling.vertices()[vertex];
         let mut rows = Vec::new();
         let mut slopes: Vec<(usize, Heading, Slope<'_>)> = Vec::new();
@@ -167,13 +197,20 @@ impl Supports {
             if let Some(deflection) = &prescribed.deflection {
                 rows.push((support, Vector3::x(), deflection.at(point)?));
             }
-            slopes.extend(prescribed.slopes().map(|(direction, value)| (support, Heading::exact(direction), Slope::Given(value))));
+            slopes.extend(prescribed.slopes().map(|(direction, value)| {
+                (support, Heading::exact(direction), Slope::Given(value))
+            }));
             let Some(along) = edge.map(|edge| self.heading(layout, edge, vertex)) else { continue };
             if prescribed.mirror {
-                slopes.push((support, Heading { direction: rotations_of_slope(along.direction), ..along }, Slope::Zero));
+                slopes.push((
+                    support,
+                    Heading { direction: rotations_of_slope(along.direction), ..along },
+                    Slope::Zero,
+                ));
             }
             // With both rotations given, this only checks them, which needs the true tangent.
-            if let Some(deflection) = prescribed.deflection.as_ref().filter(|_| prescribed.follows_deflection)
+            if let Some(deflection) =
+                prescribed.deflection.as_ref().filter(|_| prescribed.follows_deflection)
                 && (along.is_exact() || prescribed.slopes().count() < 2)
             {
                 slopes.push((support, along, Slope::Of(deflection)));
@@ -189,7 +226,10 @@ impl Supports {
             let value = match slope {
                 Slope::Given(value) => value.at(point)?,
                 Slope::Zero => 0.0,
-                Slope::Of(deflection) => slope_at_start(|step| deflection.at(point + step * direction), heading.length / 128.0)?,
+                Slope::Of(deflection) => slope_at_start(
+                    |step| deflection.at(point + step * direction),
+                    heading.length / 128.0,
+                )?,
             };
             rows.push((support, slope_components(direction), value));
         }
@@ -201,26 +241,55 @@ impl Supports {
         Ok(faceted)
     }
 
-    fn hold_modes(&mut self, layout: &Layout, (edge, frame): (usize, KirchhoffSide), support: usize, prescribed: &Prescribed) -> Result<()> {
+    fn hold_modes(
+        &mut self,
+        layout: &Layout,
+        (edge, frame): (usize, KirchhoffSide),
+        support: usize,
+        prescribed: &Prescribed,
+    ) -> Result<()> {
         let (curve, first) = (layout.tiling.edges()[edge].curve, layout.modes(edge).start);
         let mut rows: Vec<(Vec<(usize, f64)>, f64)> = Vec::new();
         if let Some(deflection) = &prescribed.deflection {
-            let values = if deflection.is_constant() { vec![0.0; frame.modes()] } else { frame.fit_deflection(|xi| deflection.at(curve.point(xi)))? };
-            rows.extend(frame.deflection_modes().zip(values).map(|(mode, value)| (vec![(first + mode, 1.0)], value)));
+            let values = if deflection.is_constant() {
+                vec![0.0; frame.modes()]
+            } else {
+                frame.fit_deflection(|xi| deflection.at(curve.point(xi)))?
+            };
+            rows.extend(
+                frame
+                    .deflection_modes()
+                    .zip(values)
+                    .map(|(mode, value)| (vec![(first + mode, 1.0)], value)),
+            );
         }
         let slopes: Vec<(Vec2, &Value)> = prescribed.slopes().collect();
-        let is_zero = |value: &Value| value.is_constant() && value.at(curve.start()).is_ok_and(|value| value == 0.0);
+        let is_zero = |value: &Value| {
+            value.is_constant() && value.at(curve.start()).is_ok_and(|value| value == 0.0)
+        };
         let both = prescribed.deflection.is_some() && slopes.len() == 2;
         if prescribed.mirror || (both && slopes.iter().all(|slope| is_zero(slope.1))) {
             rows.extend(frame.slope_modes().map(|mode| (vec![(first + mode, 1.0)], 0.0)));
         } else if both {
             let normal = |xi: f64| curve.normal(xi) / curve.length();
-            let across = |xi: f64| slopes.iter().map(|(direction, value)| Ok(direction.dot(&normal(xi)) * value.at(curve.point(xi))?)).sum::<Result<f64>>();
+            let across = |xi: f64| {
+                slopes
+                    .iter()
+                    .map(|(direction, value)| {
+                        Ok(direction.dot(&normal(xi)) * value.at(curve.point(xi))?)
+                    })
+                    .sum::<Result<f64>>()
+            };
             rows.extend(weak_rows(layout, edge, |xi| Ok((normal(xi), across(xi)?)))?);
         } else {
             // The slope along the edge is settled once the deflection is.
-            for &(direction, value) in slopes.iter().filter(|slope| prescribed.deflection.is_none() || crosses(layout, edge, slope.0)) {
-                rows.extend(weak_rows(layout, edge, |xi| Ok((direction, value.at(curve.point(xi))?)))?);
+            for &(direction, value) in slopes
+                .iter()
+                .filter(|slope| prescribed.deflection.is_none() || crosses(layout, edge, slope.0))
+            {
+                rows.extend(weak_rows(layout, edge, |xi| {
+                    Ok((direction, value.at(curve.point(xi))?))
+                })?);
             }
         }
         for (terms, value) in rows {
@@ -230,11 +299,22 @@ impl Supports {
         Ok(())
     }
 
-    fn add_springs(&mut self, layout: &Layout, index: usize, support: &Support, placed: &Placed) -> Result<()> {
+    fn add_springs(
+        &mut self,
+        layout: &Layout,
+        index: usize,
+        support: &Support,
+        placed: &Placed,
+    ) -> Result<()> {
         if support.springs.is_empty() {
             return Ok(());
         }
-        let mut add = |body: usize, point: Vec2, normal: Vec2, length: f64, shapes: &[[f64; 3]], matrix: &mut DMatrix<f64>| {
+        let mut add = |body: usize,
+                       point: Vec2,
+                       normal: Vec2,
+                       length: f64,
+                       shapes: &[[f64; 3]],
+                       matrix: &mut DMatrix<f64>| {
             for (component, stiffness) in &support.springs {
                 let components = match component {
                     Some(Component::W) => Vector3::x(),
@@ -244,29 +324,55 @@ impl Supports {
                 };
                 let value = stiffness.at(point)?;
                 if value < 0.0 {
-                    return Err(Error::input(format!("a spring has the negative stiffness {}", show_number(value))).at(&stiffness.origin));
+                    return Err(Error::input(format!(
+                        "a spring has the negative stiffness {}",
+                        show_number(value)
+                    ))
+                    .at(&stiffness.origin));
                 }
                 let stretch = |unknown: usize| components.dot(&Vector3::from(shapes[unknown]));
-                *matrix += DMatrix::from_fn(shapes.len(), shapes.len(), |i, j| value * length * stretch(i) * stretch(j));
+                *matrix += DMatrix::from_fn(shapes.len(), shapes.len(), |i, j| {
+                    value * length * stretch(i) * stretch(j)
+                });
                 self.holds.extend((value > 0.0).then_some(Hold { body, point, components }));
             }
             Ok(())
         };
         let mut shapes = Vec::new();
         for &edge in &placed.edges {
-            let (side, unknowns) = (layout.tiling.edges()[edge], layout.edge_unknowns(edge).collect::<Vec<_>>());
+            let (side, unknowns) =
+                (layout.tiling.edges()[edge], layout.edge_unknowns(edge).collect::<Vec<_>>());
             let mut stiffness = DMatrix::zeros(unknowns.len(), unknowns.len());
             for &(xi, weight) in gauss(POINTS) {
                 layout.shapes(edge, xi, &mut shapes);
                 let normal = side.curve.normal(xi);
-                add(layout.bodies[side.vertices[0]], side.curve.point(xi), normal.normalize(), weight * normal.norm(), &shapes, &mut stiffness)?;
+                add(
+                    layout.bodies[side.vertices[0]],
+                    side.curve.point(xi),
+                    normal.normalize(),
+                    weight * normal.norm(),
+                    &shapes,
+                    &mut stiffness,
+                )?;
             }
             self.springs.push(Spring { support: index, unknowns, stiffness });
         }
         for &vertex in &placed.vertices {
-            let (mut stiffness, identity) = (DMatrix::zeros(3, 3), [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
-            add(layout.bodies[vertex], layout.tiling.vertices()[vertex], Vec2::zeros(), 1.0, &identity, &mut stiffness)?;
-            self.springs.push(Spring { support: index, unknowns: vertex_unknowns(vertex).collect(), stiffness });
+            let (mut stiffness, identity) =
+                (DMatrix::zeros(3, 3), [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+            add(
+                layout.bodies[vertex],
+                layout.tiling.vertices()[vertex],
+                Vec2::zeros(),
+                1.0,
+                &identity,
+                &mut stiffness,
+            )?;
+            self.springs.push(Spring {
+                support: index,
+                unknowns: vertex_unknowns(vertex).collect(),
+                stiffness,
+            });
         }
         Ok(())
     }
@@ -285,29 +391,42 @@ impl Supports {
 fn place(support: &Support, index: usize, layout: &Layout, earlier: &[Placed]) -> Result<Placed> {
     let name = support.name.clone().unwrap_or_else(|| format!("support-{}", index + 1));
     if earlier.iter().any(|other| other.name == name) {
-        return Err(Error::input(format!("two supports are named `{name}`")).help("for one reaction, give one support a list in `on`"));
+        return Err(Error::input(format!("two supports are named `{name}`"))
+            .help("for one reaction, give one support a list in `on`"));
     }
     if support.restraint.is_none() && support.fixed.is_empty() && support.springs.is_empty() {
-        return Err(Error::input(format!("the support `{name}` holds nothing")).help("give it a `type`, `fix` or `spring`"));
+        return Err(Error::input(format!("the support `{name}` holds nothing"))
+            .help("give it a `type`, `fix` or `spring`"));
     }
     let [edges, vertices] = layout.selector().edges_and_vertices(&support.on)?;
-    let needs_direction = support.restraint == Some(Restraint::Symmetry) || support.springs.iter().any(|spring| spring.0.is_none());
+    let needs_direction = support.restraint == Some(Restraint::Symmetry)
+        || support.springs.iter().any(|spring| spring.0.is_none());
     if needs_direction && !vertices.is_empty() {
-        return Err(Error::input("symmetry and a bending spring need a line, and this support has a point").help("at a point, use rx and ry"));
+        return Err(Error::input(
+            "symmetry and a bending spring need a line, and this support has a point",
+        )
+        .help("at a point, use rx and ry"));
     }
     Ok(Placed { name, edges, vertices })
 }
 
 /// Whether a direction has a part across an edge anywhere.
 fn crosses(layout: &Layout, edge: usize, direction: Vec2) -> bool {
-    [-1.0, 1.0].iter().any(|&xi| layout.tiling.edges()[edge].curve.normal(xi).normalize().dot(&direction).abs() > 2.0 * ROUNDING)
+    [-1.0, 1.0].iter().any(|&xi| {
+        layout.tiling.edges()[edge].curve.normal(xi).normalize().dot(&direction).abs()
+            > 2.0 * ROUNDING
+    })
 }
 
 type Row = (Vec<(usize, f64)>, f64);
 
 /// Holds the slope in a direction to a value, both functions of ξ, against as many Legendre
 /// polynomials as that slope has freedoms between the ends.
-fn weak_rows(layout: &Layout, edge: usize, slope: impl Fn(f64) -> Result<(Vec2, f64)>) -> Result<Vec<Row>> {
+fn weak_rows(
+    layout: &Layout,
+    edge: usize,
+    slope: impl Fn(f64) -> Result<(Vec2, f64)>,
+) -> Result<Vec<Row>> {
     let empty: Row = (layout.edge_unknowns(edge).map(|unknown| (unknown, 0.0)).collect(), 0.0);
     let mut rows = vec![empty; layout.frames[edge].get().degree() - 2];
     let (mut shapes, mut polynomials) = (Vec::new(), vec![0.0; rows.len()]);
@@ -318,7 +437,8 @@ fn weak_rows(layout: &Layout, edge: usize, slope: impl Fn(f64) -> Result<(Vec2, 
         for ((terms, target), polynomial) in rows.iter_mut().zip(&polynomials) {
             *target += weight * polynomial * value;
             for (term, &shape) in terms.iter_mut().zip(&shapes) {
-                term.1 += weight * polynomial * slope_components(direction).dot(&Vector3::from(shape));
+                term.1 +=
+                    weight * polynomial * slope_components(direction).dot(&Vector3::from(shape));
             }
         }
     }

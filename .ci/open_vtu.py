@@ -1,0 +1,89 @@
+"""Open the command's .vtu files with VTK and with meshio, and check what they hold.
+
+usage: open_vtu.py PATH_TO_TREFFTZ
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import meshio
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersGeneral import vtkWarpVector
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+PROJECT = Path(__file__).resolve().parent.parent
+
+CLAMPED_DISC = {
+    "physics": "kirchhoff",
+    "mesh": {"file": str(PROJECT / "meshes/disc.msh")},
+    "materials": {"plate": {"E": 10.92, "nu": 0.3}},
+    "sections": [{"material": "plate", "thickness": 1}],
+    "supports": [{"on": "rim", "type": "clamped"}],
+    "loads": [{"type": "pressure", "value": 1}],
+    "solver": {"order": 5},
+}
+
+POLYGONS = {
+    "points": [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2], [2, 2]],
+    "cells": [["polygon", [[0, 1, 2, 3, 4, 5]]], ["quad", [[3, 2, 6, 4]]]],
+    "cell_sets": {'Süd <"A" & B>': [[0], []]},
+}
+
+
+def open_in_both(binary: str, command: str, source: Path, folder: Path) -> Any:
+    """Run the command, and return VTK's grid once meshio has read the same numbers."""
+    path = folder / "out.vtu"
+    subprocess.run(
+        [binary, command, source, "-o", path], check=True, stdout=subprocess.DEVNULL
+    )
+    assert b"vtkZLibDataCompressor" in path.read_bytes()[:400]
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    grid, mesh = reader.GetOutput(), meshio.read(path)
+    assert grid.GetNumberOfCells() == sum(len(block) for block in mesh.cells) > 0
+    assert np.array_equal(vtk_to_numpy(grid.GetPoints().GetData()), mesh.points)
+    for name, values in mesh.point_data.items():
+        in_vtk = vtk_to_numpy(grid.GetPointData().GetArray(name))
+        assert np.array_equal(in_vtk.ravel(), values.ravel())
+        assert np.isfinite(values).all()
+    for name, blocks in mesh.cell_data.items():
+        in_vtk = vtk_to_numpy(grid.GetCellData().GetArray(name))
+        assert np.array_equal(in_vtk, np.concatenate(blocks).ravel())
+    assert "element" in mesh.cell_data
+    return grid
+
+
+def check_disc(grid: Any) -> None:
+    """The clamped unit disc has w = (1 - r²)² / 64, and warps into that shape."""
+    warp = vtkWarpVector()
+    warp.SetInputData(grid)
+    warp.Update()
+    x, y, z = vtk_to_numpy(warp.GetOutput().GetPoints().GetData()).T
+    assert np.abs(z - (1 - x * x - y * y) ** 2 / 64).max() < 1e-6
+    moment = vtk_to_numpy(grid.GetPointData().GetArray("mx"))
+    assert np.abs(moment - (1.3 - 3.3 * x * x - 1.9 * y * y) / 16).max() < 1e-3
+
+
+def main(binary: str) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "disc.json").write_text(json.dumps(CLAMPED_DISC))
+        (folder / "polygons.json").write_text(json.dumps(POLYGONS))
+        check_disc(open_in_both(binary, "solve", folder / "disc.json", folder))
+        slab = open_in_both(binary, "solve", PROJECT / "examples/slab.toml", folder)
+        assert slab.GetPointData().HasArray("uls.mx")
+        polygons = open_in_both(binary, "mesh", folder / "polygons.json", folder)
+        assert polygons.GetCellData().HasArray('Süd <"A" & B>')
+        for mesh in ["meshes/disc.msh", "tests/data/sector.msh"]:
+            open_in_both(binary, "mesh", PROJECT / mesh, folder)
+    print("VTK and meshio read every file alike")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

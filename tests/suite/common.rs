@@ -1,0 +1,121 @@
+//! Meshes, models and assertions that the tests share.
+
+use std::path::{Path, PathBuf};
+
+use trefftz::{Error, Field, GridShape, Material, Mesh, Model, Physics, Section, Solution};
+
+pub(crate) const NU: f64 = 0.3;
+
+pub(crate) fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
+
+pub(crate) fn rectangle(width: f64, height: f64) -> [[f64; 2]; 4] {
+    [[0.0, 0.0], [width, 0.0], [width, height], [0.0, height]]
+}
+
+pub(crate) fn square(cells: usize) -> Mesh {
+    Mesh::grid(rectangle(1.0, 1.0), [cells, cells], GridShape::Quad).unwrap()
+}
+
+/// The unit square in quadrilaterals, its inner nodes moved at random, then mapped by `place`.
+/// Every other cell runs clockwise.
+pub(crate) fn distorted(cells: usize, place: impl Fn([f64; 2]) -> [f64; 2]) -> Mesh {
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut coordinate = |index: usize| {
+        (index as f64 + if index.is_multiple_of(cells) { 0.0 } else { 0.5 * random.f64() - 0.25 })
+            / cells as f64
+    };
+    let row = cells + 1;
+    let points: Vec<[f64; 2]> = (0..row * row)
+        .map(|node| place([coordinate(node % row), coordinate(node / row)]))
+        .collect();
+    let quad = |cell: usize| {
+        let node = cell / cells * row + cell % cells;
+        if cell.is_multiple_of(2) {
+            [node, node + 1, node + row + 1, node + row]
+        } else {
+            [node, node + row, node + row + 1, node + 1]
+        }
+    };
+    Mesh::polygons(&points, &(0..cells * cells).map(quad).collect::<Vec<_>>()).unwrap()
+}
+
+/// The unit square as a U, the triangle and pentagon in its notch, and a strip with a corner in line.
+pub(crate) fn odd_polygons() -> Mesh {
+    let points = [
+        [0., 0.],
+        [1., 0.],
+        [1., 0.8],
+        [0.7, 0.8],
+        [0.65, 0.3],
+        [0.3, 0.35],
+        [0.25, 0.8],
+        [0., 0.8],
+        [1., 1.],
+        [0., 1.],
+        [0.5, 0.8],
+    ];
+    let cells: [&[usize]; 4] =
+        [&[0, 1, 2, 3, 4, 5, 6, 7], &[4, 3, 10], &[4, 10, 6, 5], &[7, 6, 10, 3, 2, 8, 9]];
+    Mesh::polygons(&points, &cells).unwrap()
+}
+
+/// A section with D = 1.
+pub(crate) fn unit_section(thickness: f64) -> Section {
+    Section::new(Material::isotropic(12.0 * (1.0 - NU * NU) / thickness.powi(3), NU), thickness)
+}
+
+pub(crate) fn thin(mesh: Mesh, order: usize) -> Model {
+    let mut model = Model::new(Physics::Kirchhoff, mesh);
+    model.section(unit_section(0.01)).order(order);
+    model
+}
+
+pub(crate) fn thick(mesh: Mesh, thickness: f64) -> Model {
+    let mut model = Model::new(Physics::Mindlin, mesh);
+    model.section(unit_section(thickness)).timoshenko_elements();
+    model
+}
+
+#[track_caller]
+pub(crate) fn value(solution: &Solution, field: Field, at: [f64; 2]) -> f64 {
+    solution.case("default").unwrap().at(at).unwrap().get(field).unwrap()
+}
+
+/// fz, tx and ty.
+#[track_caller]
+pub(crate) fn reaction(solution: &Solution, name: &str) -> [f64; 3] {
+    let reaction = solution.case("default").unwrap().reaction(name).unwrap();
+    [reaction.force()[2], reaction.moment()[0], reaction.moment()[1]]
+}
+
+#[track_caller]
+pub(crate) fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} is {:.1e} from {expected}, more than {tolerance:.1e}",
+        (found - expected).abs()
+    );
+}
+
+#[track_caller]
+pub(crate) fn assert_relative(found: f64, expected: f64, tolerance: f64) {
+    assert_near(found, expected, tolerance * expected.abs());
+}
+
+#[track_caller]
+pub(crate) fn assert_refused<T>(outcome: Result<T, Error>, words: &str) -> Error {
+    let Err(error) = outcome else { panic!("expected an error with `{words}`") };
+    assert!(error.to_string().contains(words), "expected `{words}` in: {error}");
+    error
+}
+
+#[track_caller]
+pub(crate) fn assert_warns(solution: &Solution, words: &str) {
+    assert!(
+        solution.warnings().iter().any(|warning| warning.contains(words)),
+        "expected `{words}` in {:?}",
+        solution.warnings()
+    );
+}
