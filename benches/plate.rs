@@ -15,7 +15,7 @@ const EXACT: f64 = 0.001_265_319_087;
 fn distorted_square(cells: usize) -> Result<Mesh, trefftz::Error> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut coordinate = |index: usize| {
-        let shift = if index % cells == 0 { 0.0 } else { 0.6 * random.f64() - 0.3 };
+        let shift = if index.is_multiple_of(cells) { 0.0 } else { 0.6 * random.f64() - 0.3 };
         (index as f64 + shift) / cells as f64
     };
     let row = cells + 1;

@@ -20,10 +20,10 @@ pub(crate) fn require(bytes: f64, what: impl FnOnce() -> String) -> Result<()> {
         return Ok(());
     }
     let message = format!(
-        "the model is too large for the memory: {} need about {:.1} GB, and {:.1} GB are free",
+        "the model is too large for the memory: {} need about {}, and {} are free",
         what(),
-        bytes / 1e9,
-        available / 1e9
+        show(bytes),
+        show(available)
     );
     Err(Error::new(ErrorKind::TooLarge, message).help("use fewer cells or a lower order; a coarse mesh at a high order is usually the more accurate"))
 }
@@ -57,4 +57,9 @@ fn address_space() -> Option<u64> {
         number_after("/proc/self/limits", "Max address space")?
             .saturating_sub(1024 * number_after("/proc/self/status", "VmSize:")?),
     )
+}
+
+fn show(bytes: f64) -> String {
+    let gigabytes = bytes / 1e9;
+    if gigabytes < 1e4 { format!("{gigabytes:.1} GB") } else { format!("{gigabytes:.0e} GB") }
 }

@@ -58,6 +58,9 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<(Node, Option<String>)> {
             Error::input("this is a mesh, not a model").at(&Origin::File(path.into(), None));
         return Err(error.help("name it in a model file, under [mesh] as `file`"));
     }
+    if text.content.trim().is_empty() {
+        return Err(Error::input("the file is empty").at(&Origin::File(path.into(), None)));
+    }
     let warning = text.guessed.then(|| {
         "the model file is not UTF-8; it was read as Windows-1252, so check its names".to_owned()
     });
@@ -71,6 +74,9 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<(Node, Option<String>)> {
                 show_number(*other)
             ))
             .help("a higher format needs a newer trefftz")),
+        Some(Node { content: Content::Text(text), .. }) if text.trim() == "1" => {
+            Ok((root, warning))
+        }
         Some(node) => Err(node.expected("the number 1")),
     }
 }

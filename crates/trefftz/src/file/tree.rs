@@ -78,7 +78,9 @@ fn toml_advice(text: &str, position: usize) -> &'static str {
         .as_bytes()
         .windows(3)
         .any(|three| three[0].is_ascii_digit() && three[1] == b',' && three[2].is_ascii_digit());
-    if line.contains(['“', '”', '‘', '’', '„']) {
+    if line.starts_with("```") {
+        "the line is a Markdown fence; remove it and the one at the end"
+    } else if line.contains(['“', '”', '‘', '’', '„']) {
         "the line has typographic quotes; use straight ones"
     } else if line.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{feff}', '−', '–']) {
         "the line has a non-breaking or invisible space, or a typographic minus; type it again in a text editor"
