@@ -24,15 +24,13 @@ fn time(
     let polygon = Polygon::from_corners(&(0..corners).map(corner).collect::<Vec<_>>());
     let sides = vec![FrameSide { frame, reversed: false }; corners as usize];
     let definition = CellDefinition {
-        polygon: &polygon,
-        sides: &sides,
-        rigidity,
-        loads: &[CellLoad::UnitPressure],
+        loads: vec![CellLoad::UnitPressure],
+        ..CellDefinition::new(&polygon, polygon.centre(), rigidity)
     };
     let mut kernel = Kernel::default();
     criterion.bench_function(name, |bencher| {
         bencher.iter(|| {
-            UnformedCell::new(element, black_box(&definition))
+            UnformedCell::new(element, black_box(&definition), &sides)
                 .expect("a pressure")
                 .form(&mut kernel)
                 .expect("a valid cell")

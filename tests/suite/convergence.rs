@@ -126,7 +126,7 @@ fn placement_and_units_do_not_matter() {
         [
             value(&solution, Field::W, place([0.9, 0.9])) / scale,
             value(&solution, Field::M1, place([0.4, 0.3])),
-            reaction(&solution, "support-1")[0],
+            reaction(&solution, "unnamed")[0],
         ]
     };
     let reference = solve(1.0, 0.0, 0.0);
@@ -169,5 +169,5 @@ fn refinement_keeps_the_digits_of_a_long_cantilever() {
         .solve()
         .unwrap();
     assert_relative(value(&solution, Field::W, [2000.0, 0.5]), 2000.0_f64.powi(4) / 8.0, 1e-8);
-    assert_relative(reaction(&solution, "support-1")[0], -2000.0, 1e-8);
+    assert_relative(reaction(&solution, "unnamed")[0], -2000.0, 1e-8);
 }

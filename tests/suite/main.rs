@@ -2,6 +2,7 @@
 //!
 //! Expected values are closed forms, series, published tables or another program's.
 
+mod axisymmetric;
 mod common;
 mod convergence;
 mod exact;
@@ -10,6 +11,8 @@ mod mesh_files;
 mod mindlin_paper;
 mod model_file;
 mod output;
+mod random_plans;
 mod singular;
 mod slab_paper;
+mod slabs;
 mod supports;

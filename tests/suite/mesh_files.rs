@@ -60,7 +60,7 @@ fn an_untidy_file_is_read_in_any_encoding() {
             .load(Load::pressure(1.0).on("Süd"))
             .solve()
             .unwrap();
-        assert_near(reaction(&solution, "support-1")[0], -0.5, 1e-11);
+        assert_near(reaction(&solution, "unnamed")[0], -0.5, 1e-11);
     }
 }
 
@@ -131,7 +131,7 @@ fn meshio_json_is_read_in_its_three_layouts() {
             .load(Load::pressure(1.0))
             .solve()
             .unwrap();
-        assert_near(reaction(&solution, "support-1")[2], 2.0, 1e-10);
+        assert_near(reaction(&solution, "unnamed")[2], 2.0, 1e-10);
     }
     assert_refused(read(file(r#""cells": {"quad": [[1, 2, 3, 4]]}"#)), "count from 0");
     assert_refused(read(file(r#""cells": {"quad": [[1, 2, 3]]}"#)), "has 4 nodes, not 3");

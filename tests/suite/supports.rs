@@ -261,5 +261,14 @@ fn supports_that_cannot_be_honoured_are_refused() {
     refused(Support::symmetry(Selection::point([1.0, 1.0])), "need a line");
     refused(Support::new("right"), "holds nothing");
     refused(Support::new("right").spring(Component::W, -1.0), "negative");
-    refused(Support::simple("right").named("support-1"), "two supports");
+}
+
+#[test]
+fn supports_of_one_name_have_one_reaction() {
+    let mut model = thin(square(2), 4);
+    model
+        .support(Support::simple("left").named("walls"))
+        .support(Support::simple("right").named("walls"));
+    let solution = model.load(Load::pressure(1.0)).solve().unwrap();
+    assert_near(reaction(&solution, "walls")[0], -1.0, 1e-12);
 }

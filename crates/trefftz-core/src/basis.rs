@@ -78,6 +78,15 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// The table from one function on, for a basis that is made of several.
+    pub fn from_function(&mut self, first: usize) -> Table<'_> {
+        Table::new(
+            &mut self.values[first * self.quantities * self.points..],
+            self.points,
+            self.quantities,
+        )
+    }
+
     /// One row over all points for each quantity of a function: the fast way to fill a table.
     ///
     /// # Panics
@@ -106,5 +115,17 @@ pub(crate) fn tabulate<'a>(
         let start = values.len();
         values.resize(start + set.count() * quantities * points.len(), 0.0);
         set.evaluate(points, &mut Table::new(&mut values[start..], points.len(), quantities));
+    }
+}
+
+/// Two sets of solutions as one.
+impl<A: Basis, B: Basis> Basis for (A, B) {
+    fn count(&self) -> usize {
+        self.0.count() + self.1.count()
+    }
+
+    fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
+        self.0.evaluate(points, table);
+        self.1.evaluate(points, &mut table.from_function(self.0.count()));
     }
 }

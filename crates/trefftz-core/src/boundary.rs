@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::quadrature::gauss;
 use crate::{Point, Polygon, Side, Vec2};
 
-/// Halving a side this often reaches a singular point 1e-12 of its length away.
-const DEEPEST_GRADING: u32 = 40;
+/// Halving a side this often reaches a singular point 1e-10 of its length away.
+const DEEPEST_GRADING: u32 = 34;
 
 /// With a singular point at least a panel's length from its middle, this many points give 1e-13.
 const POINTS_NEAR_SINGULARITY: usize = 12;
@@ -22,28 +22,78 @@ pub struct Boundary {
     pub(crate) faces: Vec<Range<usize>>,
 }
 
+/// Where an integrand is not smooth, so that a side is integrated in panels.
+pub trait Roughness {
+    /// The values of ξ at which a side must be cut.
+    fn breaks(&self, _side: &Side) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// Whether a panel, given by its start, middle and end, must be halved.
+    fn is_too_long(&self, panel: [Vec2; 3]) -> bool;
+}
+
+/// Singular points.
+impl Roughness for Vec<Vec2> {
+    fn is_too_long(&self, [start, middle, end]: [Vec2; 3]) -> bool {
+        self.iter().any(|point| (middle - point).norm() < (end - start).norm())
+    }
+}
+
 impl Boundary {
-    /// A rule for products of two polynomials of `degree` in x and y, graded towards `singular`
-    /// points, which must lie off the sides.
-    pub fn of_polygon(polygon: &Polygon, degree: usize, singular: &[Vec2]) -> Self {
-        let capacity = polygon.sides().len() * (degree + 1);
+    /// A rule for products of two polynomials of `degree` in x and y, and of functions with this roughness.
+    pub fn of_polygon(polygon: &Polygon, degree: usize, roughness: &[&dyn Roughness]) -> Self {
+        Self::of_sides(polygon.sides(), degree, roughness)
+    }
+
+    /// The same along any sides.
+    pub fn of_sides(sides: &[Side], degree: usize, roughness: &[&dyn Roughness]) -> Self {
+        let capacity = sides.len() * (degree + 1);
         let mut boundary = Self {
             points: Vec::with_capacity(capacity),
             normals: Vec::with_capacity(capacity),
             weights: Vec::with_capacity(capacity),
             parameters: Vec::with_capacity(capacity),
-            faces: Vec::with_capacity(polygon.sides().len()),
+            faces: Vec::with_capacity(sides.len()),
         };
-        for side in polygon.sides() {
-            // A parabola doubles the degree, and its arc length is no polynomial.
-            let exact = if side.is_curved() { 2 * degree + 6 } else { degree + 1 };
-            let points =
-                if singular.is_empty() { exact } else { exact.max(POINTS_NEAR_SINGULARITY) };
-            let first = boundary.points.len();
-            boundary.add_panel(side, [-1.0, 1.0], points, singular, DEEPEST_GRADING);
+        for side in sides {
+            // A curve raises the degree in proportion to its turning, and its arc length is no polynomial.
+            let extra = if side.is_curved() {
+                5 + (degree as f64 * side.turning().abs().sqrt().min(1.0)) as usize
+            } else {
+                0
+            };
+            let points = (degree + 1 + extra).max(if roughness.is_empty() {
+                0
+            } else {
+                POINTS_NEAR_SINGULARITY
+            });
+            let mut breaks: Vec<f64> = roughness
+                .iter()
+                .flat_map(|rough| rough.breaks(side))
+                .filter(|xi| xi.abs() < 1.0 - 1e-9)
+                .collect();
+            breaks.sort_by(f64::total_cmp);
+            let (first, mut from) = (boundary.points.len(), -1.0);
+            for to in breaks.into_iter().chain([1.0]) {
+                if to > from + 1e-9 {
+                    boundary.add_panel(side, [from, to], points, roughness, DEEPEST_GRADING);
+                    from = to;
+                }
+            }
             boundary.faces.push(first..boundary.points.len());
         }
         boundary
+    }
+
+    /// Adds a face of one point, where a concentrated force acts on the element. With the
+    /// normal along x, the stresses there times `weight` stand for that force.
+    pub fn add_point(&mut self, at: Vec2, weight: f64) {
+        self.faces.push(self.points.len()..self.points.len() + 1);
+        self.points.push([at.x, at.y, 0.0]);
+        self.normals.push([1.0, 0.0, 0.0]);
+        self.weights.push(weight);
+        self.parameters.push([0.0; 2]);
     }
 
     fn add_panel(
@@ -51,16 +101,19 @@ impl Boundary {
         side: &Side,
         [from, to]: [f64; 2],
         points: usize,
-        singular: &[Vec2],
+        roughness: &[&dyn Roughness],
         depth: u32,
     ) {
         let (middle, half) = (0.5 * (from + to), 0.5 * (to - from));
-        let too_near = |point: &Vec2| {
-            (side.point(middle) - point).norm() < (side.point(to) - side.point(from)).norm()
-        };
-        if depth > 0 && singular.iter().any(too_near) {
-            self.add_panel(side, [from, middle], points, singular, depth - 1);
-            self.add_panel(side, [middle, to], points, singular, depth - 1);
+        if depth > 0
+            && roughness
+                .iter()
+                .any(|rough| rough.is_too_long([from, middle, to].map(|xi| side.point(xi))))
+        {
+            // A polynomial needs fewer points on a shorter panel.
+            let points = POINTS_NEAR_SINGULARITY + (points - POINTS_NEAR_SINGULARITY) * 3 / 4;
+            self.add_panel(side, [from, middle], points, roughness, depth - 1);
+            self.add_panel(side, [middle, to], points, roughness, depth - 1);
             return;
         }
         for &(node, weight) in gauss(points) {
@@ -77,6 +130,11 @@ impl Boundary {
     /// The quadrature points.
     pub fn points(&self) -> &[Point] {
         &self.points
+    }
+
+    /// The points of one face, each with its parameter ξ there.
+    pub fn face(&self, face: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        self.faces[face].clone().map(|point| (point, self.parameters[point][0]))
     }
 
     /// The length or area that each point stands for.

@@ -77,7 +77,10 @@ impl Kernel {
         let functions = element.basis.count();
         let loads: usize = element.particular.iter().map(|set| set.count()).sum();
         let unknowns = element.frame.unknowns();
-        self.sample(element, functions + loads);
+        crate::vectorised(
+            #[inline(always)]
+            || self.sample(element, functions + loads),
+        );
         let rows = self.row_scales.len();
         let mut u = MatMut::from_column_major_slice_mut(
             &mut self.displacements,
@@ -163,6 +166,7 @@ impl Kernel {
     }
 
     /// Fills the buffers, weighted so that tᵀu is the boundary integral and uᵀu the norm of the gap.
+    #[inline(always)]
     fn sample(&mut self, element: &Element<'_>, solutions: usize) {
         let Element { theory, boundary, .. } = *element;
         let (points, components) = (boundary.points.len(), theory.displacements());

@@ -21,12 +21,19 @@ mod side;
 mod triangle;
 
 pub use basis::{Basis, Point, Table, Theory, Traction};
-pub use boundary::Boundary;
+pub use boundary::{Boundary, Roughness};
 pub use frame::{Frame, FrameSide, PolygonFrame, SideFrame};
 pub use kernel::{Element, Kernel, KernelError};
 pub use lists::Lists;
 pub use matrices::{ElementMatrices, combine};
 pub use polygon::Polygon;
 pub use polynomials::{ComplexPolynomials, Derivatives};
-pub use side::{Side, Vec2};
+pub use side::{Side, Vec2, angle_between};
 pub use triangle::Triangle;
+
+/// Runs a closure in the widest vector registers that this processor has.
+/// Only what is inlined into it gains, so mark it `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}

@@ -3,10 +3,10 @@
 use faer::{Mat, MatRef};
 
 use crate::basis::tabulate;
-use crate::{Basis, Point, Theory};
+use crate::{Basis, Point, Theory, vectorised};
 
-/// Points evaluated at once, which bounds the size of the table of all basis functions.
-const POINTS_PER_BATCH: usize = 128;
+/// Points evaluated at once, which keeps the table of all basis functions in the cache.
+const POINTS_PER_BATCH: usize = 40;
 
 /// What the kernel makes of an element.
 ///
@@ -29,7 +29,11 @@ pub struct ElementMatrices {
 }
 
 fn dot(left: &[f64], right: &[f64]) -> f64 {
-    left.iter().zip(right).map(|(a, b)| a * b).sum()
+    // Independent sums, so that no addition waits for the one before.
+    let ((a, a_rest), (b, b_rest)) = (left.as_chunks::<4>(), right[..left.len()].as_chunks::<4>());
+    let sums =
+        a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| [0, 1, 2, 3].map(|i| sums[i] + a[i] * b[i]));
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Adds factor · matrix[.., first..] · vector to `sum`.
@@ -155,9 +159,16 @@ pub fn combine<'a>(
         tabulate(sets.clone(), batch, quantities, &mut table);
         sum.clear();
         sum.resize(batch.len() * quantities, 0.0);
-        for (function, weight) in table.chunks_exact(sum.len()).zip(weights) {
-            sum.iter_mut().zip(function).for_each(|(total, value)| *total += weight * value);
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (function, weight) in table.chunks_exact(sum.len()).zip(weights) {
+                    sum.iter_mut()
+                        .zip(function)
+                        .for_each(|(total, value)| *total += weight * value);
+                }
+            },
+        );
         for point in 0..batch.len() {
             states.extend(sum[point..].iter().step_by(batch.len()));
         }

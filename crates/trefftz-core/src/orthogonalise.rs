@@ -15,6 +15,9 @@ const SMALLEST_PIVOT: f64 = 1e-5;
 /// Eigenvalues of the scaled H below this share of the largest are round-off.
 const EIGENVALUE_NOISE: f64 = 1e-14;
 
+/// Nothing is magnified until the quadrature's error is over its energy by this factor.
+const MARGIN: f64 = 1e5;
+
 /// After the first pass has magnified them, combinations with less energy than this are dropped.
 const SMALLEST_KEPT: f64 = 1e-4;
 
@@ -50,8 +53,14 @@ pub(crate) fn reorthogonalise(
         .map(|i| if energy[(i, i)] == 0.0 { 0.0 } else { energy[(i, i)].abs().sqrt().recip() })
         .collect();
     let (values, vectors) = spectrum(energy.as_ref(), &scales)?;
-    let noise = EIGENVALUE_NOISE * values.last().copied().unwrap_or(0.0);
-    if noise <= 0.0 || values[0] < -1e8 * noise {
+    // H should be symmetric, so its asymmetry measures the error of the quadrature.
+    let pairs = (0..count).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let asymmetry = pairs
+        .map(|(i, j)| ((energy[(i, j)] - energy[(j, i)]) * scales[i] * scales[j]).abs())
+        .fold(0.0, f64::max);
+    let noise = (EIGENVALUE_NOISE * values.last().copied().unwrap_or(0.0))
+        .max((MARGIN * asymmetry).min(SMALLEST_PIVOT));
+    if noise <= 0.0 || values[0] < -SMALLEST_KEPT {
         return Err(KernelError::NoEnergy);
     }
     let first = Mat::from_fn(count, count, |i, j| {

@@ -6,7 +6,7 @@ use crate::quadrature::gauss;
 use crate::{Side, Triangle, Vec2};
 
 /// A closed anticlockwise chain of sides, convex or not.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Polygon {
     sides: Vec<Side>,
 }
@@ -55,7 +55,7 @@ impl Polygon {
         let origin = self.sides[0].start();
         let swept = |side: &Side| -> f64 {
             let side = side.translated(-origin);
-            gauss(2)
+            gauss(if side.is_curved() { 10 } else { 1 })
                 .iter()
                 .map(|&(xi, weight)| weight * side.point(xi).perp(&side.tangent(xi)))
                 .sum()
@@ -89,6 +89,30 @@ impl Polygon {
             (a.y > 0.0) != (b.y > 0.0) && (a.perp(&b) > 0.0) == (b.y > a.y)
         };
         self.sides.iter().filter(crosses_ray).count() % 2 == 1
+    }
+
+    /// The distance from a point to the nearest side.
+    pub fn distance(&self, point: Vec2) -> f64 {
+        self.sides.iter().map(|side| side.nearest(point).1).fold(f64::INFINITY, f64::min)
+    }
+
+    /// A point well inside.
+    pub fn inner_point(&self) -> Vec2 {
+        let middles =
+            self.triangles().into_iter().map(|triangle| triangle.point(1.0 / 3.0, 1.0 / 3.0));
+        middles
+            .max_by(|a, b| self.distance(*a).total_cmp(&self.distance(*b)))
+            .unwrap_or(self.centre())
+    }
+
+    /// The angle inside the polygon at the start of a side, between the tangents.
+    pub fn angle_at(&self, corner: usize) -> f64 {
+        let (before, after) =
+            (&self.sides[(corner + self.sides.len() - 1) % self.sides.len()], &self.sides[corner]);
+        std::f64::consts::PI
+            - crate::angle_between(before.chord(), after.chord())
+            - crate::angle_between(before.tangent(1.0), before.chord())
+            - crate::angle_between(after.chord(), after.tangent(-1.0))
     }
 
     /// Whether the chords turn left at every corner.
@@ -173,8 +197,63 @@ impl Polygon {
         Some(faces.filter(in_order).collect())
     }
 
+    /// Cuts a side where it meets this polygon's, and keeps the parts whose middles `keep` accepts.
+    fn parts_of(&self, curve: &Side, keep: impl Fn(&Side) -> bool) -> Vec<Side> {
+        let tolerance = 1e-11 * self.diameter();
+        // `meets` takes a parabola as its first side only.
+        let meetings = |side: &Side| {
+            if curve.is_curved() && curve.half_angle() == 0.0 {
+                curve.meets(side, tolerance)
+            } else {
+                side.meets(curve, tolerance)
+            }
+        };
+        let mut cuts: Vec<f64> = self
+            .sides
+            .iter()
+            .flat_map(meetings)
+            .map(|point| curve.nearest(point).0)
+            .chain([-1.0, 1.0])
+            .collect();
+        cuts.sort_by(f64::total_cmp);
+        cuts.windows(2)
+            .map(|pair| curve.part(pair[0], pair[1]))
+            .filter(|part| part.chord().norm() > tolerance && keep(part))
+            .collect()
+    }
+
+    /// The parts of a segment or arc that are inside, and not along a side.
+    pub fn parts_within(&self, curve: &Side) -> Vec<Side> {
+        self.parts_of(curve, |part| {
+            self.contains(part.point(0.0))
+                && self.distance(part.point(0.0)) > 1e-8 * self.diameter()
+        })
+    }
+
+    /// Points and weights that integrate over what this polygon shares with a straight-sided one.
+    pub fn overlap_rule(&self, other: &Self, points: usize) -> Vec<(Vec2, f64)> {
+        let margin = 1e-8 * self.diameter();
+        let borders_it =
+            |part: &Side| other.contains(part.point(0.0) - margin * part.normal(0.0).normalize());
+        let own = self.sides.iter().flat_map(|side| other.parts_of(side, borders_it));
+        let outline: Vec<Side> =
+            own.chain(other.sides.iter().flat_map(|side| self.parts_within(side))).collect();
+        // A fan from any point serves, since its weights are signed.
+        let apex = outline.iter().map(|side| side.point(0.0)).sum::<Vec2>() / outline.len() as f64;
+        let fan = outline.iter().map(|side| {
+            Triangle::new([
+                *side,
+                Side::straight(side.end(), apex),
+                Side::straight(apex, side.start()),
+            ])
+        });
+        fan.flat_map(|triangle| triangle.rule(points + 4).collect::<Vec<_>>()).collect()
+    }
+
     /// Points and weights that integrate over the area, with `points`² of them in each triangle.
     pub fn area_rule(&self, points: usize) -> Vec<(Vec2, f64)> {
+        // The map onto a curved triangle is no polynomial of low degree.
+        let points = if self.sides.iter().any(Side::is_curved) { points + 4 } else { points };
         self.triangles().iter().flat_map(|triangle| triangle.rule(points)).collect()
     }
 }

@@ -6,7 +6,7 @@
 
 use num_complex::Complex64;
 
-use crate::Boundary;
+use crate::{Boundary, vectorised};
 
 /// The polynomials p₀, p₁, … in z, where pₖ has degree k and a positive leading coefficient.
 #[derive(Clone, Debug)]
@@ -39,7 +39,7 @@ impl Derivatives {
 const LANES: usize = 4;
 
 /// Σ conj(a + ib) (c + id), over a multiple of `LANES` values.
-#[inline]
+#[inline(always)]
 fn inner_product(left: [&[f64]; 2], right: [&[f64]; 2]) -> Complex64 {
     let ([a, b], [c, d]) =
         (left.map(|row| row.as_chunks::<LANES>().0), right.map(|row| row.as_chunks::<LANES>().0));
@@ -53,7 +53,7 @@ fn inner_product(left: [&[f64]; 2], right: [&[f64]; 2]) -> Complex64 {
     Complex64::new(re.iter().sum(), im.iter().sum())
 }
 
-#[inline]
+#[inline(always)]
 fn subtract_multiple([re, im]: [&mut [f64]; 2], factor: Complex64, [a, b]: [&[f64]; 2]) {
     for ((re, im), (a, b)) in re.iter_mut().zip(im).zip(a.iter().zip(b)) {
         *re -= factor.re * a - factor.im * b;
@@ -64,6 +64,14 @@ fn subtract_multiple([re, im]: [&mut [f64]; 2], factor: Complex64, [a, b]: [&[f6
 impl ComplexPolynomials {
     /// Orthonormalises up to `degree`. The boundary must have more points than that.
     pub fn new(boundary: &Boundary, degree: usize) -> Self {
+        vectorised(
+            #[inline(always)]
+            || Self::arnoldi(boundary, degree),
+        )
+    }
+
+    #[inline(always)]
+    fn arnoldi(boundary: &Boundary, degree: usize) -> Self {
         let count = boundary.points.len().next_multiple_of(LANES);
         let perimeter: f64 = boundary.weights.iter().sum();
         // Each polynomial's weighted values: the real parts, then the imaginary ones.
@@ -95,10 +103,18 @@ impl ComplexPolynomials {
 
     /// Every polynomial and its derivatives up to `highest_order` at the points x + iy.
     pub fn evaluate(&self, x: &[f64], y: &[f64], highest_order: usize) -> Derivatives {
+        vectorised(
+            #[inline(always)]
+            || self.recur(x, y, highest_order),
+        )
+    }
+
+    #[inline(always)]
+    fn recur(&self, x: &[f64], y: &[f64], highest_order: usize) -> Derivatives {
         let (points, orders) = (x.len(), highest_order + 1);
         let block = points * orders;
         let mut re = vec![0.0; (self.degree + 1) * block];
-        let mut im = re.clone();
+        let mut im = vec![0.0; re.len()];
         re[..points].fill(1.0);
         let mut coefficients = self.recurrence.as_slice();
         for k in 1..=self.degree {

@@ -20,15 +20,27 @@ pub fn gauss(points: usize) -> &'static [(f64, f64)] {
     })
 }
 
+/// 1 / n, from a table where n is small. Divisions would dominate the frames' recurrences.
+#[inline]
+pub fn reciprocal(n: usize) -> f64 {
+    static TABLE: [f64; 32] = {
+        let (mut table, mut n) = ([f64::INFINITY; 32], 1);
+        while n < table.len() {
+            table[n] = 1.0 / n as f64;
+            n += 1;
+        }
+        table
+    };
+    TABLE.get(n).copied().unwrap_or_else(|| (n as f64).recip())
+}
+
 /// Fills `values` with P₀(x), P₁(x), ….
 #[inline]
 pub fn legendre(x: f64, values: &mut [f64]) {
     let (mut previous, mut current) = (0.0, 1.0);
     for (k, value) in values.iter_mut().enumerate() {
         *value = current;
-        let k = k as f64;
-        // The division does not wait for the recurrence.
-        let inverse = 1.0 / (k + 1.0);
+        let (inverse, k) = (reciprocal(k + 1), k as f64);
         (previous, current) =
             (current, (2.0 * k + 1.0) * inverse * x * current - k * inverse * previous);
     }

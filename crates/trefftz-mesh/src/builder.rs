@@ -65,6 +65,13 @@ impl Builder {
         Ok((kind.dimension, index))
     }
 
+    /// Makes the edge between two nodes an arc that turns by this angle, anticlockwise.
+    pub(crate) fn bend(&mut self, [from, to]: [usize; 2], turning: f64) {
+        if turning != 0.0 {
+            self.mesh.arcs.extend([([from, to], turning), ([to, from], -turning)]);
+        }
+    }
+
     /// Puts a cell into a physical group. Tag 0 is no group, and a sign only orients the cell.
     pub(crate) fn tag(&mut self, (dimension, index): CellId, tag: i64) {
         if tag != 0 {

@@ -85,6 +85,9 @@ impl Kind {
     pub(crate) const POINT: Self =
         Self { dimension: 0, corners: 1, nodes: 1, edges: &[], faces: &[] };
 
+    pub(crate) const LINE: Self =
+        Self { dimension: 1, corners: 2, nodes: 2, edges: &[], faces: &[] };
+
     pub(crate) fn polygon(corners: usize) -> Self {
         Self { dimension: 2, corners, nodes: corners, edges: &[], faces: &[] }
     }

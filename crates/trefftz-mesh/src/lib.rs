@@ -10,10 +10,12 @@ mod kinds;
 mod measure;
 mod mesh;
 mod meshio;
+mod plan;
 mod plane;
 pub mod text;
 
 pub use error::{MeshError, show_number, show_point};
 pub use grid::GridCells;
 pub use mesh::{Group, Mesh};
-pub use plane::{Edge, Location, Piece, Tiling};
+pub use plan::{Plan, circle, closed_curve};
+pub use plane::{Disc, Edge, GRADING, Location, Piece, Refinement, Tiling};

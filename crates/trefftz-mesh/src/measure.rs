@@ -34,8 +34,23 @@ impl Mesh {
         };
         match self.dimension() {
             3 => self.cells[3].iter().map(of_solid).sum(),
-            _ => self.cells[2].iter().map(|cell| self.face(cell, cell[0]).area()).sum(),
+            _ => self.cells[2]
+                .iter()
+                .map(|cell| self.face(cell, cell[0]).area() + self.segments(cell))
+                .sum(),
         }
+    }
+
+    /// What arcs add to an anticlockwise cell.
+    fn segments(&self, cell: &[usize]) -> f64 {
+        let arcs = cell
+            .iter()
+            .zip(cell.iter().cycle().skip(1))
+            .filter_map(|(&from, &to)| self.arc([from, to]));
+        arcs.map(|arc| {
+            0.5 * (arc.length() / arc.turning()).powi(2) * (arc.turning() - arc.turning().sin())
+        })
+        .sum()
     }
 
     fn face(&self, nodes: &[usize], origin: usize) -> Face {

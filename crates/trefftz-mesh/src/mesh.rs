@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use trefftz_core::Lists;
+use trefftz_core::{Lists, Side, Vec2};
 
 use crate::builder::Builder;
 use crate::kinds::Kind;
@@ -17,6 +17,8 @@ pub struct Mesh {
     /// The second-order node of an edge or quadrilateral, by its sorted corners.
     pub(crate) edge_nodes: HashMap<[usize; 2], usize>,
     pub(crate) face_nodes: HashMap<[usize; 4], usize>,
+    /// The turning of each edge that is an arc, in both its directions.
+    pub(crate) arcs: HashMap<[usize; 2], f64>,
     pub(crate) groups: Vec<Group>,
     pub(crate) warnings: Vec<String>,
 }
@@ -107,6 +109,17 @@ impl Mesh {
     /// The node in the middle of a second-order edge.
     pub fn edge_node(&self, ends: [usize; 2]) -> Option<usize> {
         self.edge_nodes.get(&sorted(ends)).copied()
+    }
+
+    /// The middle of an edge that is an arc. Such edges lie in z = 0.
+    pub fn arc_middle(&self, ends: [usize; 2]) -> Option<[f64; 3]> {
+        let middle = self.arc(ends)?.point(0.0);
+        Some([middle.x, middle.y, 0.0])
+    }
+
+    pub(crate) fn arc(&self, ends: [usize; 2]) -> Option<Side> {
+        let [start, end] = ends.map(|node| Vec2::new(self.nodes[node][0], self.nodes[node][1]));
+        Some(Side::arc(start, end, *self.arcs.get(&ends)?))
     }
 
     /// The groups, by dimension and then by name.

@@ -1,7 +1,7 @@
 //! The biharmonic polynomials, without the rigid motions.
 
 use num_complex::Complex64;
-use trefftz_core::{Basis, ComplexPolynomials, Point, Table};
+use trefftz_core::{Basis, ComplexPolynomials, Point, Table, vectorised};
 
 use crate::theory::Deflection;
 use crate::{Cell, Rigidity};
@@ -49,6 +49,16 @@ impl Basis for Biharmonic {
     }
 
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
+        vectorised(
+            #[inline(always)]
+            || self.tabulate(points, table),
+        );
+    }
+}
+
+impl Biharmonic {
+    #[inline(always)]
+    fn tabulate(&self, points: &[Point], table: &mut Table<'_>) {
         let count = points.len();
         let [x, y] = [0, 1].map(|axis| points.iter().map(|point| point[axis]).collect::<Vec<_>>());
         let (x, y) = (&x[..count], &y[..count]);
@@ -90,7 +100,7 @@ impl Basis for Biharmonic {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn fill(rows: [&mut [f64]; 8], count: usize, state: impl Fn(usize) -> [f64; 8]) {
     let [w, rx, ry, mx, my, mxy, qx, qy] = rows;
     for i in 0..count {

@@ -13,6 +13,10 @@ pub struct PlateSubject<'a> {
     pub frame: &'a dyn Fn(Rigidity) -> Box<dyn SideFrame>,
     /// The section in the reference units.
     pub rigidity: Rigidity,
+    /// Changes the plain cell, to give it layers or an annulus.
+    pub adjust: &'a dyn Fn(&mut CellDefinition),
+    /// Whether constant moments are solutions. Around a column or hole they are not.
+    pub has_patch_fields: bool,
     /// The shapes to try.
     pub shapes: Shapes,
 }
@@ -35,15 +39,13 @@ impl Subject for PlateSubject<'_> {
             .iter()
             .map(|&reversed| FrameSide { frame: frame.as_ref(), reversed })
             .collect();
-        let rule = polygon.relative_to(polygon.centre()).area_rule(3);
-        let pressure = Pressure::fit(&rule, &vec![force / (length * length); rule.len()], 0).0;
-        let definition = CellDefinition {
-            polygon,
-            sides: &sides,
-            rigidity,
-            loads: &[CellLoad::Pressure(pressure)],
-        };
-        if let Ok(cell) = UnformedCell::new(self.element, &definition) {
+        let mut definition = CellDefinition::new(polygon, polygon.centre(), rigidity);
+        let rule = definition.polygon.area_rule(3);
+        definition.loads.push(CellLoad::Pressure(
+            Pressure::fit(&rule, &vec![force / (length * length); rule.len()], 0).0,
+        ));
+        (self.adjust)(&mut definition);
+        if let Ok(cell) = UnformedCell::new(self.element, &definition, &sides) {
             cell.with_element(inspect);
         }
     }
@@ -58,8 +60,8 @@ impl Subject for PlateSubject<'_> {
             .to_vec()
     }
 
-    fn patch_fields(&self) -> Box<dyn Basis> {
-        Box::new(ConstantMoments(self.rigidity))
+    fn patch_fields(&self) -> Option<Box<dyn Basis>> {
+        self.has_patch_fields.then(|| Box::new(ConstantMoments(self.rigidity)) as _)
     }
 }
 

@@ -1,11 +1,8 @@
-//! A plate cell on its way through the kernel.
+//! What a plate element is: a choice of solutions for a cell.
 
-use trefftz_core::{
-    Basis, Boundary, Element, ElementMatrices, Frame, FrameSide, Kernel, KernelError, Point,
-    Polygon, PolygonFrame, Theory, Vec2, combine,
-};
+use trefftz_core::{Basis, Boundary, FrameSide};
 
-use crate::{Biharmonic, CellLoad, PlateTheory, Rigidity};
+use crate::{Biharmonic, CellLoad, Layers, Rigidity};
 
 /// Beyond this, polygons with many sides rely on the stabilisation for their rank.
 const HIGHEST_DEGREE: usize = 60;
@@ -15,8 +12,9 @@ const HIGHEST_DEGREE: usize = 60;
 pub struct Cell<'a> {
     pub(crate) boundary: &'a Boundary,
     pub(crate) rigidity: Rigidity,
-    size: f64,
-    degree: usize,
+    pub(crate) layers: &'a Layers,
+    pub(crate) size: f64,
+    pub(crate) degree: usize,
 }
 
 impl Cell<'_> {
@@ -38,6 +36,12 @@ impl Cell<'_> {
     /// Poisson's ratio of the cell's section.
     pub fn poisson_ratio(&self) -> f64 {
         self.rigidity.poisson
+    }
+
+    /// For the thick-plate elements of this project; not part of the stable interface.
+    #[doc(hidden)]
+    pub fn thick_plate(&self) -> (Rigidity, &Layers) {
+        (self.rigidity, self.layers)
     }
 }
 
@@ -96,167 +100,6 @@ impl PlateElement for Kirchhoff {
     }
 
     fn particular(&self, cell: &Cell<'_>, load: &CellLoad) -> Option<Box<dyn Basis>> {
-        Some(load.isotropic_solution(cell))
-    }
-}
-
-/// The place, among a cell's loads, of one that its element has no particular solution for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct UnsupportedLoad(pub usize);
-
-/// One cell of a model.
-#[derive(Clone, Copy)]
-pub struct CellDefinition<'a> {
-    /// Its shape, in the model's coordinates.
-    pub polygon: &'a Polygon,
-    /// The frame on each side.
-    pub sides: &'a [FrameSide<'a>],
-    /// Its section.
-    pub rigidity: Rigidity,
-    /// Its loads, in coordinates measured from the polygon's centre.
-    pub loads: &'a [CellLoad],
-}
-
-/// A cell with its solutions chosen, ready for the kernel.
-pub struct UnformedCell<'a> {
-    origin: Vec2,
-    polygon: Polygon,
-    sides: &'a [FrameSide<'a>],
-    boundary: Boundary,
-    basis: Box<dyn Basis>,
-    particular: Vec<Box<dyn Basis>>,
-    impedance: [f64; 3],
-    stabilisation: f64,
-}
-
-impl<'a> UnformedCell<'a> {
-    /// Asks `element` for the cell's solutions.
-    pub fn new(
-        element: &dyn PlateElement,
-        definition: &CellDefinition<'a>,
-    ) -> Result<Self, UnsupportedLoad> {
-        let CellDefinition { sides, rigidity, loads, .. } = *definition;
-        let origin = definition.polygon.centre();
-        let polygon = definition.polygon.relative_to(origin);
-        let frame = FrameSize::of(sides);
-        let degree = element.degree(frame);
-        let integrand =
-            loads.iter().map(CellLoad::solution_degree).fold(degree.max(frame.order), usize::max);
-        let singular: Vec<Vec2> = loads.iter().filter_map(CellLoad::singular_point).collect();
-        let boundary = Boundary::of_polygon(&polygon, integrand, &singular);
-        let cell = Cell { boundary: &boundary, rigidity, size: polygon.diameter(), degree };
-        let solve = |(index, load)| {
-            element
-                .particular(&cell, load)
-                .filter(|set| set.count() == 1)
-                .ok_or(UnsupportedLoad(index))
-        };
-        let particular = loads.iter().enumerate().map(solve).collect::<Result<_, _>>()?;
-        let basis = element.basis(&cell);
-
-        // Deflection meets bending and shear in series.
-        let wavelength = cell.size / degree as f64;
-        let rotation = rigidity.bending / wavelength;
-        let impedance =
-            [rotation / (wavelength * wavelength + rigidity.shear_flexibility), rotation, rotation];
-        Ok(Self {
-            origin,
-            polygon,
-            sides,
-            boundary,
-            basis,
-            particular,
-            impedance,
-            stabilisation: element.stabilisation(frame),
-        })
-    }
-
-    /// Hands the kernel's view of the cell to `use_it`.
-    pub fn with_element<T>(&self, use_it: impl FnOnce(&Element<'_>) -> T) -> T {
-        let frame: &dyn Frame = &PolygonFrame::new(&self.polygon, self.sides);
-        use_it(&Element {
-            theory: &PlateTheory,
-            boundary: &self.boundary,
-            basis: self.basis.as_ref(),
-            particular: &self.particular,
-            frame,
-            impedance: &self.impedance,
-            stabilisation: self.stabilisation,
-        })
-    }
-
-    /// Runs the kernel.
-    pub fn form(self, kernel: &mut Kernel) -> Result<FormedCell, KernelError> {
-        let matrices = self.with_element(|element| kernel.form(element))?;
-        Ok(FormedCell {
-            origin: self.origin,
-            basis: self.basis,
-            particular: self.particular,
-            matrices,
-        })
-    }
-}
-
-/// A cell's matrices, and what is needed to recover its fields.
-pub struct FormedCell {
-    origin: Vec2,
-    basis: Box<dyn Basis>,
-    particular: Vec<Box<dyn Basis>>,
-    matrices: ElementMatrices,
-}
-
-fn in_space(point: Vec2) -> Point {
-    [point.x, point.y, 0.0]
-}
-
-impl FormedCell {
-    /// Stiffness and loads. Amplitudes are those of the cell's loads, in their order.
-    pub fn matrices(&self) -> &ElementMatrices {
-        &self.matrices
-    }
-
-    /// The interior field at points given in the model's coordinates.
-    pub fn states(&self, unknowns: &[f64], amplitudes: &[f64], points: &[Vec2]) -> Vec<[f64; 8]> {
-        let points: Vec<Point> = points.iter().map(|point| in_space(point - self.origin)).collect();
-        let states = self.matrices.interior(
-            &PlateTheory,
-            (self.basis.as_ref(), &self.particular),
-            (unknowns, amplitudes),
-            &points,
-        );
-        states.as_chunks().0.to_vec()
-    }
-
-    /// The work of the cell's loads on their particular solutions, which the strain energy needs.
-    pub fn own_work(&self, polygon: &Polygon, loads: &[CellLoad], amplitudes: &[f64]) -> f64 {
-        // r² ln r is no polynomial, and needs a rule of many points.
-        let degree = |load: &CellLoad| {
-            if load.singular_point().is_some() { 32 } else { load.solution_degree() }
-        };
-        let Some(degree) = loads.iter().map(degree).max() else { return 0.0 };
-        let curved = polygon.sides().iter().any(|side| side.is_curved());
-        let mut rule = polygon.relative_to(self.origin).area_rule(if curved {
-            2 * degree
-        } else {
-            degree - 1
-        });
-        let loads = loads.iter().zip(amplitudes);
-        for (point, weight) in &mut rule {
-            *weight *= loads
-                .clone()
-                .map(|(load, amplitude)| amplitude * load.pressure_at(*point))
-                .sum::<f64>();
-        }
-        rule.extend(
-            loads.filter_map(|(load, amplitude)| Some((load.singular_point()?, *amplitude))),
-        );
-        let points: Vec<Point> = rule.iter().map(|(point, _)| in_space(*point)).collect();
-        let quantities = PlateTheory.quantities();
-        let states =
-            combine(self.particular.iter().map(AsRef::as_ref), amplitudes, quantities, &points);
-        rule.iter()
-            .zip(states.chunks_exact(quantities))
-            .map(|((_, force), state)| force * state[0])
-            .sum()
+        load.isotropic_solution(cell)
     }
 }

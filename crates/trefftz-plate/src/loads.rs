@@ -1,98 +1,136 @@
 //! Loads inside a cell, which enter through particular solutions.
 
-use std::f64::consts::PI;
-
 use num_complex::Complex64;
-use trefftz_core::{Basis, Point, Table, Vec2};
+use trefftz_core::quadrature::gauss;
+use trefftz_core::{Basis, Polygon, Roughness, Side, Vec2};
 
 use crate::pressure::PressureSolution;
-use crate::theory::Deflection;
-use crate::{Cell, Pressure, Rigidity};
+use crate::sources::{Source, SourceSolution};
+use crate::{Cell, Pressure};
 
-/// A load within one cell, along +z, in the cell's coordinates.
-#[derive(Clone, Debug)]
+/// A load on one cell, along +z, in the cell's coordinates.
+///
+/// A force, line or patch may lie partly or wholly outside the cell. Its solution must then be the
+/// same function in every cell, as that of an infinite plate is.
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum CellLoad {
     /// A pressure of one over the whole cell.
     UnitPressure,
     /// A pressure that varies over the cell.
     Pressure(Pressure),
-    /// A force of one at a point inside the cell.
+    /// A force of one at a point.
     UnitForce([f64; 2]),
+    /// A force of one per length between two points.
+    UnitLine([[f64; 2]; 2]),
+    /// A pressure of one within a polygon, whose corners run anticlockwise.
+    UnitPatch(Vec<[f64; 2]>),
+    /// A pressure equal to a drop's thickness over the plate's, less one.
+    #[doc(hidden)]
+    Thickening,
 }
 
 impl CellLoad {
     /// The polynomial degree of its particular solution, or of the smooth factor in it.
     pub(crate) fn solution_degree(&self) -> usize {
+        if let Self::Pressure(pressure) = self { pressure.degree() + 4 } else { 4 }
+    }
+
+    fn corners(&self) -> &[[f64; 2]] {
         match self {
-            Self::UnitPressure => 4,
-            Self::Pressure(pressure) => pressure.degree() + 4,
-            Self::UnitForce(_) => 2,
+            Self::UnitForce(at) => std::slice::from_ref(at),
+            Self::UnitLine(ends) => ends,
+            Self::UnitPatch(corners) => corners,
+            _ => &[],
         }
     }
 
-    pub(crate) fn singular_point(&self) -> Option<Vec2> {
-        if let Self::UnitForce(at) = self { Some((*at).into()) } else { None }
+    fn lines(&self) -> impl Iterator<Item = Side> + '_ {
+        let corners = self.corners();
+        let count = if corners.len() > 2 { corners.len() } else { corners.len() / 2 };
+        (0..count).map(|index| {
+            Side::straight(corners[index].into(), corners[(index + 1) % corners.len()].into())
+        })
     }
 
-    pub(crate) fn pressure_at(&self, point: Vec2) -> f64 {
-        match self {
-            Self::UnitPressure => 1.0,
-            Self::Pressure(pressure) => pressure.value(point.into()),
-            Self::UnitForce(_) => 0.0,
-        }
+    pub(crate) fn is_concentrated(&self) -> bool {
+        !self.corners().is_empty()
     }
 
-    pub(crate) fn isotropic_solution(&self, cell: &Cell<'_>) -> Box<dyn Basis> {
+    /// The part within a polygon as forces at points, for integrals against a polynomial of `degree`.
+    pub(crate) fn rule(&self, polygon: &Polygon, degree: usize) -> Vec<(Vec2, f64)> {
+        let points = (degree + self.solution_degree()).div_ceil(2) - 1;
         match self {
-            Self::UnitPressure => Box::new(PressureSolution::new(&Pressure::unit(), cell.rigidity)),
-            Self::Pressure(pressure) => Box::new(PressureSolution::new(pressure, cell.rigidity)),
+            Self::UnitPressure => polygon.area_rule(points),
+            Self::Pressure(pressure) => polygon
+                .area_rule(points)
+                .into_iter()
+                .map(|(point, area)| (point, area * pressure.value(point.into())))
+                .collect(),
             Self::UnitForce(at) => {
-                Box::new(ForceSolution { at: *at, size: cell.size(), rigidity: cell.rigidity })
+                polygon.contains((*at).into()).then_some(((*at).into(), 1.0)).into_iter().collect()
             }
+            Self::UnitLine(_) => {
+                let along = |part: Side| {
+                    gauss(points)
+                        .iter()
+                        .map(move |&(xi, weight)| (part.point(xi), 0.5 * weight * part.length()))
+                };
+                self.lines().flat_map(|line| polygon.parts_within(&line)).flat_map(along).collect()
+            }
+            Self::UnitPatch(_) => {
+                polygon.overlap_rule(&Polygon::new(self.lines().collect()), points)
+            }
+            Self::Thickening => Vec::new(),
         }
+    }
+
+    pub(crate) fn isotropic_solution(&self, cell: &Cell<'_>) -> Option<Box<dyn Basis>> {
+        let complex = |&[x, y]: &[f64; 2]| Complex64::new(x, y);
+        let source = match self {
+            Self::UnitPressure => {
+                return Some(Box::new(PressureSolution::new(&Pressure::unit(), cell.rigidity)));
+            }
+            Self::Pressure(pressure) => {
+                return Some(Box::new(PressureSolution::new(pressure, cell.rigidity)));
+            }
+            Self::UnitForce(at) => Source::Force(complex(at)),
+            Self::UnitLine(ends) => Source::Line(ends.each_ref().map(complex)),
+            Self::UnitPatch(corners) => Source::Patch(corners.iter().map(complex).collect()),
+            Self::Thickening => return None,
+        };
+        Some(Box::new(SourceSolution { source, size: cell.size, rigidity: cell.rigidity }))
     }
 }
 
-/// v = r² ln(r / size) / 8πD.
-struct ForceSolution {
-    at: [f64; 2],
-    size: f64,
-    rigidity: Rigidity,
-}
-
-impl Basis for ForceSolution {
-    fn count(&self) -> usize {
-        1
+impl Roughness for CellLoad {
+    fn breaks(&self, side: &Side) -> Vec<f64> {
+        self.lines()
+            .flat_map(|line| side.meets(&line, 1e-12 * line.length()))
+            .map(|point| side.nearest(point).0)
+            .collect()
     }
 
-    fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
-        let scale = 1.0 / (8.0 * PI * self.rigidity.bending);
-        for (index, [x, y, _]) in points.iter().enumerate() {
-            let z = Complex64::new(x - self.at[0], y - self.at[1]);
-            let log = (z.norm() / self.size).ln();
-            // At the load itself, what is finite is zero; callers know not to report the rest.
-            let v = if log < -32.0 {
-                Deflection::default()
-            } else {
-                Deflection {
-                    value: scale * z.norm_sqr() * log,
-                    slope: scale * z.conj() * (2.0 * log + 1.0),
-                    deviator: 2.0 * scale * z.conj() / z,
-                    laplacian: 4.0 * scale * (log + 1.0),
-                    laplacian_slope: 4.0 * scale / z,
-                }
-            };
-            table.set(0, index, &self.rigidity.state(v));
-        }
+    fn is_too_long(&self, [start, middle, end]: [Vec2; 3]) -> bool {
+        // The weaker a singularity, the sooner what is left of it is round-off.
+        let shortest = self
+            .lines()
+            .next()
+            .map_or(0.0, |line| line.length() * if self.corners().len() > 2 { 1e-4 } else { 1e-8 });
+        let length = (end - start).norm();
+        length > shortest
+            && self.corners().iter().any(|&corner| (middle - Vec2::from(corner)).norm() < length)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use trefftz_core::{Polygon, combine};
+    use std::f64::consts::PI;
+
+    use trefftz_core::combine;
 
     use super::*;
+    use crate::Rigidity;
     use crate::conformance::plate_residuals;
 
     const THICK: Rigidity = Rigidity { bending: 1.7, poisson: 0.25, shear_flexibility: 0.03 };
@@ -132,9 +170,37 @@ mod tests {
 
     #[test]
     fn a_unit_force_is_carried_by_the_shear_around_it() {
-        let solution = ForceSolution { at: [0.1, 0.2], size: 2.0, rigidity: THICK };
+        let solution = of_source(Source::Force(Complex64::new(0.1, 0.2)));
         assert_solves(&solution, [0.7, -0.3], 0.0);
         let radial_shear = state(&solution, 0.6, 0.2)[6];
         assert!((2.0 * PI * 0.5 * radial_shear + 1.0).abs() < 1e-14);
+    }
+
+    fn of_source(source: Source) -> SourceSolution {
+        SourceSolution { source, size: 2.0, rigidity: THICK }
+    }
+
+    #[test]
+    fn the_shear_jumps_across_a_line_load_and_nowhere_else() {
+        let solution =
+            of_source(Source::Line([Complex64::new(0.0, 0.0), Complex64::new(0.6, 0.8)]));
+        assert_solves(&solution, [0.7, -0.3], 0.0);
+        assert_solves(&solution, [-0.3, -0.4], 0.0);
+        let across = |offset: f64| state(&solution, 0.3 + 0.8 * offset, 0.4 - 0.6 * offset);
+        let jump = |quantity: usize| across(1e-9)[quantity] - across(-1e-9)[quantity];
+        assert!(
+            (0.8 * jump(6) - 0.6 * jump(7) + 1.0).abs() < 1e-7
+                && (0..6).all(|quantity| jump(quantity).abs() < 1e-7)
+        );
+    }
+
+    #[test]
+    fn a_patch_loads_its_inside_only() {
+        let corners =
+            [(0.0, 0.0), (2.0, 0.3), (0.8, 0.9), (0.5, 2.0)].map(|(x, y)| Complex64::new(x, y));
+        let solution = of_source(Source::Patch(corners.to_vec()));
+        for (point, pressure) in [([0.5, 0.5], 1.0), ([1.2, 1.2], 0.0), ([-1.0, -0.15], 0.0)] {
+            assert_solves(&solution, point, pressure);
+        }
     }
 }

@@ -12,7 +12,7 @@ use crate::theory::Deflection;
 const RIDGE: f64 = 1e-10;
 
 /// The polynomial Σ Re(c ζᵃ ζ̄ᵇ) in ζ = (x + iy) / radius.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Pressure {
     terms: Vec<(usize, usize, Complex64)>,
     radius: f64,

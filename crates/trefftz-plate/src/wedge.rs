@@ -31,8 +31,36 @@ pub enum Regularity {
 /// Roots this near to a whole number belong to polynomial solutions, which are regular.
 const WHOLE: f64 = 2e-3;
 
-/// Classifies a corner of `angle` radians between two edges.
-pub fn wedge_regularity(angle: f64, edges: [EdgeCondition; 2], poisson: f64) -> Regularity {
+impl Regularity {
+    /// What is finite at a corner with this lowest exponent.
+    pub fn of_exponent(lambda: f64) -> Self {
+        match lambda {
+            ..1.0 => Self::Displacements,
+            ..2.0 => Self::Moments,
+            _ => Self::Everything,
+        }
+    }
+}
+
+/// The least real part of the exponents of a corner of `angle` radians, leaving out those of
+/// polynomials. Above 2.2 it may be given as infinite.
+pub fn lowest_exponent(angle: f64, edges: [EdgeCondition; 2], poisson: f64) -> f64 {
+    // The determinant is too flat at λ = 0 for the small exponents of a nearly straight simple support.
+    if edges
+        .iter()
+        .all(|edge| edge.deflection != edge.slope && (edge.deflection || edges[0] != edges[1]))
+    {
+        let (wave, first) =
+            (std::f64::consts::PI / angle, if edges[0] == edges[1] { 1.0 } else { 0.5 });
+        let exponents = (0..12)
+            .map(|k| (first + f64::from(k)) * wave)
+            .flat_map(|mu| [(mu - 1.0).abs(), mu + 1.0]);
+        return exponents
+            .filter(|lambda| {
+                (lambda - lambda.round()).abs() > if *lambda < 0.5 { 1e-9 } else { WHOLE }
+            })
+            .fold(f64::INFINITY, f64::min);
+    }
     let determinant = |lambda: Complex64| {
         let [a, b] = conditions(lambda, 0.0, edges[0], poisson);
         let [c, d] = conditions(lambda, angle, edges[1], poisson);
@@ -42,17 +70,10 @@ pub fn wedge_regularity(angle: f64, edges: [EdgeCondition; 2], poisson: f64) -> 
     let starts = (0..22).flat_map(|k| {
         [0.01, 0.5].map(|imaginary| Complex64::new(0.113 + 0.1 * f64::from(k), imaginary))
     });
-    let lowest = starts
+    starts
         .filter_map(|start| newton(determinant, start))
         .filter(|root| root.re > 0.05 && (root - root.re.round()).norm() > WHOLE)
-        .fold(f64::INFINITY, |lowest, root| lowest.min(root.re));
-    if lowest < 1.0 {
-        Regularity::Displacements
-    } else if lowest < 2.0 {
-        Regularity::Moments
-    } else {
-        Regularity::Everything
-    }
+        .fold(f64::INFINITY, |lowest, root| lowest.min(root.re))
 }
 
 fn newton(function: impl Fn(Complex64) -> Complex64, mut at: Complex64) -> Option<Complex64> {
@@ -102,7 +123,7 @@ mod tests {
     const SYMMETRY: EdgeCondition = EdgeCondition { deflection: false, slope: true };
 
     fn regularity(degrees: f64, edges: [EdgeCondition; 2]) -> Regularity {
-        wedge_regularity(degrees.to_radians(), edges, 0.3)
+        Regularity::of_exponent(lowest_exponent(degrees.to_radians(), edges, 0.3))
     }
 
     /// The angles at which λ = 1 solves each pair's closed-form equation: ω = π/2 (simple),

@@ -1,10 +1,13 @@
 //! The Kirchhoff p-element in the conformance suite, and proof that the suite can fail.
 
+use std::sync::Arc;
+
 use trefftz_core::Basis;
 use trefftz_core::conformance::{Failure, Shapes, check};
 use trefftz_plate::conformance::PlateSubject;
 use trefftz_plate::{
-    Biharmonic, Cell, CellLoad, FrameSize, Kirchhoff, KirchhoffSide, ORDERS, PlateElement, Rigidity,
+    Annulus, Biharmonic, Cell, CellLoad, FrameSize, Kirchhoff, KirchhoffSide, ORDERS, PlateElement,
+    Rigidity,
 };
 
 fn run(
@@ -17,6 +20,8 @@ fn run(
         element,
         frame: &|_| Box::new(KirchhoffSide::new(order).unwrap()),
         rigidity: Rigidity::thin(15.0, 0.3, 1.0),
+        adjust: &|_| (),
+        has_patch_fields: true,
         shapes,
     };
     let first = 1000 * order as u64;
@@ -36,6 +41,32 @@ fn every_order_conforms_on_any_polygon() {
 #[test]
 fn polygons_with_many_sides_conform() {
     run(&Kirchhoff, 5, Shapes { corners: 20..=30, irregular: true, curved: false }, 3).unwrap();
+}
+
+#[test]
+fn cells_around_columns_drops_and_holes_conform() {
+    let taper = [[1.0, 2.0], [2.0, 1.4]];
+    for (is_column, profile) in [(true, &[][..]), (false, &[]), (true, &taper)] {
+        for order in [4, 7] {
+            let subject = PlateSubject {
+                element: &Kirchhoff,
+                frame: &|_| Box::new(KirchhoffSide::new(order).unwrap()),
+                rigidity: Rigidity::thin(15.0, 0.3, 1.0),
+                adjust: &|cell| {
+                    let gaps =
+                        cell.polygon.sides().iter().map(|side| side.nearest([0.0; 2].into()).1);
+                    let radius = 0.3 * gaps.fold(f64::MAX, f64::min);
+                    let profile =
+                        profile.iter().map(|&[r, thickness]| [r * radius, thickness]).collect();
+                    cell.annulus = Some(Arc::new(Annulus::new(radius, is_column, profile, 0.3)));
+                    cell.loads.clear();
+                },
+                has_patch_fields: false,
+                shapes: Shapes { corners: 5..=8, irregular: false, curved: false },
+            };
+            check(&subject, 0..6).unwrap_or_else(|failure| panic!("order {order}, {failure}"));
+        }
+    }
 }
 
 /// A fixed number of functions and no stabilisation.

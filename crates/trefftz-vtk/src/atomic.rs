@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 /// Writes beside `path`, then renames, so that a failure leaves an earlier file as it was.
-pub(crate) fn write_whole(path: &Path, content: &[u8]) -> io::Result<()> {
+pub fn write_whole(path: &Path, content: &[u8]) -> io::Result<()> {
     // Through a link, replace what it points to.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder =

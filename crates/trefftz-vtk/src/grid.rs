@@ -40,7 +40,12 @@ impl Grid {
     /// Adds a point, and returns its number.
     pub fn add_point(&mut self, point: [f64; 3]) -> usize {
         self.coordinates.extend(point);
-        self.coordinates.len() / 3 - 1
+        self.point_count() - 1
+    }
+
+    /// Number of points so far.
+    pub fn point_count(&self) -> usize {
+        self.coordinates.len() / 3
     }
 
     /// Adds a cell on points that were added.
@@ -69,6 +74,11 @@ impl Grid {
     /// Adds a vector for each point. The first such array is what Warp By Vector offers.
     pub fn add_point_vectors(&mut self, name: &str, values: Vec<[f64; 3]>) {
         self.data.point.push(Attribute::vectors(name).with_data(values.into_flattened()));
+    }
+
+    /// Adds a scalar for each cell.
+    pub fn add_cell_scalars(&mut self, name: &str, values: Vec<f64>) {
+        self.data.cell.push(Attribute::scalars(name, 1).with_data(values));
     }
 
     /// Adds a whole number for each cell.

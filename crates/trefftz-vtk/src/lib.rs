@@ -5,4 +5,5 @@
 mod atomic;
 mod grid;
 
+pub use atomic::write_whole;
 pub use grid::{CellShape, Grid};

@@ -24,6 +24,14 @@ pub enum Field {
     M1,
     /// The smaller principal moment.
     M2,
+    /// Wood and Armer's design moment for bars along x at the face towards +z. It is zero or positive.
+    MxPos,
+    /// The same for bars along y.
+    MyPos,
+    /// Wood and Armer's design moment for bars along x at the face towards -z. It is zero or negative.
+    MxNeg,
+    /// The same for bars along y.
+    MyNeg,
 }
 
 impl Field {
@@ -40,6 +48,10 @@ impl Field {
             Self::Qy => "qy",
             Self::M1 => "m1",
             Self::M2 => "m2",
+            Self::MxPos => "mx_pos",
+            Self::MyPos => "my_pos",
+            Self::MxNeg => "mx_neg",
+            Self::MyNeg => "my_neg",
         }
     }
 }
@@ -84,4 +96,52 @@ impl Reaction {
     pub fn moment(&self) -> [f64; 3] {
         self.moment
     }
+}
+
+/// What crosses a [`Cut`](crate::Cut), with n its normal and t its direction.
+///
+/// A resultant is `None` if the cut passes through a column or a point where it has no finite value.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Resultants {
+    /// The length that lies in the plate.
+    pub length: f64,
+    /// ∫ qn ds. In a thin plate it includes the force that a free edge carries as twisting moment.
+    pub shear: Option<f64>,
+    /// ∫ mn ds.
+    pub bending: Option<f64>,
+    /// ∫ mnt ds.
+    pub twisting: Option<f64>,
+    /// Those of its stations that lie in the plate.
+    pub stations: Vec<Station>,
+}
+
+impl Resultants {
+    /// The station's qn of the greatest size.
+    pub fn peak_shear(&self) -> Option<f64> {
+        self.stations
+            .iter()
+            .map(|station| station.qn)
+            .collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+    }
+}
+
+/// One point of a [`Cut`](crate::Cut).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Station {
+    /// The distance along the cut.
+    pub distance: f64,
+    /// The position.
+    pub at: [f64; 3],
+    /// The shear across the cut, per length.
+    pub qn: Option<f64>,
+    /// The bending moment across it.
+    pub mn: Option<f64>,
+    /// The twisting moment.
+    pub mnt: Option<f64>,
+    /// The fields in the model's axes.
+    pub fields: Fields,
 }

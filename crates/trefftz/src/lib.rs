@@ -11,9 +11,11 @@
 //! model
 //!     .section(Section::new(Material::isotropic(1.092e7, 0.3), 0.01))
 //!     .support(Support::clamped("boundary"))
-//!     .load(Load::pressure(1.0));
+//!     .load(Load::pressure(1.0))
+//!     .tolerance(1e-6)
+//!     .probe("centre", [0.5, 0.5]);
 //!
-//! let centre = model.solve()?.case("default")?.at([0.5, 0.5])?;
+//! let centre = model.solve()?.case("default")?.probe("centre")?;
 //! assert!((centre.get(Field::W).unwrap() - 0.00126532).abs() < 1e-8);
 //! # Ok::<(), trefftz::Error>(())
 //! ```
@@ -32,10 +34,11 @@ mod solution;
 mod summary;
 
 pub use error::{Error, ErrorKind};
-pub use fields::{Field, Fields, Reaction};
+pub use fields::{Field, Fields, Reaction, Resultants, Station};
 pub use mesh::{GridShape, Mesh};
 pub use model::{
-    Component, Load, Material, Model, Physics, Position, Section, Selection, Support, Value,
+    Column, Component, Contour, Cut, DropPanel, FarEnd, Geometry, Load, Material, Model, Outline,
+    Physics, Position, Section, Selection, Support, Value,
 };
 pub use solution::{Case, Solution};
 

@@ -108,12 +108,22 @@ impl Mesh {
         }
         for cell in mesh.cells(dimension).iter() {
             let sides = cell.iter().zip(cell.iter().cycle().skip(1));
-            match sides.map(|(&a, &b)| mesh.edge_node([a, b])).collect::<Option<Vec<_>>>() {
+            let middles: Option<Vec<usize>> =
+                sides.clone().map(|(&a, &b)| mesh.edge_node([a, b])).collect();
+            // An arc is drawn through its middle, after the nodes.
+            let mut outline = Vec::new();
+            for (&a, &b) in sides {
+                outline.extend(
+                    std::iter::once(a)
+                        .chain(mesh.arc_middle([a, b]).map(|middle| grid.add_point(middle))),
+                );
+            }
+            match middles {
                 _ if dimension == 3 => grid.add_cell(CellShape::Solid, cell.iter().copied()),
                 Some(middles) if cell.len() <= 4 => {
                     grid.add_cell(CellShape::Quadratic, cell.iter().copied().chain(middles))
                 }
-                _ => grid.add_cell(CellShape::Polygon, cell.iter().copied()),
+                _ => grid.add_cell(CellShape::Polygon, outline),
             }
         }
         grid.add_cell_integers("element", (0..self.cell_count() as i64).collect());
@@ -123,7 +133,7 @@ impl Mesh {
                 group.cells.iter().for_each(|&cell| member[cell] = 1);
                 grid.add_cell_integers(&group.name, member);
             } else {
-                let mut member = vec![0.0; self.node_count()];
+                let mut member = vec![0.0; grid.point_count()];
                 group
                     .cells
                     .iter()
@@ -137,7 +147,9 @@ impl Mesh {
 }
 
 pub(crate) fn write_grid(grid: Grid, path: &Path) -> Result<()> {
-    grid.write(path).map_err(|error| {
-        Error::new(ErrorKind::Output, format!("cannot write {}: {error}", path.display()))
-    })
+    grid.write(path).map_err(|error| unwritten(path, &error))
+}
+
+pub(crate) fn unwritten(path: &Path, error: &std::io::Error) -> Error {
+    Error::new(ErrorKind::Output, format!("cannot write {}: {error}", path.display()))
 }

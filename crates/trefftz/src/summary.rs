@@ -1,11 +1,11 @@
-//! A solution as JSON for scripts, and as a table for people.
+//! A solution as JSON and CSV for scripts, and as a table for people.
 
 use std::fmt;
 
 use serde_json::{Map, Value, json};
 
 use crate::solution::CaseResults;
-use crate::{Field, Fields, Reaction, Solution};
+use crate::{Field, Fields, Reaction, Resultants, Solution, Station};
 
 const TABLE_FIELDS: [Field; 6] = [Field::W, Field::Mx, Field::My, Field::Mxy, Field::Qx, Field::Qy];
 
@@ -21,6 +21,51 @@ fn fields_json(fields: &Fields) -> Value {
     object(fields.iter().map(|(field, value)| (field.name(), value.into()))).into()
 }
 
+fn resultants(cut: &Resultants) -> [(&'static str, Option<f64>); 5] {
+    [
+        ("length", Some(cut.length)),
+        ("shear", cut.shear),
+        ("peak_qn", cut.peak_shear()),
+        ("bending", cut.bending),
+        ("twisting", cut.twisting),
+    ]
+}
+
+fn across(station: &Station) -> [(&'static str, Option<f64>); 3] {
+    [("qn", station.qn), ("mn", station.mn), ("mnt", station.mnt)]
+}
+
+fn cut_json(cut: &Resultants) -> Value {
+    let station = |station: &Station| {
+        let place = [("s", station.distance.into()), ("at", station.at[..2].into())];
+        let values = across(station)
+            .into_iter()
+            .chain(station.fields.iter().map(|(field, value)| (field.name(), value)));
+        Value::from(object(place.into_iter().chain(values.map(|(key, value)| (key, value.into())))))
+    };
+    let totals = resultants(cut).into_iter().map(|(key, value)| (key, value.into()));
+    object(totals.chain([("stations", cut.stations.iter().map(station).collect())])).into()
+}
+
+/// The tree that some cases share, with each number replaced by the least or greatest of theirs.
+fn bound(trees: &[&Value], pick: fn(f64, f64) -> f64) -> Value {
+    match trees[0] {
+        Value::Object(first) => object(first.keys().map(|key| {
+            (key.as_str(), bound(&trees.iter().map(|tree| &tree[key]).collect::<Vec<_>>(), pick))
+        }))
+        .into(),
+        Value::Array(first) => (0..first.len())
+            .map(|index| bound(&trees.iter().map(|tree| &tree[index]).collect::<Vec<_>>(), pick))
+            .collect(),
+        _ => trees
+            .iter()
+            .map(|tree| tree.as_f64())
+            .collect::<Option<Vec<_>>>()
+            .and_then(|values| values.into_iter().reduce(pick))
+            .into(),
+    }
+}
+
 fn case_json(case: &CaseResults) -> Value {
     let reaction = |reaction: &Reaction| {
         let forces = components(reaction).into_iter().map(|(key, value)| (key, value.into()));
@@ -29,6 +74,8 @@ fn case_json(case: &CaseResults) -> Value {
     json!({
         "probes": object(case.probes.iter().map(|(name, fields)| (name.as_str(), fields_json(fields)))),
         "reactions": object(case.reactions.iter().map(|(name, value)| (name.as_str(), reaction(value)))),
+        "cuts": object(case.cuts.iter().map(|(name, cut)| (name.as_str(), cut_json(cut)))),
+        "error_estimate": case.error_estimate,
         "strain_energy": case.strain_energy,
         "equilibrium_error": case.equilibrium_error,
     })
@@ -37,7 +84,7 @@ fn case_json(case: &CaseResults) -> Value {
 impl Solution {
     /// The summary that `trefftz solve --json` prints.
     pub fn to_json(&self) -> String {
-        let summary = json!({
+        let mut summary = json!({
             "format": 1,
             "elements": self.elements(),
             "unknowns": self.unknowns,
@@ -45,7 +92,65 @@ impl Solution {
             "warnings": self.warnings,
             "cases": object(self.cases.iter().map(|case| (case.name.as_str(), case_json(case)))),
         });
+        let combinations: Vec<&Value> = self
+            .cases
+            .iter()
+            .filter(|case| case.is_combination)
+            .map(|case| &summary["cases"][&case.name])
+            .collect();
+        if !combinations.is_empty() {
+            summary["envelope"] = json!({ "min": bound(&combinations, f64::min), "max": bound(&combinations, f64::max) });
+        }
         format!("{summary:#}")
+    }
+
+    /// One row for each probe and station of each case. What has no value is left empty.
+    pub(crate) fn to_csv(&self) -> String {
+        let quoted = |name: &str| {
+            if name.contains([',', '"', '\n', '\r']) {
+                format!("\"{}\"", name.replace('"', "\"\""))
+            } else {
+                name.to_owned()
+            }
+        };
+        let mut rows =
+            vec![format!("case,name,s,x,y,qn,mn,mnt,{}", crate::plate::field_names().join(","))];
+        for case in &self.cases {
+            let probes =
+                case.probes.iter().zip(&self.probe_positions).map(|((name, fields), at)| {
+                    (name, [None, Some(at[0]), Some(at[1]), None, None, None], fields)
+                });
+            let stations = case.cuts.iter().flat_map(|(name, cut)| {
+                cut.stations.iter().map(move |point| {
+                    (
+                        name,
+                        [
+                            Some(point.distance),
+                            Some(point.at[0]),
+                            Some(point.at[1]),
+                            point.qn,
+                            point.mn,
+                            point.mnt,
+                        ],
+                        &point.fields,
+                    )
+                })
+            });
+            for (name, place, fields) in probes.chain(stations) {
+                let numbers =
+                    place.into_iter().chain(fields.iter().map(|entry| entry.1)).map(|value| {
+                        value.map_or(String::new(), |value| Value::from(value).to_string())
+                    });
+                rows.push(
+                    [quoted(&case.name), quoted(name)]
+                        .into_iter()
+                        .chain(numbers)
+                        .collect::<Vec<_>>()
+                        .join(","),
+                );
+            }
+        }
+        rows.join("\n") + "\n"
     }
 }
 
@@ -99,6 +204,9 @@ impl fmt::Display for Solution {
                 figure(case.strain_energy),
                 case.equilibrium_error
             )?;
+            case.error_estimate
+                .iter()
+                .try_for_each(|estimate| write!(out, ", estimated error {estimate:.1e}"))?;
             let probes: Vec<_> = case
                 .probes
                 .iter()
@@ -115,6 +223,12 @@ impl fmt::Display for Solution {
                 })
                 .collect();
             write_table(out, "reaction", &["fz", "tx", "ty"], &reactions)?;
+            let cuts: Vec<_> = case
+                .cuts
+                .iter()
+                .map(|(name, cut)| (name.as_str(), resultants(cut).map(|part| part.1).to_vec()))
+                .collect();
+            write_table(out, "cut", &["length", "shear", "peak_qn", "bending", "twisting"], &cuts)?;
         }
         Ok(())
     }

@@ -44,7 +44,8 @@ pub(super) fn field_equations(subject: &dyn Subject, element: &Element<'_>) -> O
         tabulate(sets.clone(), &[point], quantities, &mut states);
         states
     };
-    let points = element.boundary.points();
+    // The last point may be a hub, where there is no field.
+    let points = &element.boundary.points()[..element.boundary.points().len() - 1];
     let functions = sets.clone().map(|set| set.count()).sum();
     let (mut worst, mut size) = (vec![0.0_f64; functions], vec![0.0_f64; functions]);
     for &point in points.iter().step_by(points.len().div_ceil(11)) {

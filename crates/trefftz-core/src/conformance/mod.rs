@@ -50,7 +50,8 @@ pub trait Subject {
     fn residuals(&self, state: &[f64], gradient: &[Vec<f64>; 3], load: Option<usize>) -> Vec<f64>;
 
     /// Closed-form fields that the element must reproduce exactly, in the reference placement.
-    fn patch_fields(&self) -> Box<dyn Basis>;
+    /// A special element may have none that its frame can follow.
+    fn patch_fields(&self) -> Option<Box<dyn Basis>>;
 }
 
 /// A check that an element did not pass.
@@ -93,7 +94,7 @@ fn check_polygon(
         checks::field_equations(subject, element)?;
         checks::symmetry(element)?;
         checks::rigid_motions(element)?;
-        checks::patch(element, subject.patch_fields().as_ref())?;
+        subject.patch_fields().map_or(Ok(()), |fields| checks::patch(element, fields.as_ref()))?;
         Fingerprint::of(element)
     })?;
 

@@ -1,6 +1,9 @@
 //! A plane mesh as a tiling: anticlockwise polygons that share sides and vertices.
 
+mod chords;
 mod faults;
+mod refine;
+mod rounding;
 mod search;
 
 use rstar::RTree;
@@ -8,12 +11,31 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use trefftz_core::{Lists, Polygon, Side, Vec2};
 
 use crate::{Mesh, MeshError, show_point};
+pub use chords::Disc;
+pub use refine::{GRADING, Refinement};
 pub use search::{Location, Piece};
 
 /// Points snap within this share of the model's size.
 const SNAP: f64 = 1e-9;
 
-/// A side of the tiling. It runs from its lower-numbered vertex.
+/// The distance within which two points of a model with these bounds are one.
+pub(crate) fn snap_distance([low, high]: [Vec2; 2]) -> f64 {
+    // Far from the origin, the spacing of floating-point numbers sets the limit.
+    (SNAP * (high - low).norm()).max(4.0 * f64::EPSILON * low.amax().max(high.amax()))
+}
+
+fn bounds_of(points: &[Vec2]) -> [Vec2; 2] {
+    points.iter().fold([points[0]; 2], |[low, high], point| [low.inf(point), high.sup(point)])
+}
+
+fn polygon_of(sides: &[(usize, bool)], edges: &[Edge]) -> Polygon {
+    let side = |&(edge, reversed): &(usize, bool)| {
+        if reversed { edges[edge].curve.reversed() } else { edges[edge].curve }
+    };
+    Polygon::new(sides.iter().map(side).collect())
+}
+
+/// A side of the tiling.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     /// Its start and end.
@@ -22,6 +44,8 @@ pub struct Edge {
     pub curve: Side,
     /// The cells on its left and on its right.
     pub cells: [Option<usize>; 2],
+    /// The edge of the unrefined tiling that it is a part of.
+    pub root: Option<usize>,
 }
 
 impl Edge {
@@ -43,7 +67,7 @@ impl Edge {
 }
 
 /// The topology and geometry of a valid plane mesh. Cells keep the mesh's numbers.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Tiling {
     vertices: Vec<Vec2>,
     vertex_of_node: Vec<Option<usize>>,
@@ -51,6 +75,8 @@ pub struct Tiling {
     /// For each cell, anticlockwise: the edge, and whether the cell runs against it.
     cells: Lists<(usize, bool)>,
     edges_at: Lists<usize>,
+    /// For each cell, the cell of the unrefined tiling that it lies in.
+    roots: Vec<usize>,
     boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
     bounds: [Vec2; 2],
     tolerance: f64,
@@ -80,12 +106,7 @@ impl Tiling {
             .iter()
             .map(|cell| cell.iter().map(|&node| number(node)).collect::<Vec<_>>())
             .collect();
-        let bounds = vertices
-            .iter()
-            .fold([vertices[0]; 2], |[low, high], vertex| [low.inf(vertex), high.sup(vertex)]);
-        // Far from the origin, the spacing of floating-point numbers sets the limit.
-        let tolerance = (SNAP * (bounds[1] - bounds[0]).norm())
-            .max(4.0 * f64::EPSILON * bounds[0].amax().max(bounds[1].amax()));
+        let tolerance = snap_distance(bounds_of(&vertices));
         faults::require_flat(mesh, tolerance)?;
 
         let curve = |from: usize, to: usize| {
@@ -94,11 +115,12 @@ impl Tiling {
                 .edge_node([from, to])
                 .map(in_plane)
                 .filter(|&middle| chord.nearest(middle).1 > tolerance);
-            middle.map_or(chord, |middle| Side::through(chord.start(), middle, chord.end()))
+            middle.map_or(mesh.arc([from, to]).unwrap_or(chord), |middle| {
+                Side::through(chord.start(), middle, chord.end())
+            })
         };
         let mut outlines = Lists::default();
-        let mut boxes = Vec::with_capacity(numbers.len());
-        for (cell, (nodes, numbers)) in mesh.cells[2].iter().zip(numbers.iter()).enumerate() {
+        for (nodes, numbers) in mesh.cells[2].iter().zip(numbers.iter()) {
             // A quadrilateral with a repeated node is a triangle.
             let pairs = (0..nodes.len())
                 .map(|i| (i, (i + 1) % nodes.len()))
@@ -114,31 +136,52 @@ impl Tiling {
                     .for_each(|side| *side = ([side.0[1], side.0[0]], side.1.reversed()));
             }
             outlines.push(outline);
-            let [low, high] = polygon.bounds();
-            boxes.push(GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), cell));
         }
 
         let (edges, cells) = connect(&outlines, vertices.len())?;
-        let edges_at = Lists::grouped(
-            vertices.len(),
-            edges
-                .iter()
-                .enumerate()
-                .flat_map(|(index, edge)| edge.vertices.map(|vertex| (vertex, index))),
-        );
         let mut tiling = Self {
-            vertices,
             vertex_of_node,
-            edges,
-            cells,
-            edges_at,
-            boxes: RTree::bulk_load(boxes),
-            bounds,
-            tolerance,
-            warnings: Vec::new(),
+            ..Self::assemble(vertices, edges, cells, (0..outlines.len()).collect(), tolerance)
         };
         tiling.warnings = faults::inspect_boundary(&tiling)?;
         Ok(tiling)
+    }
+
+    fn assemble(
+        vertices: Vec<Vec2>,
+        edges: Vec<Edge>,
+        cells: Cells,
+        roots: Vec<usize>,
+        tolerance: f64,
+    ) -> Self {
+        let ends = edges
+            .iter()
+            .enumerate()
+            .flat_map(|(index, edge)| edge.vertices.map(|vertex| (vertex, index)));
+        let edges_at = Lists::grouped(vertices.len(), ends);
+        let entry = |(cell, sides): (usize, &[(usize, bool)])| {
+            let [low, high] = polygon_of(sides, &edges).bounds();
+            GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), cell)
+        };
+        let boxes = RTree::bulk_load(cells.iter().enumerate().map(entry).collect());
+        let bounds = bounds_of(&vertices);
+        Self {
+            vertices,
+            vertex_of_node: Vec::new(),
+            edges,
+            cells,
+            edges_at,
+            roots,
+            boxes,
+            bounds,
+            tolerance,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// The cell of the unrefined tiling that a cell lies in.
+    pub fn root(&self, cell: usize) -> usize {
+        self.roots[cell]
     }
 
     /// The corners of all cells.
@@ -146,9 +189,9 @@ impl Tiling {
         &self.vertices
     }
 
-    /// The vertex that a node of the mesh is, if it is a corner of a cell.
+    /// In the unrefined tiling: the vertex that a node of the mesh is, if it is a corner of a cell.
     pub fn vertex_of_node(&self, node: usize) -> Option<usize> {
-        self.vertex_of_node[node]
+        self.vertex_of_node.get(node).copied().flatten()
     }
 
     /// The sides of all cells, each once.
@@ -173,7 +216,7 @@ impl Tiling {
         self.edges_at[a]
             .iter()
             .copied()
-            .find(|&edge| self.edges[edge].vertices == [a.min(b), a.max(b)])
+            .find(|&edge| [[a, b], [b, a]].contains(&self.edges[edge].vertices))
     }
 
     /// For each cell, anticlockwise: its edges, and whether it runs against their direction.
@@ -190,11 +233,7 @@ impl Tiling {
 
     /// A cell's shape.
     pub fn polygon(&self, cell: usize) -> Polygon {
-        let side = |&(edge, reversed): &(usize, bool)| {
-            let curve = self.edges[edge].curve;
-            if reversed { curve.reversed() } else { curve }
-        };
-        Polygon::new(self.cells[cell].iter().map(side).collect())
+        polygon_of(&self.cells[cell], &self.edges)
     }
 
     /// The lowest and highest coordinates of the vertices.
@@ -240,6 +279,7 @@ fn connect(
                     vertices: ends,
                     curve: if reversed { curve.reversed() } else { curve },
                     cells: [None; 2],
+                    root: Some(edges.len()),
                 });
                 edges.len() - 1
             });

@@ -16,13 +16,13 @@ pub enum Location {
     Cell(usize),
 }
 
-/// The part of a segment that lies along one edge or inside one cell.
+/// The part of a curve that lies along one edge or inside one cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Piece {
     /// Along an edge, between two ascending values of ξ. They are exactly ±1 at its vertices.
     Edge(usize, [f64; 2]),
-    /// Through a cell, between two points.
-    Cell(usize, [Vec2; 2]),
+    /// Through a cell.
+    Cell(usize),
 }
 
 impl Tiling {
@@ -80,42 +80,40 @@ impl Tiling {
         nearest(self.vertices.iter().copied(), point)
     }
 
-    /// Cuts a segment into pieces, in order. What lies outside the mesh is left out.
-    pub fn trace(&self, from: Vec2, to: Vec2) -> Vec<Piece> {
-        let segment = Side::straight(from, to);
-        let (length, direction) = (segment.length(), segment.chord().normalize());
-        let mut cuts = vec![0.0, length];
-        for cell in self.cells_near(segment.bounds(), self.tolerance) {
+    /// Cuts a segment or arc into its parts in order, each with where it lies. What is outside the mesh is left out.
+    pub fn trace(&self, curve: &Side) -> Vec<(Piece, Side)> {
+        let mut cuts = vec![-1.0, 1.0];
+        for cell in self.cells_near(curve.bounds(), self.tolerance) {
             for &(edge, _) in &self.cells[cell] {
-                let meetings = self.edges[edge].curve.meets_line(from, direction, self.tolerance);
                 cuts.extend(
-                    meetings
+                    self.edges[edge]
+                        .curve
+                        .meets(curve, self.tolerance)
                         .into_iter()
-                        .map(|point| direction.dot(&(point - from)).clamp(0.0, length)),
+                        .map(|point| curve.nearest(point).0),
                 );
             }
         }
         cuts.sort_by(f64::total_cmp);
-        cuts.dedup_by(|later, earlier| *later - *earlier <= self.tolerance);
+        let apart = 2.0 * self.tolerance / curve.length();
+        cuts.dedup_by(|later, earlier| *later - *earlier <= apart);
         let mut pieces = Vec::new();
-        for ends in
-            cuts.windows(2).map(|pair| [from + pair[0] * direction, from + pair[1] * direction])
-        {
-            pieces.extend(self.locations(0.5 * (ends[0] + ends[1])).into_iter().filter_map(
+        for part in cuts.windows(2).map(|pair| curve.part(pair[0], pair[1])) {
+            pieces.extend(self.locations(part.point(0.0)).into_iter().filter_map(
                 |place| match place {
-                    Location::Cell(cell) => Some(Piece::Cell(cell, ends)),
+                    Location::Cell(cell) => Some((Piece::Cell(cell), part)),
                     Location::Edge(edge, _) => {
-                        let curve = self.edges[edge].curve;
+                        let side = self.edges[edge].curve;
                         let snap = |point: Vec2| {
-                            let xi = curve.nearest(point).0;
-                            if (curve.point(xi.signum()) - point).norm() <= 2.0 * self.tolerance {
+                            let xi = side.nearest(point).0;
+                            if (side.point(xi.signum()) - point).norm() <= 2.0 * self.tolerance {
                                 xi.signum()
                             } else {
                                 xi
                             }
                         };
-                        let [a, b] = ends.map(snap);
-                        Some(Piece::Edge(edge, [a.min(b), a.max(b)]))
+                        let [a, b] = [part.start(), part.end()].map(snap);
+                        Some((Piece::Edge(edge, [a.min(b), a.max(b)]), part))
                     }
                     Location::Vertex(_) => None,
                 },

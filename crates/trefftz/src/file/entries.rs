@@ -39,8 +39,13 @@ const RESTRAINTS: [(&str, Restraint); 4] = [
     ("symmetry", Restraint::Symmetry),
 ];
 
-const LOADS: [(&str, LoadKind); 3] =
-    [("pressure", LoadKind::Pressure), ("point", LoadKind::Point), ("line", LoadKind::Line)];
+const LOADS: [(&str, LoadKind); 5] = [
+    ("pressure", LoadKind::Pressure),
+    ("point", LoadKind::Point),
+    ("line", LoadKind::Line),
+    ("body", LoadKind::Body),
+    ("self-weight", LoadKind::SelfWeight),
+];
 
 impl Numbers {
     /// Checks the keys and numbers of a material, used or not.
@@ -50,7 +55,7 @@ impl Numbers {
         Ok(table)
     }
 
-    fn material(&self, name: &Node, materials: &[Entry]) -> Result<Material> {
+    pub(super) fn material(&self, name: &Node, materials: &[Entry]) -> Result<Material> {
         let wanted = name.text()?;
         let unknown = || {
             Error::unknown("material", wanted, materials.iter().map(|entry| entry.key.as_str()))
@@ -62,14 +67,17 @@ impl Numbers {
         Ok(Material {
             modulus: self.stated(table.require("E")?)?,
             poisson: self.stated(table.require("nu")?)?,
+            density: table.get("density").map(|node| self.number(node)).transpose()?,
         })
     }
 
     pub(super) fn section(&self, node: &Node, materials: &[Entry]) -> Result<Section> {
-        let table = node.table("a section", &["material", "thickness", "on"], &["poling"])?;
+        let table =
+            node.table("a section", &["material", "thickness", "on", "patch"], &["poling"])?;
         Ok(Section {
             material: self.material(table.require("material")?, materials)?,
             thickness: self.stated(table.require("thickness")?)?,
+            patch: table.get("patch").map(|patch| self.contour(patch)).transpose()?,
             on: table.get("on").map(|on| self.selection(on)).transpose()?,
         })
     }
@@ -143,27 +151,39 @@ impl Numbers {
         Ok(support)
     }
 
+    /// A load on a plate is a number, or a vector with a z component only.
+    fn along_z<'a>(&self, node: &'a Node) -> Result<&'a Node> {
+        match node.items() {
+            [x, y, z] if self.number(x)? == 0.0 && self.number(y)? == 0.0 => Ok(z),
+            _ if matches!(node.content, Content::List(_)) => {
+                Err(node.error("a plate carries loads along z only").help("give one number"))
+            }
+            _ => Ok(node),
+        }
+    }
+
     pub(super) fn load(&self, node: &Node) -> Result<Load> {
         let table =
-            node.table("a load", &["type", "value", "case", "on", "at"], &["patch", "ambient"])?;
+            node.table("a load", &["type", "value", "case", "on", "at", "patch"], &["ambient"])?;
         let kind = table.require("type")?.choice(
             "type of load",
             &LOADS,
-            &["area", "traction", "body", "flux", "source", "convection"],
+            &["area", "traction", "flux", "source", "convection"],
         )?;
         let place = match kind {
             LoadKind::Point => Some(table.exactly_one(&["at", "on"])?),
             LoadKind::Line => Some(table.exactly_one(&["on"])?),
-            LoadKind::Pressure => table.at_most_one(&["on"])?,
+            _ => table.at_most_one(&["on"])?,
         };
         if let Some(at) = table.get("at").filter(|_| kind != LoadKind::Point) {
             return Err(at.error("only a point load takes `at`"));
         }
         let mut load = Load::new(
             kind,
-            self.value(table.require("value")?)?,
+            self.value(self.along_z(table.require("value")?)?)?,
             place.map(|entry| self.place(entry)).transpose()?,
         );
+        load.patch = table.get("patch").map(|patch| self.contour(patch)).transpose()?;
         load.origin = node.origin.clone();
         Ok(load.case(table.text("case")?.unwrap_or(Load::DEFAULT_CASE)))
     }

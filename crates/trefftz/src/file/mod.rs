@@ -3,6 +3,7 @@
 mod access;
 mod entries;
 mod numbers;
+mod plan;
 mod settings;
 mod tree;
 
@@ -12,13 +13,13 @@ use std::sync::Arc;
 use trefftz_mesh::{show_number, text};
 
 use crate::error::{Error, Origin, Result, Source};
-use crate::model::Stated;
+use crate::model::{Accuracy, Geometry, Outline, Shape, Stated};
 use crate::{GridShape, Mesh, Model, Physics, memory, plate};
 use access::Table;
 use numbers::Numbers;
 use tree::{Content, Node};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 16] = [
     "format",
     "title",
     "physics",
@@ -28,10 +29,13 @@ const KEYS: [&str; 13] = [
     "mesh",
     "materials",
     "sections",
+    "columns",
+    "inclusions",
     "supports",
     "loads",
     "combinations",
     "probes",
+    "cuts",
 ];
 
 /// A reader holds a file's bytes, its text, and a mesh or tree of several times that size.
@@ -82,7 +86,7 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<(Node, Option<String>)> {
 }
 
 fn top_level(root: &Node) -> Result<(Table<'_>, Numbers)> {
-    let table = root.table("the model", &KEYS, &["columns", "inclusions", "cracks", "contacts"])?;
+    let table = root.table("the model", &KEYS, &["cracks", "contacts"])?;
     let numbers = Numbers::new(table.named("parameters")?)?;
     Ok((table, numbers))
 }
@@ -107,11 +111,16 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
             &["homogenize", "transient", "inverse"],
         )?;
     }
-    let (mut order, mut timoshenko) = (None, None);
+    let (mut accuracy, mut timoshenko) = (None, None);
     if let Some(solver) = table.get("solver") {
-        let solver = solver.table("[solver]", &["order", "element"], &["tolerance"])?;
-        if let Some(node) = solver.get("order") {
-            order = Some(Stated { value: numbers.count(node)?, origin: node.origin.clone() });
+        let solver = solver.table("[solver]", &["order", "tolerance", "element"], &[])?;
+        if let Some(entry) = solver.at_most_one(&["order", "tolerance"])? {
+            let value = if entry.key == "order" {
+                Accuracy::Order(numbers.count(&entry.node)?)
+            } else {
+                Accuracy::Tolerance(numbers.number(&entry.node)?)
+            };
+            accuracy = Some(Stated { value, origin: entry.node.origin.clone() });
         }
         if let Some(node) = solver.get("element") {
             node.choice("element", &[("timoshenko", ())], &[])?;
@@ -136,10 +145,26 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         .map(|entry| numbers.combination(entry))
         .collect::<Result<_>>()?;
 
+    let columns = table
+        .list("columns")
+        .iter()
+        .enumerate()
+        .map(|(index, node)| numbers.column(node, index, materials))
+        .collect::<Result<_>>()?;
+    let holes =
+        table.list("inclusions").iter().map(|node| numbers.hole(node)).collect::<Result<_>>()?;
+    let cuts = table.list("cuts").iter().map(|node| numbers.cut(node)).collect::<Result<_>>()?;
+
     let fits = |cells: [usize; 2], shape: GridShape| {
-        plate::require_memory_for_grid(physics, order.as_ref(), cells, shape)
+        plate::require_memory_for_grid(
+            physics,
+            timoshenko.is_some(),
+            accuracy.as_ref(),
+            cells,
+            shape,
+        )
     };
-    let mesh = mesh(table.require("mesh")?, &numbers, path, &fits)?;
+    let geometry = geometry(table.require("mesh")?, &numbers, path, &fits)?;
     Ok(Model {
         title: table.text("title")?.map(str::to_owned),
         sections,
@@ -147,30 +172,54 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         loads,
         combinations,
         probes,
-        order,
+        columns,
+        holes,
+        cuts,
+        accuracy,
         timoshenko,
         origin: root.origin.clone(),
         warnings: warning.into_iter().collect(),
-        ..Model::new(physics, mesh)
+        ..Model::new(physics, geometry)
     })
 }
 
 /// `fits` may refuse a grid before it is generated.
-fn mesh(
+fn geometry(
     node: &Node,
     numbers: &Numbers,
     model: &Path,
     fits: &dyn Fn([usize; 2], GridShape) -> Result<()>,
-) -> Result<Mesh> {
-    let reserved = ["outline", "openings", "size", "panels", "box", "periodic", "grains", "seed"];
-    let source =
-        node.table("[mesh]", &["file", "grid"], &reserved)?.exactly_one(&["file", "grid"])?;
+) -> Result<Geometry> {
+    let table = node.table(
+        "[mesh]",
+        &["file", "grid", "outline", "openings", "size"],
+        &["panels", "box", "periodic", "grains", "seed"],
+    )?;
+    let source = table.exactly_one(&["file", "grid", "outline"])?;
+    if source.key == "outline" {
+        let openings = table.list("openings");
+        // One opening need not be wrapped in a list of openings.
+        let is_one = openings
+            .first()
+            .and_then(|first| first.items().first())
+            .is_some_and(|item| matches!(item.content, Content::Number(_) | Content::Text(_)));
+        let openings =
+            if is_one { std::slice::from_ref(table.require("openings")?) } else { openings };
+        let openings =
+            openings.iter().map(|opening| numbers.contour(opening)).collect::<Result<_>>()?;
+        let size = table.get("size").map(|size| numbers.stated(size)).transpose()?;
+        return Ok(Outline { edge: numbers.contour(&source.node)?, openings, size }.into());
+    }
+    if let Some(extra) = table.get("openings").or(table.get("size")) {
+        return Err(extra.error("`openings` and `size` go with an `outline`"));
+    }
     if source.key == "file" {
         let path = beside(model, source.node.text()?);
         let bytes = read_bytes(&path, "mesh file").map_err(|error| {
             error.at(&source.node.origin).help("the path starts from the model file's folder")
         })?;
-        return Mesh::new(trefftz_mesh::Mesh::parse(&bytes), Origin::File(path.into(), None));
+        return Mesh::new(trefftz_mesh::Mesh::parse(&bytes), Origin::File(path.into(), None))
+            .map(Into::into);
     }
     let grid = source.node.table("the grid", &["corners", "cells", "shape"], &[])?;
     let corners = grid.require("corners")?.array("four corners", |corner| numbers.pair(corner))?;
@@ -182,7 +231,7 @@ fn mesh(
     let mesh = fits(cells, shape)
         .and_then(|()| Mesh::grid(corners, cells, shape))
         .map_err(|error| error.at(grid.origin))?;
-    Ok(Mesh { origin: grid.origin.clone(), ..mesh })
+    Ok(Mesh { origin: grid.origin.clone(), ..mesh }.into())
 }
 
 /// A path from the model's folder. One written on Windows works elsewhere too.
@@ -202,7 +251,10 @@ pub(crate) fn read_any_mesh(path: &Path) -> Result<Mesh> {
     match parse(path, &bytes) {
         Ok((root, _)) if root.child("mesh").is_some() => {
             let (table, numbers) = top_level(&root)?;
-            mesh(table.require("mesh")?, &numbers, path, &|_, _| Ok(()))
+            match geometry(table.require("mesh")?, &numbers, path, &|_, _| Ok(()))?.0 {
+                Shape::Mesh(mesh) => Ok(mesh),
+                Shape::Outline(_) => read_model(path, &[])?.mesh(),
+            }
         }
         Err(error)
             if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) =>

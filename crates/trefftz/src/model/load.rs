@@ -1,11 +1,13 @@
 //! Loads.
 
-use super::{Position, Selection, Value};
+use super::{Contour, Position, Selection, Value};
 use crate::error::Origin;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LoadKind {
     Pressure,
+    Body,
+    SelfWeight,
     Line,
     Point,
 }
@@ -16,6 +18,7 @@ pub struct Load {
     pub(crate) kind: LoadKind,
     pub(crate) value: Value,
     pub(crate) on: Option<Selection>,
+    pub(crate) patch: Option<Contour>,
     pub(crate) case: String,
     pub(crate) origin: Origin,
 }
@@ -25,12 +28,28 @@ impl Load {
     pub(crate) const DEFAULT_CASE: &str = "default";
 
     pub(crate) fn new(kind: LoadKind, value: Value, on: Option<Selection>) -> Self {
-        Self { kind, value, on, case: Self::DEFAULT_CASE.into(), origin: Origin::Code }
+        Self { kind, value, on, patch: None, case: Self::DEFAULT_CASE.into(), origin: Origin::Code }
     }
 
     /// A force per unit area, on the whole model unless it is limited with [`on`](Self::on).
     pub fn pressure(value: impl Into<Value>) -> Self {
         Self::new(LoadKind::Pressure, value.into(), None)
+    }
+
+    /// A force per unit volume, which follows the thickness of sections and drops.
+    pub fn body(value: impl Into<Value>) -> Self {
+        Self::new(LoadKind::Body, value.into(), None)
+    }
+
+    /// The weight of the materials' density under this acceleration.
+    pub fn self_weight(gravity: f64) -> Self {
+        Self::new(LoadKind::SelfWeight, gravity.into(), None)
+    }
+
+    /// Limits a pressure or a weight to a region. What lies outside the plate is left out.
+    #[must_use]
+    pub fn patch(self, region: impl Into<Contour>) -> Self {
+        Self { patch: Some(region.into()), ..self }
     }
 
     /// A force per unit length.

@@ -1,6 +1,9 @@
 //! The description of a structure. It is checked when it is solved.
 
+mod column;
+mod cut;
 mod load;
+mod outline;
 mod section;
 mod selection;
 mod support;
@@ -14,8 +17,14 @@ use trefftz_plate::PlateElement;
 
 use crate::error::{Origin, Result};
 use crate::{Mesh, Solution, file, plate};
+pub use column::{Column, DropPanel, FarEnd};
+pub(crate) use column::{DropForm, Footprint, Stiffness};
+pub use cut::Cut;
+pub(crate) use cut::Path as CutPath;
 pub use load::Load;
 pub(crate) use load::LoadKind;
+pub(crate) use outline::Shape;
+pub use outline::{Contour, Geometry, Outline};
 pub use section::{Material, Section};
 pub(crate) use selection::Target;
 pub use selection::{Position, Selection};
@@ -46,6 +55,12 @@ impl<T> From<T> for Stated<T> {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Accuracy {
+    Order(usize),
+    Tolerance(f64),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Probe {
     pub(crate) name: Stated<String>,
@@ -73,13 +88,17 @@ impl fmt::Debug for CustomElement {
 pub struct Model {
     pub(crate) title: Option<String>,
     pub(crate) physics: Physics,
-    pub(crate) mesh: Mesh,
+    pub(crate) shape: Shape,
+    pub(crate) columns: Vec<Column>,
+    /// Circles.
+    pub(crate) holes: Vec<Contour>,
+    pub(crate) cuts: Vec<Cut>,
     pub(crate) sections: Vec<Section>,
     pub(crate) supports: Vec<Support>,
     pub(crate) loads: Vec<Load>,
     pub(crate) combinations: Vec<Combination>,
     pub(crate) probes: Vec<Probe>,
-    pub(crate) order: Option<Stated<usize>>,
+    pub(crate) accuracy: Option<Stated<Accuracy>>,
     /// Where THT and QHT were asked for, if they were.
     pub(crate) timoshenko: Option<Origin>,
     pub(crate) custom: Option<CustomElement>,
@@ -89,18 +108,21 @@ pub struct Model {
 }
 
 impl Model {
-    /// A model with nothing on its mesh yet.
-    pub fn new(physics: Physics, mesh: impl Into<Mesh>) -> Self {
+    /// A model with nothing on its mesh or outline yet. Unless told otherwise, it is solved to a tolerance of 1e-3.
+    pub fn new(physics: Physics, geometry: impl Into<Geometry>) -> Self {
         Self {
             title: None,
             physics,
-            mesh: mesh.into(),
+            shape: geometry.into().0,
+            columns: Vec::new(),
+            holes: Vec::new(),
+            cuts: Vec::new(),
             sections: Vec::new(),
             supports: Vec::new(),
             loads: Vec::new(),
             combinations: Vec::new(),
             probes: Vec::new(),
-            order: None,
+            accuracy: None,
             timoshenko: None,
             custom: None,
             origin: Origin::Code,
@@ -172,9 +194,35 @@ impl Model {
         self
     }
 
-    /// Sets the degree of the deflection along each side of a Kirchhoff element, from 3 to 12.
+    /// Adds a column to a model on an [`Outline`].
+    pub fn column(&mut self, column: Column) -> &mut Self {
+        self.columns.push(column);
+        self
+    }
+
+    /// Adds a round hole with a free edge to a model on an [`Outline`].
+    pub fn hole(&mut self, at: [f64; 2], radius: f64) -> &mut Self {
+        self.holes.push(Contour::circle(at, radius));
+        self
+    }
+
+    /// Adds a line along which results are reported.
+    pub fn cut(&mut self, cut: Cut) -> &mut Self {
+        self.cuts.push(cut);
+        self
+    }
+
+    /// Refines until every probe, cut and reaction is within `tolerance` of the exact solution,
+    /// relative to the largest reported value of its kind. It replaces an [`order`](Self::order).
+    pub fn tolerance(&mut self, tolerance: f64) -> &mut Self {
+        self.accuracy = Some(Accuracy::Tolerance(tolerance).into());
+        self
+    }
+
+    /// Solves once, with this degree of the deflection along every side, from 3 to 12. There is
+    /// then no error estimate. It replaces a [`tolerance`](Self::tolerance).
     pub fn order(&mut self, order: usize) -> &mut Self {
-        self.order = Some(order.into());
+        self.accuracy = Some(Accuracy::Order(order).into());
         self
     }
 
@@ -190,7 +238,13 @@ impl Model {
         self
     }
 
-    /// Checks the model and solves all its cases with one factorisation.
+    /// The model's own mesh, or the one that its outline gets before any refinement.
+    pub fn mesh(&self) -> Result<Mesh> {
+        plate::mesh_of(self).map_err(|error| error.at(&self.origin))
+    }
+
+    /// Checks the model and solves all its cases together. A tolerance that cannot be met is no
+    /// error: see [`Solution::meets_tolerance`].
     pub fn solve(&self) -> Result<Solution> {
         plate::solve(self).map_err(|error| error.at(&self.origin))
     }

@@ -2,7 +2,7 @@
 
 use trefftz_mesh::show_number;
 
-use super::{Selection, Stated};
+use super::{Contour, Selection, Stated};
 use crate::error::{Error, Result};
 
 /// A material.
@@ -10,12 +10,19 @@ use crate::error::{Error, Result};
 pub struct Material {
     pub(crate) modulus: Stated<f64>,
     pub(crate) poisson: Stated<f64>,
+    pub(crate) density: Option<f64>,
 }
 
 impl Material {
     /// An isotropic material with Young's modulus and Poisson's ratio.
     pub fn isotropic(modulus: f64, poisson: f64) -> Self {
-        Self { modulus: modulus.into(), poisson: poisson.into() }
+        Self { modulus: modulus.into(), poisson: poisson.into(), density: None }
+    }
+
+    /// Gives it a mass per volume, for [`Load::self_weight`](super::Load::self_weight).
+    #[must_use]
+    pub fn density(self, density: f64) -> Self {
+        Self { density: Some(density), ..self }
     }
 }
 
@@ -25,18 +32,25 @@ pub struct Section {
     pub(crate) material: Material,
     pub(crate) thickness: Stated<f64>,
     pub(crate) on: Option<Selection>,
+    pub(crate) patch: Option<Contour>,
 }
 
 impl Section {
     /// A section for the whole model.
     pub fn new(material: Material, thickness: f64) -> Self {
-        Self { material, thickness: thickness.into(), on: None }
+        Self { material, thickness: thickness.into(), on: None, patch: None }
     }
 
     /// Limits it to some cells.
     #[must_use]
     pub fn on(self, cells: impl Into<Selection>) -> Self {
         Self { on: Some(cells.into()), ..self }
+    }
+
+    /// Limits it to a region. On a given mesh, the region's edge must follow sides.
+    #[must_use]
+    pub fn patch(self, region: impl Into<Contour>) -> Self {
+        Self { patch: Some(region.into()), ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -95,7 +95,7 @@ impl Support {
         self
     }
 
-    /// Names its reaction. Without a name, the n-th support is `support-n`.
+    /// Names its reaction. Supports of one name share a reaction, and those without one are `unnamed`.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: Some(name.into()), ..self }

@@ -1,69 +1,57 @@
 //! Telling a corner from a bend that only the mesh has.
 //!
 //! A simple support holds the slope along its edge. Where two sides meet at any angle at all, that
-//! would hold both slopes, and a meshed circle would behave as if clamped (Babuška's paradox). So
-//! each side's direction has a slack, and directions that agree within it count as one.
+//! would hold both slopes. So each side's direction has a slack, and directions that agree within
+//! it count as one.
 
 use trefftz_core::Vec2;
-use trefftz_mesh::Tiling;
+use trefftz_mesh::Edge;
+
+use super::site::Site;
 
 /// The error in a direction that rounded coordinates may cause, in radians.
 pub(super) const ROUNDING: f64 = 5e-4;
 
-/// A bend of 26° or more is always a corner: 14 sides make a circle, and 12 a dodecagon.
-const LARGEST_BEND: f64 = 0.4538;
+/// The end of a mesh's curved side may miss the true tangent by this share of its turning.
+const CURVE_SLACK: f64 = 0.25;
 
 /// A direction in the plane.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Heading {
     pub(super) direction: Vec2,
     /// How far the true direction may be from it.
-    pub(super) slack: f64,
-    /// The length of the side that it comes from.
+    slack: f64,
+    /// The length of the first mesh's side that it comes from.
     pub(super) length: f64,
-    /// Whether that side is a chord of what looks like a curve.
-    pub(super) facet: bool,
 }
 
 impl Heading {
     pub(super) fn exact(direction: Vec2) -> Self {
-        Self { direction, slack: ROUNDING, length: 1.0, facet: false }
+        Self { direction, slack: ROUNDING, length: 1.0 }
     }
 
-    /// The heading into `edge` at one of its vertices. `is_line` says which edges are boundaries or supports.
-    pub(super) fn of_edge(
-        tiling: &Tiling,
-        edge: usize,
-        vertex: usize,
-        is_line: impl Fn(usize) -> bool,
-    ) -> Self {
-        let side = &tiling.edges()[edge];
-        let far = side.vertices[1 - side.end_at(vertex)];
-        let onward = -side.direction_from(far);
-        let bend = |&next: &usize| {
-            let direction = tiling.edges()[next].direction_from(far);
-            onward.perp(&direction).atan2(onward.dot(&direction)).abs()
+    /// The heading into an edge at one of its vertices. It is taken from the first mesh, since the
+    /// direction of a very short side is mostly round-off.
+    pub(super) fn of_edge(site: &Site, edge: &Edge, vertex: usize) -> Self {
+        let Some(root) = edge.root.map(|root| site.tiling.edges()[root].curve) else {
+            return Self::exact(edge.direction_from(vertex));
         };
-        let far_bend = tiling
-            .edges_at(far)
-            .iter()
-            .filter(|&&next| is_line(next))
-            .map(bend)
-            .fold(f64::INFINITY, f64::min);
-        // A straight side is a facet if the line bends gently at its other end too.
-        let facet = !side.curve.is_curved() && (2.0 * ROUNDING..LARGEST_BEND).contains(&far_bend);
-        let slack = if facet { 1.5 * far_bend } else { 0.15 * side.curve.turning().abs() };
+        let end = [-1.0, 1.0][edge.end_at(vertex)];
+        let is_approximate = !site.is_planned && vertex < site.tiling.vertices().len();
         Self {
-            direction: side.direction_from(vertex),
-            slack: ROUNDING + slack,
-            length: side.curve.chord().norm(),
-            facet,
+            direction: -end * root.tangent(root.nearest(edge.curve.point(end)).0).normalize(),
+            slack: ROUNDING + if is_approximate { CURVE_SLACK * root.turning().abs() } else { 0.0 },
+            length: root.chord().norm(),
         }
+    }
+
+    pub(super) fn across(self) -> Self {
+        Self { direction: Vec2::new(self.direction.y, -self.direction.x), ..self }
     }
 
     /// Whether two headings that are `deviation` radians from some angle may be taken to have it.
     pub(super) fn allows(&self, other: &Self, deviation: f64) -> bool {
-        deviation.abs() < LARGEST_BEND.min(self.slack + other.slack)
+        deviation.abs() < self.slack + other.slack
     }
 
     pub(super) fn is_exact(&self) -> bool {
@@ -77,7 +65,7 @@ impl Heading {
         };
         let any_exact = all.iter().filter(parallel).any(Self::is_exact);
         let voters = all.iter().filter(parallel).filter(|other| other.is_exact() || !any_exact);
-        // A short chord is nearer to the tangent than a long one.
+        // A short side is nearer to the tangent than a long one.
         let sum: Vec2 = voters
             .map(|other| {
                 other.direction * (other.direction.dot(&self.direction).signum() / other.length)

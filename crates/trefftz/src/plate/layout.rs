@@ -1,126 +1,152 @@
-//! The discretisation: each cell's section, each side's frame, and the numbers of the unknowns.
+//! One discretisation of a site: its cells, each side's frame, and the numbers of the unknowns.
 //!
-//! Vertex v has the unknowns 3v, 3v + 1 and 3v + 2, which are w, rx and ry. The sides' modes follow.
+//! A *node* is a vertex or, after those, the hub of a column. Node n has the unknowns 3n, 3n + 1
+//! and 3n + 2, which are w, rx and ry. The sides' modes follow.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use trefftz_core::{FrameSide, SideFrame};
-use trefftz_mesh::{Tiling, show_point};
-use trefftz_mindlin::{Timoshenko, TimoshenkoSide, thick_rigidity};
-use trefftz_plate::{Kirchhoff, KirchhoffSide, ORDERS, PlateElement, Rigidity};
+use trefftz_core::{FrameSide, Lists, Side, Vec2};
+use trefftz_mesh::{Edge, Location, Tiling};
+use trefftz_mindlin::{choose_layers, decay_rate};
+use trefftz_plate::CellDefinition;
 
+use super::method::EdgeFrame;
 use super::select::Selector;
-use super::{size, system};
-use crate::error::{Error, Result};
-use crate::model::Stated;
-use crate::{Mesh, Model, Physics};
-
-/// The order of a model that states none, by the most cells that it is used for: a coarse mesh
-/// needs a high order, and can afford it.
-const DEFAULT_ORDERS: [(usize, usize); 4] = [(16, 10), (400, 8), (10_000, 6), (usize::MAX, 4)];
-
-#[derive(Clone, Copy)]
-pub(super) enum EdgeFrame {
-    Kirchhoff(KirchhoffSide),
-    Timoshenko(TimoshenkoSide),
-}
-
-impl EdgeFrame {
-    /// The frame of a model of this many cells, but for a Timoshenko side's own flexibility.
-    pub(super) fn of_model(
-        physics: Physics,
-        order: Option<&Stated<usize>>,
-        cells: usize,
-    ) -> Result<Self> {
-        if physics == Physics::Mindlin {
-            return Ok(Self::Timoshenko(TimoshenkoSide::new(0.0)));
-        }
-        let default = DEFAULT_ORDERS
-            .into_iter()
-            .find(|entry| cells <= entry.0)
-            .map_or(4, |entry| entry.1)
-            .into();
-        let Stated { value, origin } = order.unwrap_or(&default);
-        let range = || {
-            Error::input(format!(
-                "the order is {value}, and must be from {} to {}",
-                ORDERS.start(),
-                ORDERS.end()
-            ))
-            .at(origin)
-        };
-        KirchhoffSide::new(*value).map(Self::Kirchhoff).ok_or_else(range)
-    }
-
-    pub(super) fn get(&self) -> &dyn SideFrame {
-        match self {
-            Self::Kirchhoff(frame) => frame,
-            Self::Timoshenko(frame) => frame,
-        }
-    }
-}
+use super::site::{Held, Insert, Make, Site};
 
 pub(super) struct Layout {
-    pub(super) mesh: Mesh,
+    pub(super) site: Arc<Site>,
     pub(super) tiling: Tiling,
-    pub(super) physics: Physics,
-    pub(super) element: Arc<dyn PlateElement>,
-    /// The elements, in words.
-    pub(super) method: String,
-    pub(super) rigidities: Vec<Rigidity>,
     pub(super) frames: Vec<EdgeFrame>,
+    pub(super) nodes: Vec<Vec2>,
+    /// For each cell, the column or hole inside it.
+    inserts: Vec<Option<usize>>,
+    /// For each edge of the first mesh, its parts.
+    pub(super) parts: Lists<usize>,
     /// For each edge and one beyond, its first mode.
     first_modes: Vec<usize>,
-    /// For each vertex, the connected part that it is in. Parts count from 0.
+    /// For each node, the connected part that it is in. Parts count from 0.
     pub(super) bodies: Vec<usize>,
 }
 
-pub(super) fn vertex_unknowns(vertex: usize) -> Range<usize> {
-    3 * vertex..3 * vertex + 3
+pub(super) fn node_unknowns(node: usize) -> Range<usize> {
+    3 * node..3 * node + 3
+}
+
+fn has_layer(site: &Site, edge: &Edge) -> bool {
+    edge.root.is_some_and(|root| edge.is_boundary() || site.held[root].at_all || site.is_step(root))
+}
+
+/// The sine of the angle at which an edge leaves the boundary layers at one of its vertices.
+fn steepness(site: &Site, tiling: &Tiling, edge: &Edge, vertex: usize) -> f64 {
+    let others = tiling
+        .edges_at(vertex)
+        .iter()
+        .map(|&other| &tiling.edges()[other])
+        .filter(|other| has_layer(site, other));
+    others
+        .map(|other| other.direction_from(vertex).perp(&edge.direction_from(vertex)).abs())
+        .fold(0.0, f64::max)
 }
 
 impl Layout {
-    pub(super) fn new(model: &Model, warnings: &mut Vec<String>) -> Result<Self> {
-        let mesh = model.mesh.clone();
-        let frame = EdgeFrame::of_model(model.physics, model.order.as_ref(), mesh.cell_count())?;
-        let (element, method) = choose_element(model, frame, warnings)?;
-        let tiling =
-            Tiling::new(&mesh.data).map_err(|error| Error::of_mesh(error, &mesh.origin))?;
-        warnings.extend_from_slice(tiling.warnings());
-        size::require_memory_for_tiling(&tiling, frame)?;
-        let rigidities = rigidities(model, &tiling)?;
-        let frame_of = |cells: [Option<usize>; 2]| match frame {
-            EdgeFrame::Kirchhoff(_) => frame,
-            EdgeFrame::Timoshenko(_) => {
-                let [a, b] = [cells[0].or(cells[1]), cells[1].or(cells[0])]
-                    .map(|cell| cell.map_or(0.0, |cell| rigidities[cell].shear_flexibility));
-                EdgeFrame::Timoshenko(TimoshenkoSide::new(0.5 * (a + b)))
+    /// `tiling` is the site's or a refinement of it. `orders` has one for each edge, or none for THT and QHT.
+    pub(super) fn new(site: &Arc<Site>, tiling: Tiling, orders: &[usize]) -> Self {
+        let frame = |(index, edge): (usize, &Edge)| {
+            let rigidities =
+                edge.cells.iter().flatten().map(|&cell| site.makes[tiling.root(cell)].rigidity);
+            let flexibility =
+                rigidities.clone().map(|rigidity| rigidity.shear_flexibility).sum::<f64>()
+                    / rigidities.clone().count() as f64;
+            match EdgeFrame::new(site.method.physics, orders.get(index).copied(), flexibility) {
+                EdgeFrame::Mindlin(frame) => {
+                    let decay =
+                        rigidities.map(decay_rate).fold(0.0, f64::max) * edge.curve.length();
+                    EdgeFrame::Mindlin(frame.with_layers(
+                        edge.vertices.map(|vertex| decay * steepness(site, &tiling, edge, vertex)),
+                    ))
+                }
+                frame => frame,
             }
         };
-        let frames: Vec<EdgeFrame> =
-            tiling.edges().iter().map(|edge| frame_of(edge.cells)).collect();
-        let mut first_modes = vec![3 * tiling.vertices().len()];
+        let frames: Vec<EdgeFrame> = tiling.edges().iter().enumerate().map(frame).collect();
+        let nodes: Vec<Vec2> = tiling
+            .vertices()
+            .iter()
+            .copied()
+            .chain(site.columns.iter().map(|column| column.at))
+            .collect();
+        let mut first_modes = vec![3 * nodes.len()];
         frames
             .iter()
             .enumerate()
             .for_each(|(edge, frame)| first_modes.push(first_modes[edge] + frame.get().modes()));
-        let bodies = bodies(&tiling);
-        Ok(Self {
-            mesh,
+        let mut inserts = vec![None; tiling.cells().len()];
+        for (index, insert) in site.inserts.iter().enumerate() {
+            if let [Location::Cell(cell)] = tiling.locations(insert.centre)[..] {
+                inserts[cell] = Some(index);
+            }
+        }
+        let parts = Lists::grouped(
+            site.held.len(),
+            tiling.edges().iter().enumerate().filter_map(|(index, edge)| Some((edge.root?, index))),
+        );
+        let mut layout = Self {
+            site: site.clone(),
             tiling,
-            physics: model.physics,
-            element,
-            method,
-            rigidities,
             frames,
+            nodes,
+            inserts,
+            parts,
             first_modes,
-            bodies,
-        })
+            bodies: Vec::new(),
+        };
+        layout.bodies = layout.find_bodies();
+        layout
     }
 
     pub(super) fn selector(&self) -> Selector<'_> {
-        Selector { mesh: &self.mesh.data, tiling: &self.tiling }
+        Selector { tiling: &self.tiling, ..self.site.selector() }
+    }
+
+    pub(super) fn cell_count(&self) -> usize {
+        self.inserts.len()
+    }
+
+    pub(super) fn make(&self, cell: usize) -> &Make {
+        &self.site.makes[self.tiling.root(cell)]
+    }
+
+    /// Whether a cell lies in a column. Such a cell only brings its loads to the hub.
+    pub(super) fn is_rigid(&self, cell: usize) -> bool {
+        self.make(cell).column.is_some()
+    }
+
+    pub(super) fn insert(&self, cell: usize) -> Option<&Insert> {
+        self.inserts[cell].map(|index| &self.site.inserts[index])
+    }
+
+    /// Whether a node is a vertex that refinement has left inside a cell.
+    pub(super) fn is_unused(&self, node: usize) -> bool {
+        node < self.tiling.vertices().len() && self.tiling.edges_at(node).is_empty()
+    }
+
+    pub(super) fn hub(&self, column: usize) -> usize {
+        self.tiling.vertices().len() + column
+    }
+
+    pub(super) fn held(&self, edge: usize) -> Held {
+        let side = &self.tiling.edges()[edge];
+        if side.cells.iter().flatten().any(|&cell| self.is_rigid(cell)) {
+            Held::FULLY
+        } else {
+            side.root.map_or(Held::NOT, |root| self.site.held[root])
+        }
+    }
+
+    pub(super) fn order(&self, edge: usize) -> usize {
+        self.frames[edge].get().degree()
     }
 
     pub(super) fn unknowns(&self) -> usize {
@@ -136,14 +162,19 @@ impl Layout {
         self.tiling.edges()[edge]
             .vertices
             .into_iter()
-            .flat_map(vertex_unknowns)
+            .flat_map(node_unknowns)
             .chain(self.modes(edge))
     }
 
-    /// In the order of the polygon's frame.
+    /// In the order of the cell's frame.
     pub(super) fn cell_unknowns(&self, cell: usize) -> impl Iterator<Item = usize> + '_ {
         let modes = self.tiling.cells()[cell].iter().flat_map(|&(edge, _)| self.modes(edge));
-        self.tiling.corners(cell).flat_map(vertex_unknowns).chain(modes)
+        let hub = self
+            .insert(cell)
+            .and_then(|insert| insert.column)
+            .into_iter()
+            .flat_map(|column| node_unknowns(self.hub(column)));
+        self.tiling.corners(cell).flat_map(node_unknowns).chain(modes).chain(hub)
     }
 
     pub(super) fn cell_sides(&self, cell: usize) -> Vec<FrameSide<'_>> {
@@ -160,6 +191,63 @@ impl Layout {
         frame.shapes(&self.tiling.edges()[edge].curve, xi, shapes.as_flattened_mut());
     }
 
+    /// Whether a boundary layer starts at an edge.
+    pub(super) fn has_layer(&self, edge: usize) -> bool {
+        has_layer(&self.site, &self.tiling.edges()[edge])
+    }
+
+    /// A cell without its loads.
+    pub(super) fn definition(&self, cell: usize) -> CellDefinition {
+        let (polygon, insert) = (self.tiling.polygon(cell), self.insert(cell));
+        let mut definition = CellDefinition::new(
+            &polygon,
+            insert.map_or(polygon.centre(), |insert| insert.centre),
+            self.make(cell).rigidity,
+        );
+        definition.is_rigid = self.is_rigid(cell);
+        definition.annulus = insert.map(|insert| insert.annulus.clone());
+        if self.site.method.has_layers() && !self.is_rigid(cell) {
+            let own: Vec<usize> = self.tiling.cells()[cell].iter().map(|side| side.0).collect();
+            let mut beside: Vec<usize> = self
+                .tiling
+                .corners(cell)
+                .flat_map(|vertex| self.tiling.edges_at(vertex))
+                .copied()
+                .filter(|edge| !own.contains(edge))
+                .collect();
+            // A neighbour's edge that only continues one of the cell's own adds nothing.
+            beside.retain(|&edge| {
+                self.tiling.edges()[edge].vertices.iter().all(|&vertex| {
+                    self.tiling
+                        .edges_at(vertex)
+                        .iter()
+                        .all(|other| !(own.contains(other) && self.has_layer(*other)))
+                })
+            });
+            let local = |edge: usize| {
+                (self.tiling.edges()[edge].curve.translated(-definition.origin), self.order(edge))
+            };
+            let edges: Vec<(Side, usize)> = own
+                .into_iter()
+                .chain(beside)
+                .filter(|&edge| self.has_layer(edge))
+                .map(local)
+                .collect();
+            definition.layers = choose_layers(&definition.polygon, definition.rigidity, &edges);
+        }
+        for &(edge, _) in &self.tiling.cells()[cell] {
+            if let EdgeFrame::Mindlin(frame) = self.frames[edge] {
+                let side = &self.tiling.edges()[edge];
+                let ends =
+                    side.vertices.into_iter().zip(frame.layers()).filter_map(|(vertex, decay)| {
+                        Some((self.nodes[vertex] - definition.origin, side.curve.length() / decay?))
+                    });
+                definition.decaying_ends.0.extend(ends.collect::<Vec<_>>());
+            }
+        }
+        definition
+    }
+
     /// For each unknown, the deflection that a unit of it causes nearby.
     pub(super) fn scales(&self) -> Vec<f64> {
         let mut scales = vec![1.0; self.unknowns()];
@@ -169,7 +257,15 @@ impl Layout {
                 .edges_at(vertex)
                 .iter()
                 .map(|&edge| self.tiling.edges()[edge].curve.chord().norm());
-            scales[vertex_unknowns(vertex)][1..].fill(lengths.fold(0.0, f64::max));
+            scales[node_unknowns(vertex)][1..].fill(lengths.reduce(f64::max).unwrap_or(1.0));
+        }
+        for (index, column) in self.site.columns.iter().enumerate() {
+            // Larger than they are, so that ties are solved for the slab's unknowns and not the hub's.
+            scales[node_unknowns(self.hub(index))].copy_from_slice(&[
+                4.0,
+                8.0 * column.reach(),
+                8.0 * column.reach(),
+            ]);
         }
         scales
     }
@@ -181,83 +277,45 @@ impl Layout {
     pub(super) fn body_of_cell(&self, cell: usize) -> usize {
         self.tiling.corners(cell).next().map_or(0, |vertex| self.bodies[vertex])
     }
-}
 
-fn choose_element(
-    model: &Model,
-    frame: EdgeFrame,
-    warnings: &mut Vec<String>,
-) -> Result<(Arc<dyn PlateElement>, String)> {
-    let (element, method): (Arc<dyn PlateElement>, String) = match (frame, &model.timoshenko) {
-        (EdgeFrame::Kirchhoff(_), Some(origin)) => {
-            return Err(Error::input("the `timoshenko` elements are for the physics `mindlin`")
-                .at(origin)
-                .help("change the physics, or leave the element out"));
-        }
-        (EdgeFrame::Kirchhoff(side), None) => {
-            (Arc::new(Kirchhoff), format!("Kirchhoff plate, order {}", side.degree()))
-        }
-        (EdgeFrame::Timoshenko(_), chosen) => {
-            if chosen.is_none() || model.order.is_some() {
-                warnings.push("a Mindlin plate is solved with the low-order elements THT and QHT, on which `solver.order` has no effect; refine the mesh until the results settle".into());
-            }
-            (Arc::new(Timoshenko), "Mindlin plate, THT and QHT".into())
-        }
-    };
-    Ok((model.custom.as_ref().map_or(element, |custom| custom.0.clone()), method))
-}
-
-fn rigidities(model: &Model, tiling: &Tiling) -> Result<Vec<Rigidity>> {
-    let mut rigidities = vec![None; tiling.cells().len()];
-    for section in &model.sections {
-        section.check()?;
-        let rigidity =
-            if model.physics == Physics::Mindlin { thick_rigidity } else { Rigidity::thin };
-        let rigidity = rigidity(
-            section.material.modulus.value,
-            section.material.poisson.value,
-            section.thickness.value,
+    fn find_bodies(&self) -> Vec<usize> {
+        let of_hub = |cell: usize| {
+            Some([
+                self.hub(
+                    self.make(cell)
+                        .column
+                        .or(self.insert(cell).and_then(|insert| insert.column))?,
+                ),
+                self.tiling.corners(cell).next()?,
+            ])
+        };
+        let links = self
+            .tiling
+            .edges()
+            .iter()
+            .map(|edge| edge.vertices)
+            .chain((0..self.cell_count()).filter_map(of_hub));
+        let links = links.chain(
+            (0..self.tiling.vertices().len())
+                .filter(|&vertex| self.is_unused(vertex))
+                .map(|vertex| [vertex, self.tiling.edges()[0].vertices[0]]),
         );
-        if !(1e-100..1e100).contains(&rigidity.bending) {
-            return Err(system::out_of_range().at(&section.thickness.origin));
-        }
-        for cell in (Selector { mesh: &model.mesh.data, tiling }).cells(section.on.as_ref())? {
-            rigidities[cell] = Some(rigidity);
-        }
-    }
-    let missing = |cell: usize| {
-        let error = Error::input(format!(
-            "the cell at {} has no section",
-            show_point(tiling.polygon(cell).centre())
-        ));
-        error.help("give a first section, with `material` and `thickness` and without `on`; later ones override it")
-    };
-    rigidities
-        .into_iter()
-        .enumerate()
-        .map(|(cell, rigidity)| rigidity.ok_or_else(|| missing(cell)))
-        .collect()
-}
-
-fn bodies(tiling: &Tiling) -> Vec<usize> {
-    let mut bodies = vec![usize::MAX; tiling.vertices().len()];
-    let mut count = 0;
-    for seed in 0..bodies.len() {
-        if bodies[seed] == usize::MAX {
-            let mut reached = vec![seed];
-            while let Some(vertex) = reached.pop() {
-                if std::mem::replace(&mut bodies[vertex], count) == usize::MAX {
-                    reached.extend(
-                        tiling
-                            .edges_at(vertex)
-                            .iter()
-                            .flat_map(|&edge| tiling.edges()[edge].vertices)
-                            .filter(|&next| bodies[next] != count),
-                    );
+        let neighbours =
+            Lists::grouped(self.nodes.len(), links.flat_map(|[a, b]| [(a, b), (b, a)]));
+        let mut bodies = vec![usize::MAX; self.nodes.len()];
+        let mut count = 0;
+        for seed in 0..bodies.len() {
+            if bodies[seed] == usize::MAX {
+                let mut reached = vec![seed];
+                while let Some(node) = reached.pop() {
+                    if std::mem::replace(&mut bodies[node], count) == usize::MAX {
+                        reached
+                            .extend(neighbours[node].iter().filter(|&&next| bodies[next] != count));
+                    }
                 }
+                count += 1;
             }
-            count += 1;
         }
+        bodies
     }
-    bodies
 }

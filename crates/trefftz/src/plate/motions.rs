@@ -7,9 +7,9 @@ use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
 use trefftz_assembly::Constraints;
 use trefftz_core::Vec2;
 use trefftz_mesh::show_point;
-use trefftz_plate::{FrameSize, slope_of_rotations};
+use trefftz_plate::{CellLoad, FrameSize, slope_of_rotations};
 
-use super::layout::{Layout, vertex_unknowns};
+use super::layout::{Layout, node_unknowns};
 use super::loads::Loads;
 use super::supports::Supports;
 use super::{PlateCase, SolvedPlate};
@@ -69,6 +69,7 @@ fn bodies(layout: &Layout) -> Vec<Body> {
         .vertices()
         .iter()
         .enumerate()
+        .filter(|entry| !layout.is_unused(entry.0))
         .for_each(|(vertex, &point)| vertices[layout.bodies[vertex]].push((vertex, point)));
     let body = |(index, vertices): (usize, Vec<(usize, Vec2)>)| {
         let [low, high] = vertices
@@ -159,7 +160,7 @@ impl FreeMotions {
                     body.size * body.size,
                     body.size * body.size,
                 ));
-                constraints.add(vertex_unknowns(vertex).zip(coefficients.iter().copied()), 0.0);
+                constraints.add(node_unknowns(vertex).zip(coefficients.iter().copied()), 0.0);
             }
         }
     }
@@ -173,11 +174,16 @@ impl FreeMotions {
             for cell in
                 (0..plate.cells.len()).filter(|&cell| layout.body_of_cell(cell) == body.index)
             {
-                let degree = layout.element.degree(FrameSize::of(&layout.cell_sides(cell)));
-                let (points, weights): (Vec<Vec2>, Vec<f64>) =
-                    layout.tiling.polygon(cell).area_rule(degree / 2 + 4).into_iter().unzip();
+                let definition = plate.cells[cell].definition();
+                let degree =
+                    layout.site.method.element.degree(FrameSize::of(&layout.cell_sides(cell)));
+                let (points, weights): (Vec<Vec2>, Vec<f64>) = definition
+                    .forces(&CellLoad::UnitPressure, degree + 4)
+                    .into_iter()
+                    .map(|(point, area)| (definition.origin + point, area))
+                    .unzip();
                 for ((state, point), weight) in
-                    plate.states(case, cell, &points).iter().zip(&points).zip(weights)
+                    plate.masked_states(case, cell, &points).iter().zip(&points).zip(weights)
                 {
                     let shapes =
                         DVector::from_fn(count, |mode, _| (body.at(*point) * body.free[mode]).x);
@@ -188,14 +194,10 @@ impl FreeMotions {
             let Some(amounts) = gram.lu().solve(&overlap) else { continue };
             let mean: Vector3<f64> =
                 body.free.iter().zip(&amounts).map(|(motion, amount)| motion * *amount).sum();
-            for (vertex, &point) in layout
-                .tiling
-                .vertices()
-                .iter()
-                .enumerate()
-                .filter(|entry| layout.bodies[entry.0] == body.index)
+            for (vertex, &point) in
+                layout.nodes.iter().enumerate().filter(|entry| layout.bodies[entry.0] == body.index)
             {
-                case.values[vertex_unknowns(vertex)]
+                case.values[node_unknowns(vertex)]
                     .iter_mut()
                     .zip(&(body.at(point) * mean))
                     .for_each(|(value, part)| *value -= part);

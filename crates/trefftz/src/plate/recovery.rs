@@ -1,13 +1,16 @@
 //! Fields and energy from the solved unknowns.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use trefftz_core::Vec2;
 use trefftz_mesh::{Location, show_point};
 use trefftz_plate::{FormedCell, Regularity};
 
 use super::corners::{Corners, SingularPoint};
-use super::layout::{Layout, vertex_unknowns};
+use super::layout::{Layout, node_unknowns};
 use super::loads::Loads;
+use super::reactions::SharedCorner;
 use super::select::on_a_cut;
 use super::supports::Spring;
 use crate::error::{Error, Result};
@@ -15,7 +18,7 @@ use crate::model::{Position, Selection};
 use crate::{Field, Fields, Model};
 
 /// The fields of a plate, with the least regularity at which each has a value.
-pub(super) const FIELDS: [(Field, Regularity); 10] = [
+pub(super) const FIELDS: [(Field, Regularity); 14] = [
     (Field::W, Regularity::Displacements),
     (Field::Rx, Regularity::Displacements),
     (Field::Ry, Regularity::Displacements),
@@ -26,20 +29,51 @@ pub(super) const FIELDS: [(Field, Regularity); 10] = [
     (Field::Qy, Regularity::Everything),
     (Field::M1, Regularity::Moments),
     (Field::M2, Regularity::Moments),
+    (Field::MxPos, Regularity::Moments),
+    (Field::MyPos, Regularity::Moments),
+    (Field::MxNeg, Regularity::Moments),
+    (Field::MyNeg, Regularity::Moments),
 ];
 
+/// Wood and Armer's least moments of resistance, along x and y, against positive moments.
+fn wood_armer(mx: f64, my: f64, mxy: f64) -> [f64; 2] {
+    // Where one direction needs no steel, the other takes what the twist leaves.
+    match [mx + mxy.abs(), my + mxy.abs()] {
+        [..0.0, _] => [0.0, (my + mxy * mxy / mx.abs()).max(0.0)],
+        [_, ..0.0] => [(mx + mxy * mxy / my.abs()).max(0.0), 0.0],
+        both => both,
+    }
+}
+
 /// The values of [`FIELDS`] in a state.
-pub(super) fn field_values([w, rx, ry, mx, my, mxy, qx, qy]: [f64; 8]) -> [f64; 10] {
+pub(super) fn field_values([w, rx, ry, mx, my, mxy, qx, qy]: [f64; 8]) -> [f64; 14] {
     let (mean, radius) = (0.5 * (mx + my), (0.5 * (mx - my)).hypot(mxy));
-    [w, rx, ry, mx, my, mxy, qx, qy, mean + radius, mean - radius]
+    let (positive, negative) = (wood_armer(mx, my, mxy), wood_armer(-mx, -my, mxy));
+    [
+        w,
+        rx,
+        ry,
+        mx,
+        my,
+        mxy,
+        qx,
+        qy,
+        mean + radius,
+        mean - radius,
+        positive[0],
+        positive[1],
+        -negative[0],
+        -negative[1],
+    ]
 }
 
 /// What all cases share.
 pub(crate) struct SolvedPlate {
     pub(super) layout: Layout,
-    pub(super) cells: Vec<FormedCell>,
+    pub(super) cells: Vec<Arc<FormedCell>>,
     pub(super) loads: Loads,
-    pub(super) corners: Corners,
+    pub(super) corners: Arc<Corners>,
+    pub(super) shared: Arc<Vec<SharedCorner>>,
 }
 
 /// The unknowns of one case.
@@ -47,6 +81,10 @@ pub(crate) struct PlateCase {
     pub(super) index: usize,
     pub(super) values: Vec<f64>,
     pub(super) singular: Vec<SingularPoint>,
+    /// The strain energy of the elements, even where the theory's is infinite.
+    pub(super) energy: f64,
+    /// For each cell, its estimated error in the energy norm, over the norm of the solution.
+    pub(super) errors: Vec<f64>,
 }
 
 impl PlateCase {
@@ -58,13 +96,16 @@ impl PlateCase {
 /// A point found on the mesh, and the cells that are read there.
 pub(super) struct Spot {
     pub(super) name: String,
-    point: Vec2,
+    pub(super) point: Vec2,
     place: Location,
-    cells: Vec<usize>,
+    /// None inside a column.
+    pub(super) cells: Vec<usize>,
+    /// The column that it is in or on the face of.
+    column: Option<usize>,
 }
 
 impl Spot {
-    fn find(
+    pub(super) fn find(
         layout: &Layout,
         name: String,
         what: &str,
@@ -81,14 +122,30 @@ impl Spot {
             (!cells.is_empty()).then_some((place, cells))
         };
         let mut found = places.into_iter().filter_map(with_cells);
-        match (found.next(), found.next()) {
-            (Some((place, cells)), None) => Ok(Self { name, point, place, cells }),
-            (None, _) => Err(Error::input(format!(
-                "{what} at {} is not in the cells that its `on` selects",
-                show_point(point)
-            ))),
-            _ => Err(on_a_cut(point)),
+        let (place, mut cells) = match (found.next(), found.next()) {
+            (Some(one), None) => one,
+            (None, _) => {
+                return Err(Error::input(format!(
+                    "{what} at {} is not in the cells that its `on` selects",
+                    show_point(point)
+                )));
+            }
+            _ => return Err(on_a_cut(point)),
+        };
+        let mut column = cells.iter().find_map(|&cell| layout.make(cell).column);
+        if let Some(insert) = layout.insert(cells[0]) {
+            let depth = insert.annulus.radius() - (point - insert.centre).norm();
+            if depth > layout.tiling.tolerance() {
+                cells.clear();
+                insert.column.ok_or_else(|| {
+                    Error::input(format!("{what} at {} is in a hole", show_point(point)))
+                        .help(format!("it is {depth:.2e} from the rim"))
+                })?;
+            }
+            column = insert.column.filter(|_| depth >= -layout.tiling.tolerance());
         }
+        cells.retain(|&cell| !layout.is_rigid(cell));
+        Ok(Self { name, point, place, cells, column })
     }
 }
 
@@ -121,6 +178,20 @@ impl SolvedPlate {
 
     /// One cell's interior field.
     pub(super) fn states(&self, case: &PlateCase, cell: usize, points: &[Vec2]) -> Vec<[f64; 8]> {
+        self.local_states(
+            case,
+            cell,
+            points.iter().map(|point| point - self.cells[cell].definition().origin),
+        )
+    }
+
+    /// The same at points in the cell's own coordinates.
+    pub(super) fn local_states(
+        &self,
+        case: &PlateCase,
+        cell: usize,
+        points: impl IntoIterator<Item = Vec2>,
+    ) -> Vec<[f64; 8]> {
         self.cells[cell].states(
             &case.gather(self.layout.cell_unknowns(cell)),
             &self.loads.amplitudes(cell, case.index),
@@ -128,7 +199,67 @@ impl SolvedPlate {
         )
     }
 
-    fn singular<'a>(&'a self, case: &'a PlateCase) -> impl Iterator<Item = &'a SingularPoint> {
+    /// A point that moves with a column, and has no moments or shears.
+    fn in_column(&self, case: &PlateCase, column: usize, point: Vec2) -> [f64; 8] {
+        let (hub, arm) = (
+            &case.values[node_unknowns(self.layout.hub(column))],
+            point - self.layout.site.columns[column].at,
+        );
+        [hub[0] + hub[1] * arm.y - hub[2] * arm.x, hub[1], hub[2], 0.0, 0.0, 0.0, 0.0, 0.0]
+    }
+
+    /// The interior field, or the column's motion at points in one.
+    pub(super) fn masked_states(
+        &self,
+        case: &PlateCase,
+        cell: usize,
+        points: &[Vec2],
+    ) -> Vec<[f64; 8]> {
+        let column_at = |point: &Vec2| {
+            let insert = self.layout.insert(cell).filter(|insert| {
+                (point - insert.centre).norm() < (1.0 - 1e-6) * insert.annulus.radius()
+            });
+            self.layout.make(cell).column.or(insert.and_then(|insert| insert.column))
+        };
+        self.states(case, cell, points)
+            .into_iter()
+            .zip(points)
+            .map(|(state, point)| {
+                column_at(point).map_or(state, |column| self.in_column(case, column, *point))
+            })
+            .collect()
+    }
+
+    /// The frame's displacements along one side of a cell, at values of the polygon's ξ.
+    pub(super) fn frame_displacements(
+        &self,
+        case: &PlateCase,
+        (cell, side): (usize, usize),
+        parameters: &[f64],
+    ) -> Vec<[f64; 3]> {
+        let ((edge, reversed), mut shapes) = (self.layout.tiling.cells()[cell][side], Vec::new());
+        let values = case.gather(self.layout.edge_unknowns(edge));
+        let at = |&xi: &f64| {
+            self.layout.shapes(edge, if reversed { -xi } else { xi }, &mut shapes);
+            [0, 1, 2].map(|component| {
+                values.iter().zip(&shapes).map(|(value, shape)| value * shape[component]).sum()
+            })
+        };
+        let mut displacements: Vec<[f64; 3]> = parameters.iter().map(at).collect();
+        let frame = trefftz_core::FrameSide { frame: self.layout.frames[edge].get(), reversed };
+        self.cells[cell].add_traces(
+            (side, frame),
+            &self.loads.amplitudes(cell, case.index),
+            parameters,
+            &mut displacements,
+        );
+        displacements
+    }
+
+    pub(super) fn singular<'a>(
+        &'a self,
+        case: &'a PlateCase,
+    ) -> impl Iterator<Item = &'a SingularPoint> {
         self.corners.singular.iter().chain(&case.singular)
     }
 
@@ -139,36 +270,58 @@ impl SolvedPlate {
         self.singular(case).filter(here).min_by_key(|singular| singular.regularity)
     }
 
-    fn fields(&self, case: &PlateCase, spot: &Spot) -> Fields {
+    pub(super) fn fields(&self, case: &PlateCase, spot: &Spot) -> Fields {
         let mut state = [0.0; 8];
         for &cell in &spot.cells {
-            let own = self.states(case, cell, &[spot.point])[0];
-            state
-                .iter_mut()
-                .zip(own)
-                .for_each(|(mean, value)| *mean += value / spot.cells.len() as f64);
-        }
-        match spot.place {
-            Location::Vertex(vertex) => {
-                state[..3].copy_from_slice(&case.values[vertex_unknowns(vertex)])
+            // At a step of a drop, both sides count.
+            let is_on_step = |radius: &f64| {
+                ((spot.point - self.cells[cell].definition().origin).norm() - radius).abs()
+                    <= self.layout.tiling.tolerance()
+            };
+            let on_step = self
+                .layout
+                .insert(cell)
+                .is_some_and(|insert| insert.annulus.radii()[1..].iter().any(is_on_step));
+            let (local, shift) = (
+                spot.point - self.cells[cell].definition().origin,
+                if on_step { 1e-7 } else { 0.0 },
+            );
+            for own in self.local_states(case, cell, [(1.0 - shift) * local, (1.0 + shift) * local])
+            {
+                state
+                    .iter_mut()
+                    .zip(own)
+                    .for_each(|(mean, value)| *mean += 0.5 * value / spot.cells.len() as f64);
             }
-            Location::Edge(edge, xi) => {
-                let mut shapes = Vec::new();
-                self.layout.shapes(edge, xi, &mut shapes);
-                for (component, value) in state[..3].iter_mut().enumerate() {
-                    *value = self
-                        .layout
-                        .edge_unknowns(edge)
-                        .zip(&shapes)
-                        .map(|(unknown, shape)| case.values[unknown] * shape[component])
-                        .sum();
+        }
+        match (spot.column, spot.place) {
+            (Some(column), _) => {
+                state[..3].copy_from_slice(&self.in_column(case, column, spot.point)[..3])
+            }
+            (_, Location::Vertex(vertex)) => {
+                state[..3].copy_from_slice(&case.values[node_unknowns(vertex)])
+            }
+            (_, Location::Edge(edge, xi)) => {
+                for (side, &(_, reversed)) in self.layout.tiling.cells()[spot.cells[0]]
+                    .iter()
+                    .enumerate()
+                    .filter(|entry| entry.1.0 == edge)
+                {
+                    state[..3].copy_from_slice(
+                        &self.frame_displacements(
+                            case,
+                            (spot.cells[0], side),
+                            &[if reversed { -xi } else { xi }],
+                        )[0],
+                    );
                 }
             }
-            Location::Cell(_) => {}
+            (_, Location::Cell(_)) => {}
         }
-        let regularity = self
-            .singularity_at(case, spot)
-            .map_or(Regularity::Everything, |singular| singular.regularity);
+        let most =
+            if spot.cells.is_empty() { Regularity::Displacements } else { Regularity::Everything };
+        let regularity =
+            self.singularity_at(case, spot).map_or(most, |singular| singular.regularity);
         let values = FIELDS.into_iter().zip(field_values(state));
         Fields(
             values
@@ -199,6 +352,7 @@ impl SolvedPlate {
             warnings
                 .push(format!("the probe `{name}` is at {cause}, where {missing} finite value"));
         }
+        warnings.extend(spot.cells.is_empty().then(|| format!("the probe `{name}` is inside a column, where the slab is rigid and has no moments or shears")));
         // A load inside a cell is in that cell's solutions; anything on its sides is not.
         let touches = |singular: &&SingularPoint| {
             singular.regularity <= Regularity::Displacements
@@ -210,30 +364,26 @@ impl SolvedPlate {
                     .iter()
                     .any(|cell| spot.cells.contains(cell))
         };
-        if let Some(SingularPoint { cause, point, .. }) =
-            self.singular(case).find(touches).filter(|_| here.is_none())
+        if let Some(SingularPoint { cause, point, .. }) = self
+            .singular(case)
+            .find(touches)
+            .filter(|_| here.is_none() && self.layout.site.method.tolerance().is_none())
         {
             warnings.push(format!("the probe `{name}` shares a cell with {cause} at {}, so its moments and shears are rough; refine the mesh there", show_point(*point)));
         }
         self.fields(case, spot)
     }
 
-    pub(super) fn strain_energy(&self, case: &PlateCase, springs: &[Spring]) -> Option<f64> {
-        if case.singular.iter().any(|singular| singular.regularity == Regularity::Nothing) {
-            return None;
-        }
-        let of_cell = |(index, cell): (usize, &FormedCell)| {
-            let amplitudes = self.loads.amplitudes(index, case.index);
-            let own_work = cell.own_work(
-                &self.layout.tiling.polygon(index),
-                &self.loads.in_cells[index],
-                &amplitudes,
-            );
-            cell.matrices().strain_energy(
-                &case.gather(self.layout.cell_unknowns(index)),
-                &amplitudes,
-                own_work,
-            )
+    pub(super) fn strain_energy(&self, case: &PlateCase, springs: &[Spring]) -> f64 {
+        let of_cell = |(index, cell): (usize, &Arc<FormedCell>)| {
+            if self.layout.is_rigid(index) {
+                0.0
+            } else {
+                cell.strain_energy(
+                    &case.gather(self.layout.cell_unknowns(index)),
+                    &self.loads.amplitudes(index, case.index),
+                )
+            }
         };
         let of_spring = |spring: &Spring| {
             let values = case.gather(spring.unknowns.iter().copied());
@@ -245,6 +395,6 @@ impl SolvedPlate {
         };
         // Summed in order, so that the number of threads does not show.
         let energies: Vec<f64> = self.cells.par_iter().enumerate().map(of_cell).collect();
-        Some(energies.into_iter().chain(springs.iter().map(of_spring)).sum())
+        energies.into_iter().chain(springs.iter().map(of_spring)).sum()
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use trefftz_core::{Polygon, Vec2};
+use trefftz_core::{Polygon, Side, Vec2};
+use trefftz_plate::{Annulus, CellDefinition};
 use trefftz_vtk::{CellShape, Grid};
 
 use super::SolvedPlate;
@@ -53,7 +54,59 @@ fn subdivide(polygon: &Polygon, divisions: usize) -> Patch {
     patch
 }
 
+/// Rings from a column's or hole's rim out to the cell's sides, and a fan over a column.
+fn subdivide_around(cell: &CellDefinition, annulus: &Annulus, divisions: usize) -> Patch {
+    let along = |side: &Side| {
+        (0..divisions)
+            .map(|step| side.point(2.0 * step as f64 / divisions as f64 - 1.0))
+            .collect::<Vec<_>>()
+    };
+    let outline: Vec<Vec2> = cell.polygon.sides().iter().flat_map(along).collect();
+    let (radii, spokes) = (annulus.radii(), outline.len());
+    let mut patch = Patch { points: Vec::new(), triangles: Vec::new() };
+    // Each band stops just short of its edges, so that it shows its own side of a step.
+    let mut band = |inner: f64, outer: Option<f64>, rings: usize| {
+        let first = patch.points.len();
+        for (ring, end) in (0..=rings).flat_map(|ring| outline.iter().map(move |end| (ring, end))) {
+            let (from, to) =
+                (inner * (1.0 + 1e-5), outer.map_or(end.norm(), |outer| outer * (1.0 - 1e-5)));
+            patch.points.push(
+                cell.origin + end.normalize() * from * (to / from).powf(ring as f64 / rings as f64),
+            );
+        }
+        for (ring, spoke) in (0..rings).flat_map(|ring| (0..spokes).map(move |spoke| (ring, spoke)))
+        {
+            let [a, b] = [spoke, (spoke + 1) % spokes].map(|spoke| first + ring * spokes + spoke);
+            patch.triangles.extend([[a, a + spokes, b + spokes], [a, b + spokes, b]]);
+        }
+    };
+    radii.windows(2).for_each(|pair| band(pair[0], Some(pair[1]), divisions.div_ceil(radii.len())));
+    band(annulus.outer_radius(), None, divisions);
+    if annulus.is_column() {
+        let first = patch.points.len();
+        patch.points.extend(
+            outline
+                .iter()
+                .map(|end| cell.origin + (1.0 - 1e-5) * annulus.radius() * end.normalize()),
+        );
+        patch.triangles.extend((2..spokes).map(|spoke| [first, first + spoke - 1, first + spoke]));
+    }
+    patch
+}
+
 impl SolvedPlate {
+    /// Small cells get fewer divisions, so that graded corners do not take all the triangles.
+    fn patch(&self, cell: usize, spacing: f64) -> Patch {
+        let definition = self.cells[cell].definition();
+        let fewest = if self.layout.frames[0].get().modes() > 0 { 2 } else { 1 };
+        let divisions = ((definition.polygon.diameter() / spacing).ceil() as usize)
+            .clamp(fewest, MOST_DIVISIONS);
+        match &definition.annulus {
+            Some(annulus) => subdivide_around(definition, annulus, divisions.max(8)),
+            None => subdivide(&self.layout.tiling.polygon(cell), divisions),
+        }
+    }
+
     /// Where to evaluate: a sample on a point load is taken a little to the side of it.
     fn sample_points(&self, cell: usize, patch: &Patch, spacing: f64) -> Vec<Vec2> {
         let inside = trefftz_mesh::Location::Cell(cell);
@@ -77,21 +130,17 @@ impl SolvedPlate {
     }
 
     pub(crate) fn sample(&self, cases: &[CaseResults]) -> Result<Grid> {
-        let tiling = &self.layout.tiling;
-        let triangles = (tiling.cells().items().len() - 2 * self.cells.len()) as f64;
-        let fewest = if self.layout.frames[0].get().modes() > 0 { 2 } else { 1 };
-        let divisions =
-            ((TRIANGLES_WANTED / triangles).sqrt().ceil() as usize).clamp(fewest, MOST_DIVISIONS);
-        let values =
-            triangles * ((divisions + 1) * (divisions + 2) / 2 * (6 + 13 * cases.len())) as f64;
-        memory::require(BYTES_PER_VALUE * values, || {
+        let spacing = 1.5
+            * (2.0 * self.cells.iter().map(|cell| cell.definition().polygon.area()).sum::<f64>()
+                / TRIANGLES_WANTED)
+                .sqrt();
+        let patches: Vec<Patch> =
+            (0..self.cells.len()).into_par_iter().map(|cell| self.patch(cell, spacing)).collect();
+        let values = patches.iter().map(|patch| patch.points.len()).sum::<usize>()
+            * (6 + 17 * (cases.len() + 2));
+        memory::require(BYTES_PER_VALUE * values as f64, || {
             format!("the pictures of {} cases", cases.len())
         })?;
-
-        let patches: Vec<Patch> = (0..self.cells.len())
-            .into_par_iter()
-            .map(|cell| subdivide(&tiling.polygon(cell), divisions))
-            .collect();
         let (mut grid, mut elements) = (Grid::default(), Vec::new());
         for (patch, cell) in patches.iter().zip(0..) {
             let numbers: Vec<usize> =
@@ -101,17 +150,29 @@ impl SolvedPlate {
             });
             elements.extend(std::iter::repeat_n(cell, patch.triangles.len()));
         }
-        grid.add_cell_integers("element", elements);
+        let per_triangle = |of_cell: &dyn Fn(usize) -> f64| {
+            elements.iter().map(|&cell| of_cell(cell as usize)).collect::<Vec<_>>()
+        };
+        let highest_order = |cell: usize| {
+            self.layout.tiling.cells()[cell]
+                .iter()
+                .map(|side| self.layout.order(side.0))
+                .max()
+                .unwrap_or(0)
+        };
+        grid.add_cell_integers("element", elements.clone());
+        grid.add_cell_scalars("order", per_triangle(&|cell| highest_order(cell) as f64));
+        let mut envelope: Vec<[[f64; 14]; 2]> = Vec::new();
         for case in cases {
             let of_cell = |(cell, patch): (usize, &Patch)| {
                 let points = self.sample_points(
                     cell,
                     patch,
-                    tiling.polygon(cell).diameter() / divisions as f64,
+                    spacing.min(self.cells[cell].definition().polygon.diameter()),
                 );
-                self.states(&case.state, cell, &points).into_iter().map(field_values)
+                self.masked_states(&case.state, cell, &points).into_iter().map(field_values)
             };
-            let samples: Vec<[f64; 10]> =
+            let samples: Vec<[f64; 14]> =
                 patches.par_iter().enumerate().flat_map_iter(of_cell).collect();
             if !samples.as_flattened().iter().all(|value| value.is_finite()) {
                 return Err(super::system::out_of_range());
@@ -125,13 +186,43 @@ impl SolvedPlate {
                 &format!("{prefix}displacement"),
                 samples.iter().map(|sample| [0.0, 0.0, sample[0]]).collect(),
             );
-            for (index, (field, _)) in FIELDS.iter().enumerate() {
-                grid.add_point_scalars(
-                    &format!("{prefix}{}", field.name()),
-                    samples.iter().map(|sample| sample[index]).collect(),
+            add_fields(&mut grid, &prefix, samples.iter());
+            if !case.state.errors.is_empty() {
+                grid.add_cell_scalars(
+                    &format!("{prefix}error_estimate"),
+                    per_triangle(&|cell| case.state.errors[cell]),
                 );
             }
+            if case.is_combination {
+                envelope.resize(samples.len(), [[f64::MAX; 14], [f64::MIN; 14]]);
+                for ([least, most], sample) in envelope.iter_mut().zip(&samples) {
+                    (0..14).for_each(|field| {
+                        (least[field], most[field]) =
+                            (least[field].min(sample[field]), most[field].max(sample[field]))
+                    });
+                }
+            }
+        }
+        if cases.iter().filter(|case| case.is_combination).count() > 1 {
+            ["envelope.min.", "envelope.max."].into_iter().enumerate().for_each(
+                |(bound, prefix)| {
+                    add_fields(&mut grid, prefix, envelope.iter().map(|both| &both[bound]))
+                },
+            );
         }
         Ok(grid)
+    }
+}
+
+fn add_fields<'a>(
+    grid: &mut Grid,
+    prefix: &str,
+    samples: impl Iterator<Item = &'a [f64; 14]> + Clone,
+) {
+    for (index, (field, _)) in FIELDS.iter().enumerate() {
+        grid.add_point_scalars(
+            &format!("{prefix}{}", field.name()),
+            samples.clone().map(|sample| sample[index]).collect(),
+        );
     }
 }

@@ -3,9 +3,10 @@
 use trefftz_mesh::Tiling;
 use trefftz_plate::{Biharmonic, FrameSize};
 
-use super::layout::{EdgeFrame, Layout};
+use super::layout::Layout;
+use super::method::{EdgeFrame, Method, accuracy, first_order};
 use crate::error::Result;
-use crate::model::Stated;
+use crate::model::{Accuracy, Stated};
 use crate::{GridShape, Physics, memory};
 
 /// A formed cell keeps half of K and a recovery matrix, and has its share of the sparse matrix.
@@ -25,9 +26,14 @@ fn require_memory(cells: f64, corners: f64, width: f64, frame: EdgeFrame) -> Res
     })
 }
 
+fn first_frame(physics: Physics, accuracy: Option<Accuracy>, cells: f64) -> EdgeFrame {
+    EdgeFrame::new(physics, accuracy.map(|accuracy| first_order(accuracy, cells)), 0.0)
+}
+
 pub(crate) fn require_memory_for_grid(
     physics: Physics,
-    order: Option<&Stated<usize>>,
+    timoshenko: bool,
+    stated: Option<&Stated<Accuracy>>,
     [nx, ny]: [usize; 2],
     shape: GridShape,
 ) -> Result<()> {
@@ -37,31 +43,36 @@ pub(crate) fn require_memory_for_grid(
         cells,
         corners,
         nx.min(ny) as f64,
-        EdgeFrame::of_model(physics, order, cells as usize)?,
+        first_frame(physics, accuracy(timoshenko, stated)?, cells),
     )
 }
 
-pub(super) fn require_memory_for_tiling(tiling: &Tiling, frame: EdgeFrame) -> Result<()> {
+/// For quadrilaterals of the lowest order.
+pub(super) fn require_memory_for_cells(cells: f64) -> Result<()> {
+    require_memory(cells, 4.0, cells.sqrt(), EdgeFrame::new(Physics::Kirchhoff, Some(3), 0.0))
+}
+
+pub(super) fn require_memory_for_tiling(tiling: &Tiling, method: &Method) -> Result<()> {
     let cells = tiling.cells().len() as f64;
     let boundary = tiling.edges().iter().filter(|edge| edge.is_boundary()).count() as f64;
     require_memory(
         cells,
         tiling.cells().items().len() as f64 / cells,
         2.0 * cells / boundary,
-        frame,
+        first_frame(method.physics, method.accuracy, cells),
     )
 }
 
 /// The formed cells, the vectors of all cases, and each thread's buffers for the largest cell.
 pub(super) fn bytes_of_cells(layout: &Layout, cases: usize) -> f64 {
     let (mut kept, mut largest) = (0.0, 0.0_f64);
-    for cell in 0..layout.rigidities.len() {
+    for cell in 0..layout.cell_count() {
         let frame = FrameSize::of(&layout.cell_sides(cell));
-        let degree = layout.element.degree(frame).max(3);
+        let degree = layout.site.method.element.degree(frame).max(3);
         let columns = 14 * Biharmonic::count_of_degree(degree) + 3 * frame.unknowns;
         kept += bytes_of_cell(frame.unknowns as f64);
         largest = largest.max(8.0 * (frame.corners * (degree + 1)) as f64 * columns as f64);
     }
-    kept + largest * rayon::current_num_threads().min(layout.rigidities.len()) as f64
+    kept + largest * rayon::current_num_threads().min(layout.cell_count()) as f64
         + 48.0 * (layout.unknowns() * cases) as f64
 }

@@ -1,43 +1,38 @@
-//! Supports as linear constraints on the frame, and as springs.
+//! Supports and columns as linear constraints on the frame, and as springs.
 
 use std::collections::BTreeMap;
 
-use nalgebra::{DMatrix, Vector3};
+use nalgebra::{DMatrix, DVector, Vector3};
 use trefftz_assembly::{Constraints, Reduction};
-use trefftz_core::quadrature::{gauss, legendre};
-use trefftz_core::{SideFrame as _, Vec2};
+use trefftz_core::Vec2;
+use trefftz_core::quadrature::gauss;
 use trefftz_mesh::{show_number, show_point};
-use trefftz_plate::{EdgeCondition, KirchhoffSide, rotations_of_slope, slope_at_start};
+use trefftz_plate::slope_at_start;
 
-use super::bends::{Heading, ROUNDING};
-use super::layout::{EdgeFrame, Layout, vertex_unknowns};
+use super::bends::Heading;
+use super::layout::{Layout, node_unknowns};
+use super::prescribed::slope_components;
+use crate::Model;
 use crate::error::{Error, Result};
-use crate::model::{Component, Restraint, Support, Value};
-use crate::{Model, Physics};
+use crate::model::{Component, Support, Value};
 
-/// Points along a side at which springs and prescribed rotations are integrated.
+/// Points along a side at which springs are integrated.
 const POINTS: usize = 20;
-
-/// One support, found on the mesh.
-pub(super) struct Placed {
-    pub(super) name: String,
-    pub(super) edges: Vec<usize>,
-    /// Those selected as points.
-    pub(super) vertices: Vec<usize>,
-}
 
 /// Whose a constraint is, and where it acts.
 #[derive(Clone, Copy)]
 pub(super) struct Source {
-    pub(super) support: usize,
-    pub(super) point: Vec2,
-    /// Set if it holds the unknowns of this vertex alone.
-    pub(super) vertex: Option<usize>,
+    /// `None` for a column's.
+    support: Option<usize>,
+    pub(super) reaction: usize,
+    point: Vec2,
+    /// Set if it holds the unknowns of this node alone.
+    pub(super) node: Option<usize>,
 }
 
-/// The springs of one support along one edge or at one vertex.
+/// The springs of one support along one edge or at one node.
 pub(super) struct Spring {
-    pub(super) support: usize,
+    pub(super) reaction: usize,
     pub(super) unknowns: Vec<usize>,
     pub(super) stiffness: DMatrix<f64>,
 }
@@ -50,57 +45,11 @@ pub(super) struct Hold {
 }
 
 pub(super) struct Supports {
-    pub(super) placed: Vec<Placed>,
     pub(super) constraints: Constraints,
-    /// For each constraint of a support.
-    pub(super) sources: Vec<Source>,
+    /// For each constraint; `None` for one that is no support's, such as a tie to a column's hub.
+    pub(super) sources: Vec<Option<Source>>,
     pub(super) springs: Vec<Spring>,
     pub(super) holds: Vec<Hold>,
-    /// For each edge that a support is on.
-    pub(super) conditions: BTreeMap<usize, EdgeCondition>,
-}
-
-/// What a support prescribes, with its named kind spelt out.
-struct Prescribed {
-    deflection: Option<Value>,
-    /// rx and ry.
-    rotations: [Option<Value>; 2],
-    /// Whether the slope along an edge is that of the prescribed deflection.
-    follows_deflection: bool,
-    /// Whether the slope across an edge is zero.
-    mirror: bool,
-}
-
-impl Prescribed {
-    fn new(support: &Support, physics: Physics) -> Self {
-        let kind = support.restraint;
-        let component = |wanted: Component, zero: bool| {
-            support
-                .fixed
-                .iter()
-                .find(|entry| entry.0 == wanted)
-                .map(|entry| entry.1.clone())
-                .or(zero.then(|| 0.0.into()))
-        };
-        let deflection =
-            component(Component::W, kind.is_some_and(|kind| kind != Restraint::Symmetry));
-        Self {
-            follows_deflection: deflection.is_some()
-                && (physics == Physics::Kirchhoff || kind == Some(Restraint::Simple)),
-            deflection,
-            rotations: [Component::Rx, Component::Ry]
-                .map(|rotation| component(rotation, kind == Some(Restraint::Clamped))),
-            mirror: kind == Some(Restraint::Symmetry),
-        }
-    }
-
-    /// Each prescribed rotation, with the direction of the slope that it is.
-    fn slopes(&self) -> impl Iterator<Item = (Vec2, &Value)> {
-        [Vec2::y(), -Vec2::x()]
-            .into_iter()
-            .zip(&self.rotations)
-            .filter_map(|(direction, value)| Some((direction, value.as_ref()?)))
-    }
 }
 
 /// The slope that one support asks for at a vertex.
@@ -111,103 +60,178 @@ enum Slope<'a> {
     Of(&'a Value),
 }
 
-fn slope_components(direction: Vec2) -> Vector3<f64> {
-    let rotations = rotations_of_slope(direction);
-    Vector3::new(0.0, rotations.x, rotations.y)
-}
+const OF_A_NODE: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 impl Supports {
-    pub(super) fn new(model: &Model, layout: &Layout, warnings: &mut Vec<String>) -> Result<Self> {
+    /// Of constraints that repeat each other the first takes the force, so columns come before supports.
+    pub(super) fn new(model: &Model, layout: &Layout) -> Result<Self> {
         let mut supports = Self {
-            placed: Vec::new(),
             constraints: Constraints::new(layout.scales()),
             sources: Vec::new(),
             springs: Vec::new(),
             holds: Vec::new(),
-            conditions: BTreeMap::new(),
         };
-        let prescribed: Vec<Prescribed> =
-            model.supports.iter().map(|support| Prescribed::new(support, model.physics)).collect();
+        (0..layout.nodes.len())
+            .filter(|&node| layout.is_unused(node))
+            .flat_map(node_unknowns)
+            .for_each(|unknown| supports.add(None, [(unknown, 1.0)], 0.0));
+        supports.tie_rigid_cells(layout);
+        supports.hold_hubs(layout);
         // For each vertex: the supports on it, each with the edge that leads there, if any.
         let mut meetings: BTreeMap<usize, Vec<(usize, Option<usize>)>> = BTreeMap::new();
-        for (index, support) in model.supports.iter().enumerate() {
-            let placed = place(support, index, layout, &supports.placed)
-                .map_err(|error| error.at(&support.origin))?;
-            for &edge in &placed.edges {
+        let edges_of = |support: usize| {
+            layout.site.supports[support]
+                .edges
+                .iter()
+                .flat_map(|&root| &layout.parts[root])
+                .copied()
+        };
+        for (index, placed) in layout.site.supports.iter().enumerate() {
+            for edge in edges_of(index) {
                 layout.tiling.edges()[edge].vertices.iter().for_each(|&vertex| {
                     meetings.entry(vertex).or_default().push((index, Some(edge)))
                 });
-                supports.note_condition(layout, edge, &prescribed[index]);
             }
             placed
                 .vertices
                 .iter()
                 .for_each(|&vertex| meetings.entry(vertex).or_default().push((index, None)));
-            supports.add_springs(layout, index, support, &placed)?;
-            supports.placed.push(placed);
-        }
-        let mut first_facet = None;
-        for (&vertex, meeting) in &meetings {
-            if supports.hold_vertex(layout, vertex, meeting, &prescribed)? {
-                first_facet.get_or_insert(layout.tiling.vertices()[vertex]);
+            if !model.supports[index].springs.is_empty() {
+                supports.add_springs(
+                    layout,
+                    placed.reaction,
+                    &model.supports[index],
+                    edges_of(index),
+                    &placed.vertices,
+                )?;
             }
         }
-        warnings.extend(first_facet.map(|point| {
-            format!("a supported edge bends by a small angle at each node, first at {}, and is taken for a smooth curve; mesh it at second order for its true shape", show_point(point))
-        }));
-        for (index, prescribed) in prescribed.iter().enumerate() {
-            for edge in supports.placed[index].edges.clone() {
-                if let EdgeFrame::Kirchhoff(frame) = layout.frames[edge] {
-                    supports.hold_modes(layout, (edge, frame), index, prescribed)?;
-                }
+        meetings
+            .iter()
+            .try_for_each(|(&vertex, meeting)| supports.hold_vertex(layout, vertex, meeting))?;
+        for (index, placed) in layout.site.supports.iter().enumerate() {
+            for edge in edges_of(index) {
+                let source = Source {
+                    support: Some(index),
+                    reaction: placed.reaction,
+                    point: layout.tiling.edges()[edge].curve.point(0.0),
+                    node: None,
+                };
+                placed
+                    .prescribed
+                    .mode_rows(layout, edge)?
+                    .into_iter()
+                    .for_each(|(terms, value)| supports.add(Some(source), terms, value));
             }
         }
         Ok(supports)
     }
 
-    fn note_condition(&mut self, layout: &Layout, edge: usize, prescribed: &Prescribed) {
-        let condition = self
-            .conditions
-            .entry(edge)
-            .or_insert(EdgeCondition { deflection: false, slope: false });
-        condition.deflection |= prescribed.deflection.is_some();
-        condition.slope |= prescribed.mirror
-            || prescribed.slopes().any(|(direction, _)| crosses(layout, edge, direction));
+    fn add(
+        &mut self,
+        source: Option<Source>,
+        terms: impl IntoIterator<Item = (usize, f64)>,
+        value: f64,
+    ) {
+        self.constraints.add(terms, value);
+        self.sources.push(source);
     }
 
-    fn heading(&self, layout: &Layout, edge: usize, vertex: usize) -> Heading {
-        Heading::of_edge(&layout.tiling, edge, vertex, |other| {
-            layout.tiling.edges()[other].is_boundary() || self.conditions.contains_key(&other)
-        })
+    fn hold_node(
+        &mut self,
+        layout: &Layout,
+        (support, reaction): (Option<usize>, usize),
+        node: usize,
+        components: Vector3<f64>,
+        value: f64,
+    ) {
+        let point = layout.nodes[node];
+        self.add(
+            Some(Source { support, reaction, point, node: Some(node) }),
+            node_unknowns(node).zip(components.iter().copied()),
+            value,
+        );
+        self.holds.push(Hold { body: layout.bodies[node], point, components });
     }
 
-    /// Returns whether straight sides were taken for a curve.
+    fn tie_rigid_cells(&mut self, layout: &Layout) {
+        let mut tied = std::collections::HashSet::new();
+        for (cell, column) in
+            (0..layout.cell_count()).filter_map(|cell| Some((cell, layout.make(cell).column?)))
+        {
+            let hub = 3 * layout.hub(column);
+            for vertex in
+                layout.tiling.corners(cell).filter(|&vertex| tied.insert((vertex, column)))
+            {
+                let arm = layout.nodes[vertex] - layout.nodes[layout.hub(column)];
+                self.add(
+                    None,
+                    [(3 * vertex, -1.0), (hub, 1.0), (hub + 1, arm.y), (hub + 2, -arm.x)],
+                    0.0,
+                );
+                (1..3).for_each(|rotation| {
+                    self.add(None, [(3 * vertex + rotation, -1.0), (hub + rotation, 1.0)], 0.0)
+                });
+            }
+            layout.tiling.cells()[cell]
+                .iter()
+                .flat_map(|side| layout.modes(side.0))
+                .for_each(|mode| self.add(None, [(mode, 1.0)], 0.0));
+        }
+    }
+
+    fn hold_hubs(&mut self, layout: &Layout) {
+        for (index, column) in layout.site.columns.iter().enumerate() {
+            let (hub, axis) = (layout.hub(index), column.axis());
+            let mut spring = Spring {
+                reaction: index,
+                unknowns: node_unknowns(hub).collect(),
+                stiffness: DMatrix::zeros(3, 3),
+            };
+            let directions = [
+                Vector3::x(),
+                Vector3::new(0.0, axis.x, axis.y),
+                Vector3::new(0.0, -axis.y, axis.x),
+            ];
+            for (components, constant) in directions.into_iter().zip(column.spring_constants()) {
+                match constant {
+                    None => self.hold_node(layout, (None, index), hub, components, 0.0),
+                    Some(constant) => self.stiffen(
+                        &mut spring,
+                        Hold { body: layout.bodies[hub], point: column.at, components },
+                        constant,
+                        &OF_A_NODE,
+                    ),
+                }
+            }
+            self.springs
+                .extend(column.spring_constants().iter().any(Option::is_some).then_some(spring));
+        }
+    }
+
     fn hold_vertex(
         &mut self,
         layout: &Layout,
         vertex: usize,
         meeting: &[(usize, Option<usize>)],
-        prescribed: &[Prescribed],
-    ) -> Result<bool> {
-        let point = layout.tiling.vertices()[vertex];
-        let mut rows = Vec::new();
+    ) -> Result<()> {
+        let point = layout.nodes[vertex];
+        let owner = |support: usize| (Some(support), layout.site.supports[support].reaction);
         let mut slopes: Vec<(usize, Heading, Slope<'_>)> = Vec::new();
         for &(support, edge) in meeting {
-            let prescribed = &prescribed[support];
+            let prescribed = &layout.site.supports[support].prescribed;
             if let Some(deflection) = &prescribed.deflection {
-                rows.push((support, Vector3::x(), deflection.at(point)?));
+                self.hold_node(layout, owner(support), vertex, Vector3::x(), deflection.at(point)?);
             }
             slopes.extend(prescribed.slopes().map(|(direction, value)| {
                 (support, Heading::exact(direction), Slope::Given(value))
             }));
-            let Some(along) = edge.map(|edge| self.heading(layout, edge, vertex)) else { continue };
-            if prescribed.mirror {
-                slopes.push((
-                    support,
-                    Heading { direction: rotations_of_slope(along.direction), ..along },
-                    Slope::Zero,
-                ));
-            }
+            let Some(along) = edge
+                .map(|edge| Heading::of_edge(&layout.site, &layout.tiling.edges()[edge], vertex))
+            else {
+                continue;
+            };
+            slopes.extend(prescribed.mirror.then_some((support, along.across(), Slope::Zero)));
             // With both rotations given, this only checks them, which needs the true tangent.
             if let Some(deflection) =
                 prescribed.deflection.as_ref().filter(|_| prescribed.follows_deflection)
@@ -216,13 +240,11 @@ impl Supports {
                 slopes.push((support, along, Slope::Of(deflection)));
             }
         }
-        // Of two constraints that repeat each other the first is kept, so differenced slopes go last.
+        // Differenced slopes go last, so that given ones are kept.
         slopes.sort_by_key(|slope| matches!(slope.2, Slope::Of(_)));
         let headings: Vec<Heading> = slopes.iter().map(|slope| slope.1).collect();
-        let mut faceted = false;
         for (support, heading, slope) in slopes {
             let direction = heading.agreed(&headings);
-            faceted |= heading.facet && direction.perp(&heading.direction).abs() > 10.0 * ROUNDING;
             let value = match slope {
                 Slope::Given(value) => value.at(point)?,
                 Slope::Zero => 0.0,
@@ -231,96 +253,44 @@ impl Supports {
                     heading.length / 128.0,
                 )?,
             };
-            rows.push((support, slope_components(direction), value));
-        }
-        for (support, components, value) in rows {
-            self.constraints.add(vertex_unknowns(vertex).zip(components.iter().copied()), value);
-            self.sources.push(Source { support, point, vertex: Some(vertex) });
-            self.holds.push(Hold { body: layout.bodies[vertex], point, components });
-        }
-        Ok(faceted)
-    }
-
-    fn hold_modes(
-        &mut self,
-        layout: &Layout,
-        (edge, frame): (usize, KirchhoffSide),
-        support: usize,
-        prescribed: &Prescribed,
-    ) -> Result<()> {
-        let (curve, first) = (layout.tiling.edges()[edge].curve, layout.modes(edge).start);
-        let mut rows: Vec<(Vec<(usize, f64)>, f64)> = Vec::new();
-        if let Some(deflection) = &prescribed.deflection {
-            let values = if deflection.is_constant() {
-                vec![0.0; frame.modes()]
-            } else {
-                frame.fit_deflection(|xi| deflection.at(curve.point(xi)))?
-            };
-            rows.extend(
-                frame
-                    .deflection_modes()
-                    .zip(values)
-                    .map(|(mode, value)| (vec![(first + mode, 1.0)], value)),
-            );
-        }
-        let slopes: Vec<(Vec2, &Value)> = prescribed.slopes().collect();
-        let is_zero = |value: &Value| {
-            value.is_constant() && value.at(curve.start()).is_ok_and(|value| value == 0.0)
-        };
-        let both = prescribed.deflection.is_some() && slopes.len() == 2;
-        if prescribed.mirror || (both && slopes.iter().all(|slope| is_zero(slope.1))) {
-            rows.extend(frame.slope_modes().map(|mode| (vec![(first + mode, 1.0)], 0.0)));
-        } else if both {
-            let normal = |xi: f64| curve.normal(xi) / curve.length();
-            let across = |xi: f64| {
-                slopes
-                    .iter()
-                    .map(|(direction, value)| {
-                        Ok(direction.dot(&normal(xi)) * value.at(curve.point(xi))?)
-                    })
-                    .sum::<Result<f64>>()
-            };
-            rows.extend(weak_rows(layout, edge, |xi| Ok((normal(xi), across(xi)?)))?);
-        } else {
-            // The slope along the edge is settled once the deflection is.
-            for &(direction, value) in slopes
-                .iter()
-                .filter(|slope| prescribed.deflection.is_none() || crosses(layout, edge, slope.0))
-            {
-                rows.extend(weak_rows(layout, edge, |xi| {
-                    Ok((direction, value.at(curve.point(xi))?))
-                })?);
-            }
-        }
-        for (terms, value) in rows {
-            self.constraints.add(terms, value);
-            self.sources.push(Source { support, point: curve.point(0.0), vertex: None });
+            self.hold_node(layout, owner(support), vertex, slope_components(direction), value);
         }
         Ok(())
+    }
+
+    /// Adds a spring of this constant on one combination of the displacements that `shapes` give.
+    fn stiffen(&mut self, spring: &mut Spring, hold: Hold, constant: f64, shapes: &[[f64; 3]]) {
+        let stretch = DVector::from_fn(shapes.len(), |unknown, _| {
+            hold.components.dot(&Vector3::from(shapes[unknown]))
+        });
+        spring.stiffness.ger(constant, &stretch, &stretch, 1.0);
+        self.holds.extend((constant > 0.0).then_some(hold));
     }
 
     fn add_springs(
         &mut self,
         layout: &Layout,
-        index: usize,
+        reaction: usize,
         support: &Support,
-        placed: &Placed,
+        edges: impl Iterator<Item = usize>,
+        vertices: &[usize],
     ) -> Result<()> {
-        if support.springs.is_empty() {
-            return Ok(());
-        }
-        let mut add = |body: usize,
-                       point: Vec2,
-                       normal: Vec2,
-                       length: f64,
-                       shapes: &[[f64; 3]],
-                       matrix: &mut DMatrix<f64>| {
+        let empty = |unknowns: Vec<usize>| Spring {
+            reaction,
+            stiffness: DMatrix::zeros(unknowns.len(), unknowns.len()),
+            unknowns,
+        };
+        // `normal` is as long as the stretch that the point stands for.
+        let add = |this: &mut Self,
+                   spring: &mut Spring,
+                   (point, normal): (Vec2, Vec2),
+                   shapes: &[[f64; 3]]| {
             for (component, stiffness) in &support.springs {
                 let components = match component {
                     Some(Component::W) => Vector3::x(),
                     Some(Component::Rx) => Vector3::y(),
                     Some(Component::Ry) => Vector3::z(),
-                    None => slope_components(normal),
+                    None => slope_components(normal.normalize()),
                 };
                 let value = stiffness.at(point)?;
                 if value < 0.0 {
@@ -330,117 +300,41 @@ impl Supports {
                     ))
                     .at(&stiffness.origin));
                 }
-                let stretch = |unknown: usize| components.dot(&Vector3::from(shapes[unknown]));
-                *matrix += DMatrix::from_fn(shapes.len(), shapes.len(), |i, j| {
-                    value * length * stretch(i) * stretch(j)
-                });
-                self.holds.extend((value > 0.0).then_some(Hold { body, point, components }));
+                let hold = Hold { body: layout.bodies[spring.unknowns[0] / 3], point, components };
+                this.stiffen(spring, hold, value * normal.norm(), shapes);
             }
             Ok(())
         };
         let mut shapes = Vec::new();
-        for &edge in &placed.edges {
-            let (side, unknowns) =
-                (layout.tiling.edges()[edge], layout.edge_unknowns(edge).collect::<Vec<_>>());
-            let mut stiffness = DMatrix::zeros(unknowns.len(), unknowns.len());
+        for edge in edges {
+            let (curve, mut spring) =
+                (layout.tiling.edges()[edge].curve, empty(layout.edge_unknowns(edge).collect()));
             for &(xi, weight) in gauss(POINTS) {
                 layout.shapes(edge, xi, &mut shapes);
-                let normal = side.curve.normal(xi);
-                add(
-                    layout.bodies[side.vertices[0]],
-                    side.curve.point(xi),
-                    normal.normalize(),
-                    weight * normal.norm(),
-                    &shapes,
-                    &mut stiffness,
-                )?;
+                add(self, &mut spring, (curve.point(xi), weight * curve.normal(xi)), &shapes)?;
             }
-            self.springs.push(Spring { support: index, unknowns, stiffness });
+            self.springs.push(spring);
         }
-        for &vertex in &placed.vertices {
-            let (mut stiffness, identity) =
-                (DMatrix::zeros(3, 3), [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
-            add(
-                layout.bodies[vertex],
-                layout.tiling.vertices()[vertex],
-                Vec2::zeros(),
-                1.0,
-                &identity,
-                &mut stiffness,
-            )?;
-            self.springs.push(Spring {
-                support: index,
-                unknowns: vertex_unknowns(vertex).collect(),
-                stiffness,
-            });
+        for &vertex in vertices {
+            let mut spring = empty(node_unknowns(vertex).collect());
+            add(self, &mut spring, (layout.nodes[vertex], Vec2::x()), &OF_A_NODE)?;
+            self.springs.push(spring);
         }
         Ok(())
     }
 
     pub(super) fn eliminate(&self, model: &Model) -> Result<Reduction> {
         self.constraints.eliminate().map_err(|conflict| {
-            let [earlier, later] = [conflict.earlier, conflict.later].map(|constraint| self.sources[constraint.min(self.sources.len() - 1)]);
-            let [first, second] = [earlier, later].map(|source| &self.placed[source.support].name);
-            let who = if first == second { format!("the support `{first}` prescribes") } else { format!("the supports `{first}` and `{second}` prescribe") };
-            let error = Error::input(format!("{who} values that contradict each other at {}", show_point(later.point)));
-            error.at(&model.supports[later.support].origin).help("deflection and slopes must be continuous, and a deflection along an edge sets the slope along it")
+            let [earlier, later] = [conflict.earlier, conflict.later].map(|constraint| self.sources.get(constraint).copied().flatten());
+            let name = |support: usize| model.supports[support].name.as_ref().map_or_else(|| format!("support {}", support + 1), |name| format!("the support `{name}`"));
+            let Some(Source { support: Some(support), point, .. }) = later else { return Error::input("the supports contradict each other") };
+            let who = match earlier.and_then(|source| source.support) {
+                Some(other) if other == support => format!("{} prescribes", name(support)),
+                Some(other) => format!("{} and {} prescribe", name(other), name(support)),
+                None => format!("a column and {} prescribe", name(support)),
+            };
+            let error = Error::input(format!("{who} values that contradict each other at {}", show_point(point)));
+            error.at(&model.supports[support].origin).help("deflection and slopes must be continuous, and a deflection along an edge sets the slope along it")
         })
     }
-}
-
-fn place(support: &Support, index: usize, layout: &Layout, earlier: &[Placed]) -> Result<Placed> {
-    let name = support.name.clone().unwrap_or_else(|| format!("support-{}", index + 1));
-    if earlier.iter().any(|other| other.name == name) {
-        return Err(Error::input(format!("two supports are named `{name}`"))
-            .help("for one reaction, give one support a list in `on`"));
-    }
-    if support.restraint.is_none() && support.fixed.is_empty() && support.springs.is_empty() {
-        return Err(Error::input(format!("the support `{name}` holds nothing"))
-            .help("give it a `type`, `fix` or `spring`"));
-    }
-    let [edges, vertices] = layout.selector().edges_and_vertices(&support.on)?;
-    let needs_direction = support.restraint == Some(Restraint::Symmetry)
-        || support.springs.iter().any(|spring| spring.0.is_none());
-    if needs_direction && !vertices.is_empty() {
-        return Err(Error::input(
-            "symmetry and a bending spring need a line, and this support has a point",
-        )
-        .help("at a point, use rx and ry"));
-    }
-    Ok(Placed { name, edges, vertices })
-}
-
-/// Whether a direction has a part across an edge anywhere.
-fn crosses(layout: &Layout, edge: usize, direction: Vec2) -> bool {
-    [-1.0, 1.0].iter().any(|&xi| {
-        layout.tiling.edges()[edge].curve.normal(xi).normalize().dot(&direction).abs()
-            > 2.0 * ROUNDING
-    })
-}
-
-type Row = (Vec<(usize, f64)>, f64);
-
-/// Holds the slope in a direction to a value, both functions of ξ, against as many Legendre
-/// polynomials as that slope has freedoms between the ends.
-fn weak_rows(
-    layout: &Layout,
-    edge: usize,
-    slope: impl Fn(f64) -> Result<(Vec2, f64)>,
-) -> Result<Vec<Row>> {
-    let empty: Row = (layout.edge_unknowns(edge).map(|unknown| (unknown, 0.0)).collect(), 0.0);
-    let mut rows = vec![empty; layout.frames[edge].get().degree() - 2];
-    let (mut shapes, mut polynomials) = (Vec::new(), vec![0.0; rows.len()]);
-    for &(xi, weight) in gauss(POINTS) {
-        let (direction, value) = slope(xi)?;
-        layout.shapes(edge, xi, &mut shapes);
-        legendre(xi, &mut polynomials);
-        for ((terms, target), polynomial) in rows.iter_mut().zip(&polynomials) {
-            *target += weight * polynomial * value;
-            for (term, &shape) in terms.iter_mut().zip(&shapes) {
-                term.1 +=
-                    weight * polynomial * slope_components(direction).dot(&Vector3::from(shape));
-            }
-        }
-    }
-    Ok(rows)
 }

@@ -1,5 +1,7 @@
 //! Cells and springs as the parts of one linear system.
 
+use std::sync::{Arc, Mutex};
+
 use rayon::prelude::*;
 use trefftz_assembly::Parts;
 use trefftz_core::{Kernel, Lists};
@@ -19,66 +21,95 @@ pub(super) fn out_of_range() -> Error {
 /// The unknowns of each cell, then of each spring.
 pub(super) fn connectivity(layout: &Layout, supports: &Supports) -> Lists<usize> {
     let mut lists: Lists<usize> =
-        (0..layout.rigidities.len()).map(|cell| layout.cell_unknowns(cell)).collect();
+        (0..layout.cell_count()).map(|cell| layout.cell_unknowns(cell)).collect();
     supports.springs.iter().for_each(|spring| lists.push(spring.unknowns.iter().copied()));
     lists
 }
 
-pub(super) fn form_cells(layout: &Layout, loads: &Loads) -> Result<Vec<FormedCell>> {
-    let form = |kernel: &mut Kernel, cell: usize| {
-        let (polygon, sides) = (layout.tiling.polygon(cell), layout.cell_sides(cell));
-        let definition = CellDefinition {
-            polygon: &polygon,
-            sides: &sides,
-            rigidity: layout.rigidities[cell],
-            loads: &loads.in_cells[cell],
-        };
-        let unformed = UnformedCell::new(layout.element.as_ref(), &definition).map_err(
-            |UnsupportedLoad(solution)| {
-                let load = loads.load_behind(cell, solution);
-                Error::input(format!(
-                    "the element has no particular solution for load {}",
-                    load + 1
-                ))
+/// A cell's definition with its frames, which together decide its element.
+fn is_unchanged(
+    layout: &Layout,
+    earlier: &Earlier<'_>,
+    cell: usize,
+    definition: &CellDefinition,
+) -> bool {
+    let frames = |layout: &Layout| {
+        layout.tiling.cells()[cell]
+            .iter()
+            .map(|&(edge, reversed)| (layout.frames[edge], reversed))
+            .collect::<Vec<_>>()
+    };
+    earlier.1.get(cell).is_some_and(|formed| {
+        formed.definition() == definition && frames(earlier.0) == frames(layout)
+    })
+}
+
+/// The layout and cells of the pass before.
+pub(super) type Earlier<'a> = (&'a Layout, &'a [Arc<FormedCell>]);
+
+pub(super) fn form_cells(
+    layout: &Layout,
+    definitions: &[CellDefinition],
+    loads: &Loads,
+    earlier: Option<Earlier<'_>>,
+) -> Result<Vec<Arc<FormedCell>>> {
+    let form = |kernel: &mut Kernel, (cell, definition): (usize, &CellDefinition)| {
+        if let Some(earlier) =
+            earlier.filter(|earlier| is_unchanged(layout, earlier, cell, definition))
+        {
+            return Ok(earlier.1[cell].clone());
+        }
+        let sides = layout.cell_sides(cell);
+        let unformed = UnformedCell::new(layout.site.method.element.as_ref(), definition, &sides)
+            .map_err(|UnsupportedLoad(solution)| {
+            let load = loads.load_behind(cell, solution);
+            Error::input(format!("the element has no particular solution for load {}", load + 1))
                 .at(&loads.origins[load])
-            },
-        )?;
-        unformed.form(kernel).map_err(|cause| {
+        })?;
+        let failed = |cause| {
             Error::new(
                 ErrorKind::Numerical,
-                format!("the cell at {} cannot be formed: {cause}", show_point(polygon.centre())),
+                format!("the cell at {} cannot be formed: {cause}", show_point(definition.origin)),
             )
-        })
+        };
+        unformed.form(kernel).map(Arc::new).map_err(failed)
+    };
+    // One kernel for each thread, since cells differ too much in cost to be dealt out in batches.
+    let kernels: Vec<Mutex<Kernel>> =
+        (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+    let on_own_kernel = |cell| match kernels[rayon::current_thread_index().unwrap_or(0)].try_lock()
+    {
+        Ok(mut kernel) => form(&mut kernel, cell),
+        Err(_) => form(&mut Kernel::default(), cell),
     };
     // Collected first, so that the error reported is the same on any number of threads.
-    let formed: Vec<Result<FormedCell>> =
-        (0..layout.rigidities.len()).into_par_iter().map_init(Kernel::default, form).collect();
+    let formed: Vec<Result<Arc<FormedCell>>> = definitions
+        .par_iter()
+        .enumerate()
+        .with_max_len(1 + definitions.len() / 256)
+        .map(on_own_kernel)
+        .collect();
     formed.into_iter().collect()
 }
 
 pub(super) struct System<'a> {
-    pub(super) cells: &'a [FormedCell],
+    pub(super) cells: &'a [Arc<FormedCell>],
     pub(super) springs: &'a [Spring],
 }
 
 impl System<'_> {
     pub(super) fn load_vector(&self, layout: &Layout, loads: &Loads, case: usize) -> Vec<f64> {
-        let (mut vector, mut forces) = (vec![0.0; layout.unknowns()], Vec::new());
+        let mut vector = vec![0.0; layout.unknowns()];
         for (index, cell) in self.cells.iter().enumerate() {
-            forces.clear();
-            forces.resize(cell.matrices().unknowns(), 0.0);
-            cell.matrices().add_loads(&loads.amplitudes(index, case), &mut forces);
             layout
                 .cell_unknowns(index)
-                .zip(&forces)
+                .zip(cell.loads(&loads.amplitudes(index, case)))
                 .for_each(|(unknown, force)| vector[unknown] += force);
         }
-        for load in &loads.on_edges {
-            let factor = loads.factor(case, load.load);
-            layout
-                .edge_unknowns(load.edge)
-                .zip(&load.forces)
-                .for_each(|(unknown, force)| vector[unknown] += factor * force);
+        for load in &loads.on_frame {
+            load.forces.iter().for_each(|(unknown, force)| {
+                vector[*unknown] += loads.factor(case, load.load) * force
+            });
         }
         vector
     }
@@ -96,14 +127,14 @@ impl Parts for System<'_> {
     #[inline]
     fn stiffness(&self, part: usize, row: usize, column: usize) -> f64 {
         match self.cells.get(part) {
-            Some(cell) => cell.matrices().stiffness(row, column),
+            Some(cell) => cell.stiffness(row, column),
             None => self.springs[part - self.cells.len()].stiffness[(row, column)],
         }
     }
 
     fn forces(&self, part: usize, values: &[f64], forces: &mut [f64]) {
         match self.cells.get(part) {
-            Some(cell) => cell.matrices().forces(values, forces),
+            Some(cell) => cell.forces(values, forces),
             None => forces
                 .iter_mut()
                 .zip(self.springs[part - self.cells.len()].forces(values))

@@ -1,0 +1,172 @@
+//! One solve, on one layout.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use trefftz_assembly::{Analysis, SolverError};
+use trefftz_core::Vec2;
+use trefftz_plate::Regularity;
+
+use super::corners::Corners;
+use super::cuts::place_cuts;
+use super::layout::Layout;
+use super::loads::Loads;
+use super::motions::FreeMotions;
+use super::reactions::{self, SharedCorner};
+use super::supports::Supports;
+use super::system::{self, System};
+use super::{Clock, PlateCase, SolvedPlate, recovery, size};
+use crate::error::{Error, ErrorKind, Result};
+use crate::solution::CaseResults;
+use crate::{Model, memory};
+
+/// An imbalance above the first is reported, and above the second there is no result.
+const IMBALANCE: [f64; 2] = [1e-6, 1e-3];
+
+impl From<SolverError> for Error {
+    fn from(error: SolverError) -> Self {
+        match error {
+            SolverError::TooLarge => Error::new(ErrorKind::TooLarge, error.to_string())
+                .help("use fewer cells or a lower order"),
+            _ => numerical(&error.to_string()),
+        }
+    }
+}
+
+fn numerical(message: &str) -> Error {
+    Error::new(ErrorKind::Numerical, message).help("look for very soft springs, extreme contrasts in stiffness, slivers, or thousands of cells along one span")
+}
+
+/// What all passes share.
+pub(super) struct Problem<'a> {
+    pub(super) model: &'a Model,
+    pub(super) corners: Arc<Corners>,
+    pub(super) shared: Arc<Vec<SharedCorner>>,
+}
+
+pub(super) struct Pass {
+    pub(super) plate: SolvedPlate,
+    pub(super) cases: Vec<CaseResults>,
+    pub(super) unknowns: usize,
+    /// The probes and the stations of cuts.
+    pub(super) watched: Vec<Vec2>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Problem<'_> {
+    /// Cells that are as they were in the `earlier` pass are not formed again.
+    pub(super) fn solve(
+        &self,
+        layout: Layout,
+        earlier: Option<&SolvedPlate>,
+        clock: &mut Clock,
+    ) -> Result<Pass> {
+        let (model, mut warnings) = (self.model, Vec::new());
+        let mut supports = Supports::new(model, &layout)?;
+        let (loads, definitions) = Loads::new(model, &layout, &mut warnings)?;
+        let (probes, cuts) =
+            (recovery::locate_probes(model, &layout)?, place_cuts(model, &layout)?);
+        let free = FreeMotions::find(&layout, &supports, &loads, &mut warnings)?;
+        free.pin(&mut supports.constraints);
+        let reduction = supports.eliminate(model)?;
+        let connectivity = system::connectivity(&layout, &supports);
+        clock.lap("setup");
+
+        let mut analysis = Analysis::new(&connectivity, &reduction)?;
+        let needed =
+            analysis.factor_bytes() as f64 + size::bytes_of_cells(&layout, loads.cases.len());
+        memory::require(needed, || format!("{} unknowns", reduction.free_unknowns()))?;
+        clock.lap("ordering");
+        let cells = system::form_cells(
+            &layout,
+            &definitions,
+            &loads,
+            earlier.map(|plate| (&plate.layout, plate.cells.as_slice())),
+        )?;
+        drop(definitions);
+        clock.lap("elements");
+        let system = System { cells: &cells, springs: &supports.springs };
+        analysis.assemble(&system);
+        let forces: Vec<Vec<f64>> = (0..loads.cases.len())
+            .into_par_iter()
+            .map(|case| system.load_vector(&layout, &loads, case))
+            .collect();
+        if !forces.iter().flatten().all(|force| force.is_finite()) {
+            return Err(system::out_of_range());
+        }
+        clock.lap("assembly");
+        let factor = analysis.factorise()?;
+        clock.lap("factorisation");
+        let solved = factor.solve(&system, &forces)?;
+        drop(factor);
+        drop(analysis);
+        clock.lap("solution");
+
+        let plate = SolvedPlate {
+            layout,
+            cells,
+            loads,
+            corners: self.corners.clone(),
+            shared: self.shared.clone(),
+        };
+        let mut cases = Vec::new();
+        for (index, solved) in solved.into_iter().enumerate() {
+            let name = plate.loads.cases[index].name.clone();
+            let mut state = PlateCase {
+                index,
+                values: solved.values,
+                singular: Vec::new(),
+                energy: 0.0,
+                errors: Vec::new(),
+            };
+            let balance = reactions::balance(
+                &plate,
+                &state,
+                &supports,
+                &reduction.multipliers(&solved.reactions),
+            );
+            state.singular =
+                plate.singular_points(index, &balance.point_supports, &mut warnings)?;
+            state.energy = plate.strain_energy(&state, &supports.springs);
+            if !(balance.error.is_finite() && state.energy.is_finite()) {
+                return Err(system::out_of_range());
+            }
+            let imbalance = format!(
+                "in case `{name}`, reactions and loads differ by {:.1e} of their size",
+                balance.error
+            );
+            if balance.error > IMBALANCE[1] {
+                return Err(numerical(&imbalance));
+            }
+            warnings.extend((balance.error > IMBALANCE[0]).then_some(imbalance));
+            free.remove_mean(&plate, &mut state);
+            cases.push(CaseResults {
+                name,
+                is_combination: plate.loads.cases[index].is_combination,
+                probes: probes
+                    .iter()
+                    .map(|probe| (probe.name.clone(), plate.probe(&state, probe, &mut warnings)))
+                    .collect(),
+                cuts: cuts
+                    .iter()
+                    .map(|cut| (cut.name.clone(), plate.resultants(&state, cut, &mut warnings)))
+                    .collect(),
+                reactions: balance.reactions,
+                strain_energy: state
+                    .singular
+                    .iter()
+                    .all(|singular| singular.regularity > Regularity::Nothing)
+                    .then_some(state.energy),
+                equilibrium_error: balance.error,
+                error_estimate: None,
+                state,
+            });
+        }
+        let spots = probes
+            .iter()
+            .chain(cuts.iter().flat_map(|cut| &cut.stations).map(|station| &station.0));
+        let watched = spots.filter(|spot| !spot.cells.is_empty()).map(|spot| spot.point).collect();
+        clock.lap("results");
+        Ok(Pass { plate, cases, unknowns: reduction.free_unknowns(), watched, warnings })
+    }
+}
