@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 use trefftz::{
-    Case, Column, Contour, DropPanel, Field, Load, Material, Model, Outline, Physics, Section,
+    Case, Column, Contour, Cut, DropPanel, Field, Load, Material, Model, Outline, Physics, Section,
     Selection, Solution, Support,
 };
 
@@ -146,12 +146,16 @@ fn plan(seed: u64) -> (Model, f64) {
             floor.taken.push((ends, 0.0));
         }
     }
+    let mut first_column = String::new();
     for index in 0..random.u8(4..13) {
         // One column in four is close to an edge, a wall or another column.
         let radius = between(random, 0.15, 0.35);
         let room = if random.u8(..4) == 0 { 1.1 * radius..3.0 * radius } else { 1.2..99.0 };
         let Some(at) = floor.find(random, room) else { continue };
         let name = format!("c{index}");
+        if first_column.is_empty() {
+            first_column.clone_from(&name);
+        }
         let mut column = if random.u8(..8) == 0 {
             Column::rectangular(name, at, [1.6 * radius, 1.2 * radius]).angle(90.0 * random.f64())
         } else {
@@ -178,15 +182,20 @@ fn plan(seed: u64) -> (Model, f64) {
             .into_iter()
             .for_each(|at| _ = model.probe(format!("p{index}"), at));
     }
+    if seed % 4 == 3 {
+        model.cut(Cut::perimeter("punching", &first_column, 0.43).stations(12));
+    }
     (model, total)
 }
 
-/// Deflections, moments, shears, reaction forces and reaction moments.
-fn kinds(case: Case<'_>) -> [Vec<f64>; 5] {
+/// Deflections, moments, shears, reaction forces, reaction moments and the perimeter's shear.
+fn kinds(case: Case<'_>) -> [Vec<f64>; 6] {
+    let cut = case.cut("punching").ok();
     let of_probes = |fields: &[Field]| {
         (0..4)
             .filter_map(|index| case.probe(&format!("p{index}")).ok())
-            .flat_map(|probe| fields.iter().map(move |&field| probe.get(field).unwrap()))
+            .chain(cut.iter().flat_map(|cut| &cut.stations).map(|station| station.fields.clone()))
+            .flat_map(|probe| fields.iter().filter_map(move |&field| probe.get(field)))
             .collect()
     };
     [
@@ -195,6 +204,7 @@ fn kinds(case: Case<'_>) -> [Vec<f64>; 5] {
         of_probes(&[Field::Qx, Field::Qy]),
         case.reactions().map(|(_, reaction)| reaction.force()[2]).collect(),
         case.reactions().flat_map(|(_, reaction)| reaction.moment()).collect(),
+        cut.and_then(|cut| cut.shear).into_iter().collect(),
     ]
 }
 

@@ -216,7 +216,7 @@ fn a_tolerance_out_of_reach_is_reported() {
 }
 
 #[test]
-fn the_example_floor_is_meshed_alike_every_time_and_keeps_its_area() {
+fn the_example_floor_is_meshed_alike_every_time_and_carries_its_load() {
     let model = Model::read(in_project("examples/floor.toml")).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let [first, second] = ["a.vtu", "b.vtu"].map(|name| {
@@ -226,7 +226,11 @@ fn the_example_floor_is_meshed_alike_every_time_and_keeps_its_area() {
     assert!(first == second);
     let angle = 4.0 * 0.25_f64.atan();
     let balcony = 0.5 * (3.5 / (0.5 * angle).sin()).powi(2) * (angle - angle.sin());
-    assert_relative(model.mesh().unwrap().measure(), 490.0 + balcony - 20.0 - 0.16 * PI, 1e-10);
+    let area = 490.0 + balcony - 20.0 - 0.16 * PI;
+    assert_relative(model.mesh().unwrap().measure(), area, 1e-10);
+    let solution = converged(&model);
+    let reactions = solution.case("live").unwrap().reactions();
+    assert_relative(reactions.map(|own| own.1.force()[2]).sum(), -3e3 * area - 4.5e3 * 16.0, 1e-8);
 }
 
 #[test]

@@ -89,3 +89,18 @@ fn a_result_that_cannot_be_written_exits_1_and_is_still_printed() {
     let (status, out, errors) = run(folder.path(), "solve model.toml -o taken.vtu");
     assert!(status == 1 && out.contains("centre") && errors.contains("cannot write"), "{errors}");
 }
+
+#[test]
+fn a_missed_tolerance_exits_3_and_still_writes_the_table() {
+    let folder = tempfile::tempdir().unwrap();
+    let (status, out, errors) =
+        run(folder.path(), "solve model.toml -o table.csv --json --set solver.tolerance=1e-15");
+    assert!(status == 3 && errors.contains("was not reached"), "{errors}");
+    let summary: Value = serde_json::from_str(&out).unwrap();
+    assert!(summary["cases"]["default"]["error_estimate"].as_f64().unwrap() > 1e-15);
+    let table = std::fs::read_to_string(folder.path().join("table.csv")).unwrap();
+    let rows: Vec<Vec<&str>> = table.lines().map(|row| row.split(',').collect()).collect();
+    let entry = |name: &str| rows[1][rows[0].iter().position(|own| *own == name).unwrap()];
+    assert_eq!((rows.len(), entry("name"), entry("s")), (2, "centre", ""));
+    assert!((entry("w").parse::<f64>().unwrap() - 0.00126532).abs() < 1e-8);
+}

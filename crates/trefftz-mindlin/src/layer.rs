@@ -87,38 +87,60 @@ impl LayerFunctions {
         [0.0, -slope.re, slope.im, moment.im, -moment.im, moment.re, shear.im, shear.re]
     }
 
-    /// χ = Iₙ(kr) cos nθ and sin nθ, each scaled to begin with (r / radius)ⁿ.
+    /// What is left to take from the state of χ = Re a ζⁿ gₙ, once Re a ζⁿ is left out of its
+    /// derivatives. `lower` is a ζⁿ⁻¹, with ζ = z / radius.
+    ///
+    /// In a cell much smaller than the thickness, that solution is the polynomial one of
+    /// v₀ = Re i a ζⁿ plus that of v₁ = S r² v₀ / 4D(n + 1), but for a part of (k radius)².
+    fn polynomial_part(&self, n: usize, zeta: Complex64, lower: Complex64) -> [f64; 8] {
+        let Rigidity { bending, poisson, shear_flexibility } = self.rigidity;
+        let (count, lower) = (n as f64, Complex64::I * lower);
+        let (harmonic, z) = (lower * zeta, zeta * self.radius);
+        if n + 2 > self.degree {
+            // The polynomials have no v₁ of this degree.
+            let shear = bending / shear_flexibility * count / self.radius * lower;
+            return [harmonic.re, 0.0, 0.0, 0.0, 0.0, 0.0, shear.re, -shear.im];
+        }
+        let factor = 0.25 / shear_flexibility;
+        let slope = factor * z.conj() * (harmonic + harmonic.conj() / (count + 1.0));
+        let mean = -2.0 * bending * (1.0 + poisson) * factor * harmonic.re;
+        let deviator = -bending * (1.0 - poisson) * factor * count * zeta.conj() * lower;
+        let deflection = factor / (count + 1.0) * z.norm_sqr() * harmonic.re;
+        let [mx, my] = [mean + deviator.re, mean - deviator.re];
+        [deflection, -slope.im, -slope.re, mx, my, -deviator.im, 0.0, 0.0]
+    }
+
+    /// χ = Iₙ(kr) cos nθ and sin nθ, each scaled to begin with (r / radius)ⁿ, less their polynomial parts.
     fn bessel(&self, k: f64, points: &[Point], table: &mut Table<'_>) {
         let (highest, half) = (self.degree + 2, 0.5 * k * self.radius);
-        let (mut series, mut values) = (vec![0.0; highest + 2], vec![Complex64::ZERO; highest + 1]);
+        let (mut tails, mut powers) = (vec![0.0; highest + 2], vec![Complex64::ONE; highest + 1]);
         for (index, &[x, y, _]) in points.iter().enumerate() {
             let zeta = Complex64::new(x, y) / self.radius;
-            // gₙ = Σ sᵐ n! / m! (n + m)! has positive terms, and its downward recurrence is stable.
+            // gₙ = Σ sᵐ n! / m! (n + m)! = 1 + tail has positive terms, and its downward recurrence is stable.
             let s = half * half * zeta.norm_sqr();
             for n in [highest, highest + 1] {
                 let terms = (1..).scan(1.0, |term, m| {
                     *term *= s / (m * (n + m)) as f64;
-                    (*term > 1e-17).then_some(*term)
+                    (*term > 1e-19 * s).then_some(*term)
                 });
-                series[n] = 1.0 + terms.sum::<f64>();
+                tails[n] = terms.sum();
             }
-            (1..=highest)
-                .rev()
-                .for_each(|n| series[n - 1] = series[n] + s * series[n + 1] / (n * (n + 1)) as f64);
-            let mut power = Complex64::ONE;
-            for (value, g) in values.iter_mut().zip(&series) {
-                (*value, power) = (power * g, power * zeta);
+            for n in (1..=highest).rev() {
+                tails[n - 1] = tails[n] + s * (1.0 + tails[n + 1]) / (n * (n + 1)) as f64;
             }
+            (1..=highest).for_each(|n| powers[n] = powers[n - 1] * zeta);
+            let (whole, tail) =
+                (|n: usize| powers[n] * (1.0 + tails[n]), |n: usize| powers[n] * tails[n]);
             // eₙ = Iₙ exp(inθ) has ∂eₙ/∂z = (k/2) eₙ₋₁ and ∂eₙ/∂z̄ = (k/2) eₙ₊₁, and e₋ₙ is its conjugate.
             for n in 0..=self.degree {
                 let (first, second) = (half / (n + 1) as f64, half / (n + 2) as f64);
-                let above = [first * values[n + 1], first * second * values[n + 2]];
+                let above = [first * whole(n + 1), first * second * whole(n + 2)];
                 let below = match n {
                     0 => above.map(|value| value.conj()),
-                    1 => [values[0] / half, values[1].conj()],
+                    1 => [tail(0) / half, whole(1).conj()],
                     _ => [
-                        n as f64 / half * values[n - 1],
-                        (n * (n - 1)) as f64 / (half * half) * values[n - 2],
+                        n as f64 / half * tail(n - 1),
+                        (n * (n - 1)) as f64 / (half * half) * tail(n - 2),
                     ],
                 };
                 for (phase, function) in [Complex64::ONE, -Complex64::I]
@@ -128,11 +150,12 @@ impl LayerFunctions {
                 {
                     let [slope, deviator] =
                         [0, 1].map(|order| phase * below[order] + (phase * above[order]).conj());
-                    table.set(
-                        function,
-                        index,
-                        &self.state(0.5 * k * slope, 0.5 * k * k * deviator),
-                    );
+                    let mut state = self.state(0.5 * k * slope, 0.5 * k * k * deviator);
+                    if n > 0 {
+                        let part = self.polynomial_part(n, zeta, phase * powers[n - 1]);
+                        state.iter_mut().zip(part).for_each(|(value, part)| *value -= part);
+                    }
+                    table.set(function, index, &state);
                 }
             }
         }

@@ -24,19 +24,20 @@ fn every_thickness_conforms() {
     }
 }
 
-/// From order 7 on, layers on all sides repeat each other, and which are dropped depends on the axes.
+/// Thin cells have one edge of the plate. With one on every side, some functions repeat others, and
+/// which are dropped depends on the order of the sides.
 #[test]
 fn the_p_element_conforms_with_its_layers() {
-    for thickness in [1.0_f64, 0.3, 0.03] {
-        for order in 3..=6 {
+    for (thickness, highest) in [(30.0_f64, 10), (1.0, 12), (0.3, 12), (0.03, 12)] {
+        for order in [3, 4, 5, 6, 9, highest] {
             let subject = PlateSubject {
                 element: &Mindlin,
                 frame: &|_| Box::new(MindlinSide::new(order).unwrap()),
                 rigidity: thick_rigidity(12.0 / thickness.powi(3), 0.3, thickness),
                 adjust: &|cell| {
-                    let edges: Vec<_> =
-                        cell.polygon.sides().iter().map(|&side| (side, order)).collect();
-                    cell.layers = choose_layers(&cell.polygon, cell.rigidity, &edges);
+                    let sides = cell.polygon.sides().iter();
+                    let longest = sides.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap();
+                    cell.layers = choose_layers(&cell.polygon, cell.rigidity, &[(*longest, order)]);
                 },
                 has_patch_fields: true,
                 shapes: Shapes { corners: 3..=6, irregular: false, curved: false },

@@ -285,6 +285,17 @@ impl FormedCell {
             .to_vec()
     }
 
+    /// The loads' particular solutions alone. Those of uniform loads hold beyond the cell too.
+    pub fn particular_states(
+        &self,
+        amplitudes: &[f64],
+        points: impl IntoIterator<Item = Vec2>,
+    ) -> Vec<[f64; 8]> {
+        let points: Vec<Point> = points.into_iter().map(in_space).collect();
+        let sets = self.particular.iter().map(AsRef::as_ref);
+        combine(sets, amplitudes, PlateTheory.quantities(), &points).as_chunks().0.to_vec()
+    }
+
     /// Adds what the traces of loads contribute to the frame on one side, at values of the polygon's ξ.
     pub fn add_traces(
         &self,
@@ -324,23 +335,12 @@ impl FormedCell {
             .unwrap_or(0);
         let of_load = |(load, amplitude): (&CellLoad, &f64)| {
             let amplitude = *amplitude;
-            self.definition
-                .forces(load, degree)
-                .into_iter()
-                .map(move |(point, force)| (in_space(point), amplitude * force))
+            let forces = self.definition.forces(load, degree).into_iter();
+            forces.map(move |(point, force)| (point, amplitude * force))
         };
-        let (points, forces): (Vec<Point>, Vec<f64>) = loads.flat_map(of_load).unzip();
-        let states = combine(
-            self.particular.iter().map(AsRef::as_ref),
-            amplitudes,
-            PlateTheory.quantities(),
-            &points,
-        );
-        let own_work = forces
-            .iter()
-            .zip(states.as_chunks::<8>().0)
-            .map(|(force, state)| force * state[0])
-            .sum();
+        let (points, forces): (Vec<Vec2>, Vec<f64>) = loads.flat_map(of_load).unzip();
+        let states = self.particular_states(amplitudes, points);
+        let own_work = forces.iter().zip(states).map(|(force, state)| force * state[0]).sum();
         self.matrices.strain_energy(&self.extended(unknowns, amplitudes), amplitudes, own_work)
     }
 }

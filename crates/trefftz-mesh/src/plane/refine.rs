@@ -169,6 +169,15 @@ impl Refinement {
         self.cut(cell, from, to)
     }
 
+    /// Makes the newest edge take after that side of the cells beside it whose old edge ranks highest.
+    pub fn take_after_best(&mut self, ranks: &[usize]) {
+        let newest = self.edges.len() - 1;
+        let sides =
+            self.edges[newest].cells.into_iter().flatten().flat_map(|cell| &self.cells[cell]);
+        let best = sides.map(|side| self.parents[side.0]).max_by_key(|&parent| ranks[parent]);
+        self.parents[newest] = best.unwrap_or(self.parents[newest]);
+    }
+
     /// Turns a convex cell into a ring of cells around a smaller, rounder one that is centred on
     /// the disc and keeps the cell's number. Does nothing if the disc leaves no room.
     pub fn shrink(&mut self, cell: usize, disc: &Disc) {

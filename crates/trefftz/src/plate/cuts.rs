@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::Matrix2;
+use rayon::prelude::*;
 use trefftz_core::{Side, Vec2};
 use trefftz_mesh::{Location, Piece, show_point};
 use trefftz_plate::{Regularity, crossings};
@@ -30,6 +31,14 @@ pub(super) struct PlacedCut {
     stretches: Vec<Stretch>,
     /// Each with its distance along the cut and its unit normal.
     pub(super) stations: Vec<(Spot, f64, Vec2)>,
+}
+
+impl PlacedCut {
+    /// Where it passes from one cell to another, or ends.
+    pub(super) fn crossings(&self) -> impl Iterator<Item = Vec2> + '_ {
+        let runs = self.stretches.chunk_by(|a, b| a.cells == b.cells);
+        runs.flat_map(|run| [run[0].curve.start(), run[run.len() - 1].curve.end()])
+    }
 }
 
 fn path(cut: &Cut, layout: &Layout) -> Result<Vec<Side>> {
@@ -254,7 +263,7 @@ impl SolvedPlate {
             shear: (regularity == Regularity::Everything).then_some(sums[0]),
             bending: (regularity >= Regularity::Moments).then_some(sums[1]),
             twisting: (regularity >= Regularity::Moments).then_some(sums[2]),
-            stations: cut.stations.iter().map(station).collect(),
+            stations: cut.stations.par_iter().map(station).collect(),
         }
     }
 }

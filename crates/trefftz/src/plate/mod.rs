@@ -17,6 +17,7 @@ mod sample;
 mod select;
 mod site;
 mod size;
+mod smooth;
 mod supports;
 mod system;
 
@@ -38,6 +39,10 @@ struct Clock {
 }
 
 impl Clock {
+    fn new() -> Self {
+        Self { last: Instant::now(), phases: Vec::new() }
+    }
+
     fn lap(&mut self, phase: &'static str) {
         let started = std::mem::replace(&mut self.last, Instant::now());
         match self.phases.iter_mut().find(|known| known.0 == phase) {
@@ -56,7 +61,7 @@ pub(crate) fn mesh_of(model: &Model) -> Result<Mesh> {
 }
 
 pub(crate) fn solve(model: &Model) -> Result<Solution> {
-    let mut clock = Clock { last: Instant::now(), phases: Vec::new() };
+    let mut clock = Clock::new();
     let mut warnings = model.warnings.clone();
     let site = Arc::new(Site::new(model, &mut warnings)?);
     let corners = Corners::new(&site, &mut warnings);

@@ -13,6 +13,7 @@ use super::layout::Layout;
 use super::loads::Loads;
 use super::motions::FreeMotions;
 use super::reactions::{self, SharedCorner};
+use super::recovery::Spot;
 use super::supports::Supports;
 use super::system::{self, System};
 use super::{Clock, PlateCase, SolvedPlate, recovery, size};
@@ -44,12 +45,22 @@ pub(super) struct Problem<'a> {
     pub(super) shared: Arc<Vec<SharedCorner>>,
 }
 
+/// How a point enters the reported values.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    /// A probe or station, from the fields of its elements.
+    Direct,
+    /// The same, from a ring of this radius.
+    Ring(f64),
+    /// A cut leaves a cell there.
+    Crossing,
+}
+
 pub(super) struct Pass {
     pub(super) plate: SolvedPlate,
     pub(super) cases: Vec<CaseResults>,
     pub(super) unknowns: usize,
-    /// The probes and the stations of cuts.
-    pub(super) watched: Vec<Vec2>,
+    pub(super) watched: Vec<(Vec2, Reading)>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -165,8 +176,46 @@ impl Problem<'_> {
         let spots = probes
             .iter()
             .chain(cuts.iter().flat_map(|cut| &cut.stations).map(|station| &station.0));
-        let watched = spots.filter(|spot| !spot.cells.is_empty()).map(|spot| spot.point).collect();
+        let reading = |spot: &Spot| {
+            (
+                spot.point,
+                spot.ring.as_ref().map_or(Reading::Direct, |ring| Reading::Ring(ring.radius)),
+            )
+        };
+        let crossings =
+            cuts.iter().flat_map(|cut| cut.crossings()).map(|at| (at, Reading::Crossing));
+        let watched =
+            spots.filter(|spot| !spot.cells.is_empty()).map(reading).chain(crossings).collect();
         clock.lap("results");
         Ok(Pass { plate, cases, unknowns: reduction.free_unknowns(), watched, warnings })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::site::Site;
+    use super::*;
+    use crate::{GridShape, Load, Material, Mesh, Physics, Section, Support};
+
+    #[test]
+    fn only_the_cells_beside_a_changed_side_are_formed_again() {
+        let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+        let mesh = Mesh::grid(corners, [3, 3], GridShape::Quad).unwrap();
+        let mut model = Model::new(Physics::Kirchhoff, mesh);
+        model.section(Section::new(Material::isotropic(1.0, 0.3), 1.0));
+        model.support(Support::clamped("boundary")).load(Load::pressure(1.0));
+        let site = Arc::new(Site::new(&model, &mut Vec::new()).unwrap());
+        let corners = Arc::new(Corners::new(&site, &mut Vec::new()));
+        let problem = Problem { model: &model, corners, shared: Arc::default() };
+        let solve = |orders: &[usize], earlier| {
+            let layout = Layout::new(&site, site.tiling.clone(), orders);
+            problem.solve(layout, earlier, &mut Clock::new()).unwrap().plate
+        };
+        let mut orders = vec![4; site.held.len()];
+        let first = solve(&orders, None);
+        orders[site.tiling.cells()[4][0].0] = 5;
+        let second = solve(&orders, Some(&first));
+        let kept = first.cells.iter().zip(&second.cells).filter(|(a, b)| Arc::ptr_eq(a, b));
+        assert_eq!(kept.count(), 7);
     }
 }

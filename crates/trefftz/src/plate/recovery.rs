@@ -12,6 +12,7 @@ use super::layout::{Layout, node_unknowns};
 use super::loads::Loads;
 use super::reactions::SharedCorner;
 use super::select::on_a_cut;
+use super::smooth::Ring;
 use super::supports::Spring;
 use crate::error::{Error, Result};
 use crate::model::{Position, Selection};
@@ -102,6 +103,7 @@ pub(super) struct Spot {
     pub(super) cells: Vec<usize>,
     /// The column that it is in or on the face of.
     column: Option<usize>,
+    pub(super) ring: Option<Ring>,
 }
 
 impl Spot {
@@ -145,7 +147,8 @@ impl Spot {
             column = insert.column.filter(|_| depth >= -layout.tiling.tolerance());
         }
         cells.retain(|&cell| !layout.is_rigid(cell));
-        Ok(Self { name, point, place, cells, column })
+        let ring = Ring::around(layout, point, &cells);
+        Ok(Self { name, point, place, cells, column, ring })
     }
 }
 
@@ -270,7 +273,7 @@ impl SolvedPlate {
         self.singular(case).filter(here).min_by_key(|singular| singular.regularity)
     }
 
-    pub(super) fn fields(&self, case: &PlateCase, spot: &Spot) -> Fields {
+    fn of_elements(&self, case: &PlateCase, spot: &Spot) -> [f64; 8] {
         let mut state = [0.0; 8];
         for &cell in &spot.cells {
             // At a step of a drop, both sides count.
@@ -318,6 +321,14 @@ impl SolvedPlate {
             }
             (_, Location::Cell(_)) => {}
         }
+        state
+    }
+
+    pub(super) fn fields(&self, case: &PlateCase, spot: &Spot) -> Fields {
+        let state = match &spot.ring {
+            Some(ring) => self.within(case, (spot.cells[0], spot.point), ring),
+            None => self.of_elements(case, spot),
+        };
         let most =
             if spot.cells.is_empty() { Regularity::Displacements } else { Regularity::Everything };
         let regularity =

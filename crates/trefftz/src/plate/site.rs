@@ -11,6 +11,7 @@ use super::method::Method;
 use super::plan::{self, Planned, drop_regions};
 use super::prescribed::Prescribed;
 use super::select::Selector;
+use super::smooth::Features;
 use super::{size, system};
 use crate::error::{Error, Result};
 use crate::model::{Accuracy, Column, DropForm, Material, Restraint, Shape, Support, Target};
@@ -89,6 +90,7 @@ pub(super) struct Site {
     pub(super) reaction_names: Vec<String>,
     /// For each edge.
     pub(super) held: Vec<Held>,
+    pub(super) features: Option<Features>,
 }
 
 impl Site {
@@ -112,6 +114,7 @@ impl Site {
             inserts: Vec::new(),
             supports: Vec::new(),
             reaction_names: Vec::new(),
+            features: None,
         };
         site.makes = site.sections(model)?;
         site.add_columns_and_holes(model, &planned)?;
@@ -122,6 +125,7 @@ impl Site {
             site.tiling.restore_circles();
         }
         site.round_facets(model, warnings);
+        site.features = Features::of(model, &site);
         Ok(site)
     }
 

@@ -29,6 +29,9 @@ const NEAR: f64 = 0.25;
 /// The size of a point's own cell, relative to those that it is cut from.
 const FOCUS: f64 = 0.45;
 
+/// In a cell narrower than this share of the plate, round-off in the shears undoes the gain.
+const SMALLEST_FOCUSED: f64 = 4e-3;
+
 const MOST_SIDES_AROUND_A_DISC: usize = 8;
 
 /// A layout on its way to a richer one.
@@ -99,7 +102,10 @@ impl<'a> Enrichment<'a> {
             let new = attempts
                 .into_iter()
                 .find_map(|(from, avoid)| self.refinement.split_cell(cell, from, avoid));
-            self.split.extend(new);
+            if let Some(new) = new {
+                self.refinement.take_after_best(&self.orders);
+                self.split.insert(new);
+            }
         }
     }
 
@@ -175,6 +181,7 @@ impl<'a> Enrichment<'a> {
             self.focused.iter().any(|disc| (disc.centre - point).norm() < 1.5 * disc.radius)
                 || self.refinement.edges()[edge].curve != side.curve;
         if is_taken
+            || width < SMALLEST_FOCUSED * tiling.size()
             || distance > NEAR * width
             || self.refinement.edges()[edge].cells == [None; 2]
             || cells.iter().any(|&cell| layout.insert(cell).is_some() && distance > 0.02 * width)

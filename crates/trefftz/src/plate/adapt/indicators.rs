@@ -8,7 +8,11 @@ use trefftz_plate::Regularity;
 
 use super::reported::{Kind, Reported};
 use super::residuals::{Residual, residuals};
-use crate::plate::pass::Pass;
+use crate::plate::layout::Layout;
+use crate::plate::pass::{Pass, Reading};
+
+/// What a ring feels of an error, over the square of its wavelength in radii.
+const RING: f64 = 0.5;
 
 /// A vertex at which the solution is not smooth.
 #[derive(Clone, Copy)]
@@ -38,10 +42,55 @@ fn decay(side: &Side, point: Vec2) -> f64 {
     major + (major * major - 1.0).sqrt()
 }
 
-/// How much shorter than on average the wiggles are near a point: up to `order` times at the side's ends.
-fn crowding(side: &Side, point: Vec2, order: usize) -> f64 {
-    let distances = (point - side.start()).norm() * (point - side.end()).norm();
-    (0.5 * side.length() / distances.sqrt()).clamp(1.0, order as f64)
+/// How much shorter than on average the wiggles are near a point: up to the order at the cell's corners.
+fn crowding(layout: &Layout, edge: usize, point: Vec2) -> f64 {
+    let (tiling, side) = (&layout.tiling, &layout.tiling.edges()[edge]);
+    let to_corner = |vertex: usize| {
+        let direction = |edge: usize| tiling.edges()[edge].direction_from(vertex);
+        let is_straight = side.is_boundary()
+            && matches!(*tiling.edges_at(vertex), [a, b] if direction(a).dot(&direction(b)) < -0.99);
+        (layout.nodes[vertex] - point).norm() + if is_straight { side.curve.length() } else { 0.0 }
+    };
+    let distances = to_corner(side.vertices[0]) * to_corner(side.vertices[1]);
+    (0.5 * side.curve.length() / distances.sqrt()).clamp(1.0, layout.order(edge) as f64)
+}
+
+/// The errors that a unit error in the moments along an edge causes at a point, the one in the deflection last.
+fn effects(layout: &Layout, edge: usize, (point, reading): (Vec2, Reading)) -> [(Kind, f64); 4] {
+    let (side, order) = (&layout.tiling.edges()[edge], layout.order(edge));
+    let beside = || side.cells.into_iter().flatten().map(|cell| layout.make(cell).rigidity);
+    let bending = beside().map(|section| section.bending).fold(f64::MAX, f64::min);
+    let flexibility = beside().map(|section| section.shear_flexibility).fold(f64::MAX, f64::min);
+    // Waves shorter than the thickness are shear, not bending.
+    let arm = |wavelength: f64| wavelength.hypot(flexibility.sqrt());
+    let (wavelength, crowding) =
+        (side.curve.length() / order as f64, crowding(layout, edge, point));
+    let (mut moment, mut length, mut nearest) = (crowding, wavelength / crowding, point);
+    if let Reading::Ring(radius) = reading {
+        // The ring feels an error in slope, over about one wavelength of its rim.
+        moment = moment.min(RING * (wavelength / radius).powi(2));
+        length = length.max(radius / 3.0);
+        let towards = side.curve.point(side.curve.nearest(point).0) - point;
+        nearest += towards.cap_magnitude(radius);
+    }
+    let rotation = wavelength / bending;
+    let factors = match reading {
+        Reading::Crossing => [
+            (Kind::CutShear, moment),
+            (Kind::CutMoment, wavelength),
+            (Kind::CutMoment, 0.0),
+            (Kind::Deflection, 0.0),
+        ],
+        _ => [
+            (Kind::Shear, moment / arm(length)),
+            (Kind::Moment, moment),
+            (Kind::Rotation, rotation * moment.min(1.0)),
+            (Kind::Deflection, rotation * arm(wavelength) * moment.min(1.0)),
+        ],
+    };
+    // The highest modes are Legendre polynomials of two degrees less, integrated.
+    let left = decay(&side.curve, nearest).powi(2 - order as i32);
+    factors.map(|(kind, factor)| (kind, left * factor))
 }
 
 impl Indicators {
@@ -84,58 +133,32 @@ impl Indicators {
 
     fn add_local(&mut self, pass: &Pass, reported: &Reported, residuals: &[Residual]) {
         let (layout, tiling) = (&pass.plate.layout, &pass.plate.layout.tiling);
-        // The errors in shear, moment, rotation and deflection along an edge.
-        let errors = |edge: usize| {
-            let wavelength = tiling.edges()[edge].curve.length() / layout.order(edge) as f64;
-            let beside = || {
-                let cells = tiling.edges()[edge].cells.into_iter().flatten();
-                cells.map(|cell| layout.make(cell).rigidity)
-            };
-            let bending = beside().map(|section| section.bending).fold(f64::MAX, f64::min);
-            let flexibility =
-                beside().map(|section| section.shear_flexibility).fold(f64::MAX, f64::min);
-            // Waves shorter than the thickness are shear, not bending.
-            let arm = wavelength.hypot(flexibility.sqrt());
-            [arm.recip(), 1.0, wavelength / bending, wavelength * arm / bending]
-                .map(|factor| factor * residuals[edge].moment)
-        };
-        for (index, &point) in pass.watched.iter().enumerate() {
+        for (index, &(point, reading)) in pass.watched.iter().enumerate() {
             let own = tiling.cells_near([point; 2], tiling.tolerance());
-            let reach = own
-                .iter()
-                .map(|&cell| pass.plate.cells[cell].definition().polygon.diameter())
-                .fold(0.0, f64::max);
-            for &(edge, _) in tiling
-                .cells_near([point; 2], reach)
+            let diameter = |&cell: &usize| pass.plate.cells[cell].definition().polygon.diameter();
+            let reach = own.iter().map(diameter).fold(0.0, f64::max);
+            // A probe on a singular point reports no value that its cells cannot give.
+            let is_on_tip = |vertex: usize| {
+                self.tips.get(&vertex).is_some_and(|tip| tip.exponent < 2.0)
+                    && (layout.nodes[vertex] - point).norm() <= tiling.tolerance()
+            };
+            let skipped = if own.iter().flat_map(|&cell| tiling.corners(cell)).any(is_on_tip) {
+                3
+            } else {
+                0
+            };
+            let near = tiling.cells_near([point; 2], reach);
+            let mut edges: Vec<usize> = near
                 .into_iter()
                 .flat_map(|cell| &tiling.cells()[cell])
-            {
-                let relative = errors(edge)
-                    .into_iter()
-                    .zip([Kind::Shear, Kind::Moment, Kind::Rotation, Kind::Deflection])
-                    .map(|(error, kind)| error / reported.scale(kind));
-                let curve = &tiling.edges()[edge].curve;
-                // A probe on a singular point reports no value that its cells cannot give.
-                let is_on_tip = |vertex: &usize| {
-                    self.tips.get(vertex).is_some_and(|tip| tip.exponent < 2.0)
-                        && (layout.nodes[*vertex] - point).norm() <= tiling.tolerance()
-                };
-                let skipped = if own
-                    .iter()
-                    .flat_map(|&cell| tiling.corners(cell))
-                    .any(|vertex| is_on_tip(&vertex))
-                {
-                    3
-                } else {
-                    0
-                };
-                let order = layout.order(edge);
-                let sharpened = relative
-                    .zip([2, 1, 0, 0])
-                    .map(|(error, power)| error * crowding(curve, point, order).powi(power));
-                // The highest modes are Legendre polynomials of two degrees less, integrated.
-                let effect = sharpened.skip(skipped).fold(0.0, f64::max)
-                    / decay(curve, point).powi(order as i32 - 2);
+                .map(|side| side.0)
+                .collect();
+            edges.sort_unstable();
+            edges.dedup();
+            for edge in edges {
+                let relative = |(kind, factor): (Kind, f64)| factor / reported.scale(kind);
+                let factors = effects(layout, edge, (point, reading)).into_iter().skip(skipped);
+                let effect = residuals[edge].moment * factors.map(relative).fold(0.0, f64::max);
                 self.local[edge] = self.local[edge].max(effect);
                 self.at_points[index] = self.at_points[index].max(effect);
             }

@@ -8,7 +8,7 @@ use super::indicators::Indicators;
 use super::reported::Reported;
 use super::start::{focus, too_curved};
 use crate::plate::layout::Layout;
-use crate::plate::pass::{Pass, Problem};
+use crate::plate::pass::{Pass, Problem, Reading};
 
 /// The factor by which one order lowers an edge's direct effect on the values near it.
 const LOCAL_GAIN_PER_ORDER: f64 = 3.0;
@@ -71,7 +71,13 @@ impl Judged {
             .filter(|load| load.is_force && matches!(load.place, Location::Cell(_)));
         let mut enrichment = Enrichment::new(
             layout,
-            loads.map(|load| load.point).chain(self.pass.watched.iter().copied()),
+            loads.map(|load| load.point).chain(
+                self.pass
+                    .watched
+                    .iter()
+                    .filter(|point| point.1 == Reading::Direct)
+                    .map(|point| point.0),
+            ),
         );
         let mut layers = Vec::new();
         for (&vertex, tip) in tips {
@@ -111,13 +117,9 @@ impl Judged {
                 wanted[edge]
             };
         }
-        for (&point, _) in self
-            .pass
-            .watched
-            .iter()
-            .zip(at_points)
-            .filter(|entry| *entry.1 > LOCAL_GAIN_PER_ORDER * local_target)
-        {
+        for (&(point, _), _) in self.pass.watched.iter().zip(at_points).filter(|entry| {
+            entry.0.1 == Reading::Direct && *entry.1 > LOCAL_GAIN_PER_ORDER * local_target
+        }) {
             focus(problem, (layout, &plate.loads), point, &mut enrichment);
         }
         let length = |edge: usize| tiling.edges()[edge].curve.length();

@@ -30,8 +30,8 @@ const PATIENCE: i32 = 4;
 fn estimates(change: [f64; 2], before: [f64; 2], now: [f64; 2], hidden: f64) -> [f64; 2] {
     // If the error falls by q, the change times q / (1 - q) is left. The indicators' q is trusted
     // to a factor of 3 to 5, and less where the change was far above their prediction.
-    let least = if change[0] > 10.0 * before[0] { 1.5 } else { 0.7 };
-    let of_plate = (3.0 * now[0] / before[0]).clamp(least, 2.0) * change[0];
+    let least = (0.4 * (change[0] / before[0]).sqrt()).clamp(0.7, 4.0);
+    let of_plate = (3.0 * now[0] / before[0]).min(2.0).max(least) * change[0];
     let (before_at_points, now_at_points) = (before[0] + before[1], now[0] + now[1]);
     let least = if change[1] > before_at_points { 0.7 } else { 0.1 };
     let at_points = (5.0 * now_at_points / before_at_points).clamp(least, 2.0) * change[1];

@@ -128,12 +128,14 @@ impl Reported {
     }
 
     /// The largest change from an earlier pass, each relative to the scale of its kind: in the
-    /// values that the whole plate decides, and in those that are derivatives at a point.
+    /// values that the whole plate decides, and in those that are derivatives at points or along cuts.
     pub(super) fn change_from(&self, earlier: &Self) -> [f64; 2] {
         let mut changes = [f64::from(self.values.len() != earlier.values.len()); 2];
         for (&(kind, now), &(_, before)) in self.values.iter().zip(&earlier.values) {
-            let largest = &mut changes
-                [usize::from(matches!(kind, Kind::Rotation | Kind::Moment | Kind::Shear))];
+            let largest = &mut changes[usize::from(!matches!(
+                kind,
+                Kind::Deflection | Kind::Reaction | Kind::ReactionMoment
+            ))];
             *largest = largest.max(
                 now.zip(before)
                     .map_or(0.0, |(now, before)| (now - before).abs() / self.scale(kind)),

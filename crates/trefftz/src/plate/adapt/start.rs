@@ -56,7 +56,7 @@ pub(in crate::plate) fn first_layout(problem: &Problem<'_>, site: &Arc<Site>) ->
     let loads = Loads::new(problem.model, &layout, &mut Vec::new())?.0;
     let probes: Vec<Vec2> = locate_probes(problem.model, &layout)?
         .into_iter()
-        .filter(|spot| !spot.cells.is_empty())
+        .filter(|spot| !spot.cells.is_empty() && spot.ring.is_none())
         .map(|spot| spot.point)
         .collect();
     let mut enrichment = Enrichment::new(&layout, std::iter::empty());
