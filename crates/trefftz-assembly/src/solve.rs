@@ -13,7 +13,7 @@ const SETTLED: f64 = 1e-7;
 const MOST_STEPS: usize = 30;
 
 /// Below this many entries in the factor, threads cost more than they save.
-const SMALLEST_PARALLEL: usize = 2_000_000;
+const SMALLEST_PARALLEL: usize = 100_000_000;
 
 /// A factorised system, for any number of load cases.
 pub struct Factor<'a> {
