@@ -46,7 +46,8 @@ pub struct Reduction {
     pub(crate) expansions: Lists<(usize, f64)>,
     pub(crate) offsets: Vec<f64>,
     pub(crate) scales: Vec<f64>,
-    free: usize,
+    /// The unknown that each free one is.
+    pub(crate) free: Vec<usize>,
     rows: Vec<Row>,
     constraints: usize,
 }
@@ -165,7 +166,7 @@ impl Constraints {
                 ),
             }
         }
-        let free = self.scales.len() - rows.len();
+        let free = (0..numbers.len()).filter(|&unknown| numbers[unknown].is_some()).collect();
         Reduction {
             expansions,
             offsets,
@@ -180,7 +181,17 @@ impl Constraints {
 impl Reduction {
     /// Number of unknowns that remain.
     pub fn free_unknowns(&self) -> usize {
-        self.free
+        self.free.len()
+    }
+
+    /// The same with the free unknowns at these ascending places held at zero.
+    pub(crate) fn without(&self, held: &[usize]) -> Self {
+        let renumbered = |&(free, weight): &(usize, f64)| held.binary_search(&free).err().map(|before| (free - before, weight));
+        Self {
+            expansions: self.expansions.iter().map(|terms| terms.iter().filter_map(renumbered)).collect(),
+            free: (0..self.free.len()).filter(|free| held.binary_search(free).is_err()).map(|free| self.free[free]).collect(),
+            ..self.clone()
+        }
     }
 
     /// The λ with Σ λₖ cₖ = `reactions`, one for each constraint. A repeated constraint gets zero.

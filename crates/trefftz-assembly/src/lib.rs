@@ -2,14 +2,19 @@
 //!
 //! The steps are [`Constraints::eliminate`], [`Analysis::new`] (ordering and pattern, from the
 //! connectivity alone), [`Analysis::assemble`], [`Analysis::factorise`] and [`Factor::solve`].
+//! A [`Substructure`] condenses a model or a part of one to a [`Superelement`].
 //!
 //! This crate is a part of `trefftz`, which holds the stable interface.
 
 mod analysis;
+mod condense;
 mod constraints;
 mod ordering;
+mod unilateral;
 mod solve;
 
 pub use analysis::{Analysis, Parts, SolverError};
+pub use condense::{Substructure, Superelement};
 pub use constraints::{Conflict, Constraints, Reduction};
+pub use unilateral::{Contacts, Settled, Unsettled};
 pub use solve::{Factor, Solved};

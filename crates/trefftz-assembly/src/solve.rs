@@ -2,7 +2,7 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::cholesky::LltRef;
-use faer::{Conj, Mat, Par, Side};
+use faer::{Conj, Mat, MatMut, Par, Side};
 use rayon::prelude::*;
 
 use crate::{Analysis, Parts, SolverError};
@@ -68,28 +68,36 @@ impl Factor<'_> {
         parts: &impl Parts,
         loads: &[Vec<f64>],
     ) -> Result<Vec<Solved>, SolverError> {
-        let Analysis { reduction, numbers, symbolic, .. } = self.analysis;
+        self.solve_from(parts, &self.analysis.reduction.offsets, loads)
+    }
+
+    /// Replaces each column, of forces in the matrix's order, by the free unknowns that they cause.
+    pub(crate) fn substitute(&self, columns: MatMut<'_, f64>) -> Result<(), SolverError> {
+        let symbolic = &self.analysis.symbolic;
+        let mut scratch = MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq)).map_err(|_| SolverError::TooLarge)?;
+        LltRef::new(symbolic, &self.values).solve_in_place_with_conj(Conj::No, columns, Par::Seq, MemStack::new(&mut scratch));
+        Ok(())
+    }
+
+    /// Writes forces on all unknowns as forces on the free ones, in the matrix's order.
+    pub(crate) fn gather(&self, forces: &[f64], column: &mut [f64]) {
+        let Analysis { reduction, numbers, .. } = self.analysis;
+        for (terms, force) in reduction.expansions.iter().zip(forces) {
+            terms.iter().for_each(|&(free, weight)| column[numbers[free]] += weight * force);
+        }
+    }
+
+    /// The same as `solve`, with the constrained unknowns' prescribed parts in `offsets`.
+    pub(crate) fn solve_from(&self, parts: &impl Parts, offsets: &[f64], loads: &[Vec<f64>]) -> Result<Vec<Solved>, SolverError> {
+        let Analysis { reduction, numbers, .. } = self.analysis;
         let mut cases: Vec<Solved> =
-            loads.iter().map(|load| self.state(parts, reduction.offsets.clone(), load)).collect();
-        let mut scratch =
-            MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(loads.len(), Par::Seq))
-                .map_err(|_| SolverError::TooLarge)?;
+            loads.iter().map(|load| self.state(parts, offsets.to_vec(), load)).collect();
         for _ in 0..MOST_STEPS {
             let mut corrections = Mat::zeros(numbers.len(), loads.len());
             for (index, case) in cases.iter().enumerate() {
-                let column = corrections.col_as_slice_mut(index);
-                for (terms, reaction) in reduction.expansions.iter().zip(&case.reactions) {
-                    terms
-                        .iter()
-                        .for_each(|&(free, weight)| column[numbers[free]] -= weight * reaction);
-                }
+                self.gather(&case.reactions, corrections.col_as_slice_mut(index));
             }
-            LltRef::new(symbolic, &self.values).solve_in_place_with_conj(
-                Conj::No,
-                corrections.as_mut(),
-                Par::Seq,
-                MemStack::new(&mut scratch),
-            );
+            self.substitute(corrections.as_mut())?;
             if !corrections.is_all_finite() {
                 break;
             }
@@ -103,7 +111,7 @@ impl Factor<'_> {
                 {
                     let change: f64 =
                         terms.iter().map(|&(free, weight)| weight * column[numbers[free]]).sum();
-                    *value += change;
+                    *value -= change;
                     largest_change = largest_change.max(change.abs() * scale);
                     largest = largest.max(value.abs() * scale);
                 }
@@ -117,7 +125,7 @@ impl Factor<'_> {
         Err(SolverError::Singular)
     }
 
-    fn state(&self, parts: &impl Parts, values: Vec<f64>, load: &[f64]) -> Solved {
+    pub(crate) fn state(&self, parts: &impl Parts, values: Vec<f64>, load: &[f64]) -> Solved {
         let connectivity = self.analysis.connectivity;
         let mut forces = vec![0.0; connectivity.items().len()];
         let mut rest = forces.as_mut_slice();

@@ -127,6 +127,15 @@ impl Boundary {
         }
     }
 
+    /// The images of the points under some maps of the plane, one map after the other, each with its weight.
+    /// It serves to orthonormalise polynomials in another variable, and has no faces.
+    pub fn mapped(&self, maps: &[&dyn Fn(Vec2) -> Vec2]) -> Self {
+        let images = maps.iter().flat_map(|map| {
+            self.points.iter().map(|&[x, y, _]| map(Vec2::new(x, y)).push(0.0).into())
+        });
+        Self { points: images.collect(), weights: self.weights.repeat(maps.len()), ..Self::default() }
+    }
+
     /// The quadrature points.
     pub fn points(&self) -> &[Point] {
         &self.points

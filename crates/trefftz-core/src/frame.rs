@@ -51,12 +51,18 @@ pub struct FrameSide<'a> {
 pub struct PolygonFrame<'a> {
     polygon: &'a Polygon,
     sides: &'a [FrameSide<'a>],
+    corners: usize,
 }
 
 impl<'a> PolygonFrame<'a> {
     /// `sides` has one entry for each side of the polygon, and their orders may differ.
     pub fn new(polygon: &'a Polygon, sides: &'a [FrameSide<'a>]) -> Self {
-        Self { polygon, sides }
+        Self { polygon, sides, corners: sides.len() }
+    }
+
+    /// The frame of a chain of sides whose last end is a corner of its own, as at the mouth of a crack.
+    pub fn open(chain: &'a Polygon, sides: &'a [FrameSide<'a>]) -> Self {
+        Self { polygon: chain, sides, corners: sides.len() + 1 }
     }
 
     fn components(&self) -> usize {
@@ -66,11 +72,11 @@ impl<'a> PolygonFrame<'a> {
 
 impl Frame for PolygonFrame<'_> {
     fn unknowns(&self) -> usize {
-        self.sides.iter().map(|side| self.components() + side.frame.modes()).sum()
+        self.corners * self.components() + self.sides.iter().map(|side| side.frame.modes()).sum::<usize>()
     }
 
     fn evaluate(&self, boundary: &Boundary, table: &mut Table<'_>) {
-        let (components, corners) = (self.components(), self.sides.len());
+        let (components, corners) = (self.components(), self.corners);
         let most = self.sides.iter().map(|side| side.frame.unknowns()).max().unwrap_or(0);
         let mut buffer = vec![0.0; most * components];
         let mut first_mode = corners * components;
@@ -97,8 +103,9 @@ impl Frame for PolygonFrame<'_> {
 
     fn rigid_motion(&self, theory: &dyn Theory, mode: usize, unknowns: &mut [f64]) {
         unknowns.fill(0.0);
+        let last = self.polygon.sides().last().map(Side::end);
         for (corner, values) in
-            self.polygon.corners().zip(unknowns.chunks_exact_mut(self.components()))
+            self.polygon.corners().chain(last).take(self.corners).zip(unknowns.chunks_exact_mut(self.components()))
         {
             theory.rigid_motion(mode, [corner.x, corner.y, 0.0], values);
         }

@@ -6,6 +6,7 @@
 //!
 //! This crate is a part of `trefftz`, which holds the stable interface.
 
+mod area_polynomial;
 mod basis;
 mod boundary;
 pub mod conformance;
@@ -18,8 +19,12 @@ mod polygon;
 mod polynomials;
 pub mod quadrature;
 mod side;
+mod space;
 mod triangle;
+pub mod wedge;
 
+pub use area_polynomial::{AreaPolynomial, powers};
+pub use space::{Axes, Vec3};
 pub use basis::{Basis, Point, Table, Theory, Traction};
 pub use boundary::{Boundary, Roughness};
 pub use frame::{Frame, FrameSide, PolygonFrame, SideFrame};

@@ -63,6 +63,31 @@ impl<T: Clone + Default> Lists<T> {
     }
 }
 
+impl Lists<usize> {
+    /// For each of `count` items, the set that `links` connect it to, and then the items of each set.
+    /// Sets are in the order of their first items.
+    pub fn connected(count: usize, links: impl Iterator<Item = [usize; 2]>) -> (Vec<usize>, Self) {
+        let mut leaders: Vec<usize> = (0..count).collect();
+        for link in links {
+            let [a, b] = link.map(|mut item| {
+                while leaders[item] != item {
+                    leaders[item] = leaders[leaders[item]];
+                    item = leaders[item];
+                }
+                item
+            });
+            leaders[a.max(b)] = a.min(b);
+        }
+        let (mut sets, mut next) = (Vec::with_capacity(count), 0);
+        for (item, leader) in leaders.into_iter().enumerate() {
+            sets.push(if leader == item { next } else { sets[leader] });
+            next += usize::from(leader == item);
+        }
+        let members = Self::grouped(next, sets.iter().copied().zip(0..));
+        (sets, members)
+    }
+}
+
 impl<T> Index<usize> for Lists<T> {
     type Output = [T];
 

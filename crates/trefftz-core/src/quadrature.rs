@@ -46,6 +46,17 @@ pub fn legendre(x: f64, values: &mut [f64]) {
     }
 }
 
+/// Fills `values` with A₁(x), A₂(x), …, where Aₖ' = Pₖ and Aₖ is zero at both ends.
+#[inline]
+pub fn bubbles(x: f64, values: &mut [f64]) {
+    let (mut previous, mut current) = (1.0, x);
+    for (value, k) in values.iter_mut().zip(1..) {
+        let next = ((2 * k + 1) as f64 * x * current - k as f64 * previous) * reciprocal(k + 1);
+        *value = (next - previous) * reciprocal(2 * k + 1);
+        (previous, current) = (current, next);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -72,6 +72,15 @@ impl Builder {
         }
     }
 
+    /// Makes an edge one of second order.
+    pub(crate) fn add_middle(&mut self, ends: [usize; 2], position: [f64; 3]) -> Result<(), String> {
+        if !self.mesh.edge_nodes.contains_key(&sorted(ends)) {
+            let node = self.add_node(position)?;
+            self.mesh.edge_nodes.insert(sorted(ends), node);
+        }
+        Ok(())
+    }
+
     /// Puts a cell into a physical group. Tag 0 is no group, and a sign only orients the cell.
     pub(crate) fn tag(&mut self, (dimension, index): CellId, tag: i64) {
         if tag != 0 {

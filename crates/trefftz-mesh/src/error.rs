@@ -1,6 +1,6 @@
 //! What can be wrong with a mesh.
 
-use trefftz_core::Vec2;
+use trefftz_core::{Vec2, Vec3};
 
 /// A fault in a mesh or its file.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -35,9 +35,18 @@ pub fn show_number(value: f64) -> String {
     }
 }
 
+fn show_coordinates(point: &[f64]) -> String {
+    let largest = point.iter().fold(0.0_f64, |most, value| most.max(value.abs()));
+    let clean = |&value: &f64| show_number(if value.abs() < 1e-13 * largest { 0.0 } else { value });
+    format!("[{}]", point.iter().map(clean).collect::<Vec<_>>().join(", "))
+}
+
 /// A point for a message, as it would be written in a model.
 pub fn show_point(point: Vec2) -> String {
-    let clean =
-        |value: f64| show_number(if value.abs() < 1e-13 * point.amax() { 0.0 } else { value });
-    format!("[{}, {}]", clean(point.x), clean(point.y))
+    show_coordinates(point.as_slice())
+}
+
+/// The same in space.
+pub fn show_position(point: Vec3) -> String {
+    show_coordinates(point.as_slice())
 }

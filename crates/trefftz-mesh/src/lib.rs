@@ -12,10 +12,12 @@ mod mesh;
 mod meshio;
 mod plan;
 mod plane;
+mod sheets;
 pub mod text;
 
-pub use error::{MeshError, show_number, show_point};
+pub use error::{MeshError, show_number, show_point, show_position};
+pub use sheets::{FLATNESS, Sheets, area_vector};
 pub use grid::GridCells;
 pub use mesh::{Group, Mesh};
-pub use plan::{Plan, circle, closed_curve};
+pub use plan::{PanelPlan, Plan, circle, closed_curve, mesh_panels};
 pub use plane::{Disc, Edge, GRADING, Location, Piece, Refinement, Tiling};

@@ -1,13 +1,11 @@
 //! Area and volume, curved where the mesh is of second order.
 
-use nalgebra::Vector3;
+use trefftz_core::Vec3;
 use trefftz_core::quadrature::gauss;
 
 use crate::Mesh;
 use crate::kinds::faces_of_solid;
 use crate::mesh::sorted;
-
-type Vec3 = Vector3<f64>;
 
 /// A surface cell or a solid's face, measured from some origin.
 struct Face {

@@ -1,8 +1,9 @@
 //! A mesh as a file or a generator gives it.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
-use trefftz_core::{Lists, Side, Vec2};
+use trefftz_core::{Axes, Lists, Side, Vec2};
 
 use crate::builder::Builder;
 use crate::kinds::Kind;
@@ -19,6 +20,8 @@ pub struct Mesh {
     pub(crate) face_nodes: HashMap<[usize; 4], usize>,
     /// The turning of each edge that is an arc, in both its directions.
     pub(crate) arcs: HashMap<[usize; 2], f64>,
+    /// If it was made from panels: the axes of each, and its cells.
+    pub(crate) panels: Vec<(Axes, Range<usize>)>,
     pub(crate) groups: Vec<Group>,
     pub(crate) warnings: Vec<String>,
 }

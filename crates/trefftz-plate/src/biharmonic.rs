@@ -1,7 +1,7 @@
 //! The biharmonic polynomials, without the rigid motions.
 
 use num_complex::Complex64;
-use trefftz_core::{Basis, ComplexPolynomials, Point, Table, vectorised};
+use trefftz_core::{Basis, Boundary, ComplexPolynomials, Point, Table, vectorised};
 
 use crate::theory::Deflection;
 use crate::{Cell, Rigidity};
@@ -21,8 +21,12 @@ pub struct Biharmonic {
 impl Biharmonic {
     /// The first `count` functions. Their degree must not exceed the cell's.
     pub fn new(cell: &Cell<'_>, count: usize) -> Self {
-        let polynomials = ComplexPolynomials::new(cell.boundary, Self::family(count - 1).0);
-        Self { polynomials, count, rigidity: cell.rigidity }
+        Self::on(cell.boundary, cell.rigidity, count)
+    }
+
+    pub(crate) fn on(boundary: &Boundary, rigidity: Rigidity, count: usize) -> Self {
+        let polynomials = ComplexPolynomials::new(boundary, Self::family(count - 1).0);
+        Self { polynomials, count, rigidity }
     }
 
     /// The number of functions that are complete to `degree`.

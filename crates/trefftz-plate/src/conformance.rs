@@ -1,9 +1,9 @@
 //! Any plate element as a subject of the conformance suite.
 
 use trefftz_core::conformance::{Shapes, Subject, Trial};
-use trefftz_core::{Basis, Element, FrameSide, Point, SideFrame, Table};
+use trefftz_core::{AreaPolynomial, Basis, Element, FrameSide, Point, SideFrame, Table};
 
-use crate::{CellDefinition, CellLoad, PlateElement, Pressure, Rigidity, UnformedCell};
+use crate::{CellDefinition, CellLoad, PlateElement, Rigidity, UnformedCell};
 
 /// An isotropic plate element with its frame, under a uniform load.
 pub struct PlateSubject<'a> {
@@ -42,7 +42,7 @@ impl Subject for PlateSubject<'_> {
         let mut definition = CellDefinition::new(polygon, polygon.centre(), rigidity);
         let rule = definition.polygon.area_rule(3);
         definition.loads.push(CellLoad::Pressure(
-            Pressure::fit(&rule, &vec![force / (length * length); rule.len()], 0).0,
+            AreaPolynomial::fit(&rule, &vec![force / (length * length); rule.len()], 0).0,
         ));
         (self.adjust)(&mut definition);
         if let Ok(cell) = UnformedCell::new(self.element, &definition, &sides) {
@@ -66,7 +66,7 @@ impl Subject for PlateSubject<'_> {
 }
 
 /// Shear law, moment law and equilibrium, written out in real form.
-pub(crate) fn plate_residuals(
+pub fn plate_residuals(
     rigidity: Rigidity,
     state: &[f64],
     [dx, dy]: [&[f64]; 2],
@@ -88,7 +88,7 @@ pub(crate) fn plate_residuals(
 }
 
 /// w = x²/2, y²/2 and xy, each on top of a rigid motion.
-struct ConstantMoments(Rigidity);
+pub struct ConstantMoments(pub Rigidity);
 
 impl Basis for ConstantMoments {
     fn count(&self) -> usize {

@@ -1,7 +1,8 @@
 //! What a plate element is: a choice of solutions for a cell.
 
-use trefftz_core::{Basis, Boundary, FrameSide};
+use trefftz_core::{AreaPolynomial, Basis, Boundary, FrameSide};
 
+use crate::pressure::PressureSolution;
 use crate::{Biharmonic, CellLoad, Layers, Rigidity};
 
 /// Beyond this, polygons with many sides rely on the stabilisation for their rank.
@@ -102,4 +103,16 @@ impl PlateElement for Kirchhoff {
     fn particular(&self, cell: &Cell<'_>, load: &CellLoad) -> Option<Box<dyn Basis>> {
         load.isotropic_solution(cell)
     }
+}
+
+/// A thin plate's basis of `degree` and its solutions under some pressures, for elements with a frame of their own.
+pub fn thin_plate_solutions(
+    boundary: &Boundary,
+    rigidity: Rigidity,
+    degree: usize,
+    pressures: &[AreaPolynomial],
+) -> (Biharmonic, Vec<Box<dyn Basis>>) {
+    let solve = |pressure| Box::new(PressureSolution::new(pressure, rigidity)) as _;
+    let basis = Biharmonic::on(boundary, rigidity, Biharmonic::count_of_degree(degree));
+    (basis, pressures.iter().map(solve).collect())
 }

@@ -2,11 +2,11 @@
 
 use num_complex::Complex64;
 use trefftz_core::quadrature::gauss;
-use trefftz_core::{Basis, Polygon, Roughness, Side, Vec2};
+use trefftz_core::{AreaPolynomial, Basis, Polygon, Roughness, Side, Vec2};
 
 use crate::pressure::PressureSolution;
 use crate::sources::{Source, SourceSolution};
-use crate::{Cell, Pressure};
+use crate::Cell;
 
 /// A load on one cell, along +z, in the cell's coordinates.
 ///
@@ -18,7 +18,7 @@ pub enum CellLoad {
     /// A pressure of one over the whole cell.
     UnitPressure,
     /// A pressure that varies over the cell.
-    Pressure(Pressure),
+    Pressure(AreaPolynomial),
     /// A force of one at a point.
     UnitForce([f64; 2]),
     /// A force of one per length between two points.
@@ -89,7 +89,7 @@ impl CellLoad {
         let complex = |&[x, y]: &[f64; 2]| Complex64::new(x, y);
         let source = match self {
             Self::UnitPressure => {
-                return Some(Box::new(PressureSolution::new(&Pressure::unit(), cell.rigidity)));
+                return Some(Box::new(PressureSolution::new(&AreaPolynomial::constant(1.0), cell.rigidity)));
             }
             Self::Pressure(pressure) => {
                 return Some(Box::new(PressureSolution::new(pressure, cell.rigidity)));
@@ -163,8 +163,8 @@ mod tests {
         let corners = [Vec2::new(-1.0, -0.5), Vec2::new(1.5, -0.7), Vec2::new(0.2, 1.1)];
         let rule = Polygon::from_corners(&corners).area_rule(7);
         let values: Vec<f64> = rule.iter().map(|(point, _)| pressure(point.x, point.y)).collect();
-        let (fit, misfit) = Pressure::fit(&rule, &values, 4);
-        assert!(misfit < 1e-8 && Pressure::fit(&rule, &values, 3).1 > 1e-3);
+        let (fit, misfit) = AreaPolynomial::fit(&rule, &values, 4);
+        assert!(misfit < 1e-8 && AreaPolynomial::fit(&rule, &values, 3).1 > 1e-3);
         assert_solves(&PressureSolution::new(&fit, THICK), [0.4, -0.3], pressure(0.4, -0.3));
     }
 

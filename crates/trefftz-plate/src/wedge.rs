@@ -5,6 +5,7 @@
 
 use nalgebra::{Matrix4, RowVector4};
 use num_complex::Complex64;
+use trefftz_core::wedge::{WHOLE, lowest_root};
 
 /// How one edge of a corner is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,9 +28,6 @@ pub enum Regularity {
     /// Shears too.
     Everything,
 }
-
-/// Roots this near to a whole number belong to polynomial solutions, which are regular.
-const WHOLE: f64 = 2e-3;
 
 impl Regularity {
     /// What is finite at a corner with this lowest exponent.
@@ -66,30 +64,7 @@ pub fn lowest_exponent(angle: f64, edges: [EdgeCondition; 2], poisson: f64) -> f
         let [c, d] = conditions(lambda, angle, edges[1], poisson);
         Matrix4::from_rows(&[a, b, c, d]).determinant()
     };
-    // Real roots lie about π / 2 angle apart, so Newton's method from this grid finds them all.
-    let starts = (0..22).flat_map(|k| {
-        [0.01, 0.5].map(|imaginary| Complex64::new(0.113 + 0.1 * f64::from(k), imaginary))
-    });
-    starts
-        .filter_map(|start| newton(determinant, start))
-        .filter(|root| root.re > 0.05 && (root - root.re.round()).norm() > WHOLE)
-        .fold(f64::INFINITY, |lowest, root| lowest.min(root.re))
-}
-
-fn newton(function: impl Fn(Complex64) -> Complex64, mut at: Complex64) -> Option<Complex64> {
-    const STEP: f64 = 1e-7;
-    for _ in 0..60 {
-        let value = function(at);
-        let change = value * STEP / (function(at + STEP) - value);
-        if !change.is_finite() || at.norm() > 6.0 {
-            return None;
-        }
-        at -= change;
-        if change.norm() < 1e-6 {
-            return Some(at);
-        }
-    }
-    None
+    lowest_root(determinant)
 }
 
 /// One edge's two conditions on F = cos kθ and sin kθ / k, for k = λ + 1 and k = λ - 1.

@@ -9,6 +9,7 @@ mod boundaries;
 mod cells;
 mod clearing;
 mod index;
+mod panels;
 mod sizing;
 mod triangulation;
 
@@ -16,6 +17,7 @@ use trefftz_core::{Polygon, Side, Vec2};
 
 use crate::{Disc, Mesh, MeshError};
 use arrangement::{Arrangement, Role};
+pub use panels::{PanelPlan, mesh_panels};
 pub use boundaries::{circle, closed_curve};
 
 /// What to mesh.
@@ -75,6 +77,11 @@ impl Plan {
             of(&self.cells, Role::Cell),
         ]
         .concat()
+    }
+
+    /// Every curve that the mesh will follow.
+    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        self.curves().into_iter().map(|curve| curve.0)
     }
 
     /// Whether a point is in the material or on its boundary.

@@ -5,7 +5,7 @@ use trefftz_core::{Polygon, Vec2};
 use super::{Location, Tiling};
 use crate::{Mesh, MeshError, show_number, show_point};
 
-const JOIN_SURFACES: &str =
+pub(crate) const JOIN_SURFACES: &str =
     "make touching surfaces share their curves (in Gmsh: `Coherence;` or BooleanFragments)";
 
 pub(super) fn require_flat(mesh: &Mesh, tolerance: f64) -> Result<(), MeshError> {
@@ -15,7 +15,7 @@ pub(super) fn require_flat(mesh: &Mesh, tolerance: f64) -> Result<(), MeshError>
         Some(node) => {
             let [x, y, z] = node.map(show_number);
             Err(MeshError::new(format!("the node at [{x}, {y}, {z}] is not in the plane z = 0"))
-                .help("a plate lies in z = 0: move or turn the geometry there"))
+                .help("move or turn the geometry there; a surface in space needs the physics `folded`"))
         }
     }
 }
@@ -88,10 +88,10 @@ pub(super) fn inspect_boundary(tiling: &Tiling) -> Result<Vec<String>, MeshError
     }
     let mut warnings = Vec::new();
     if let Some(&first) = doubled.first() {
-        warnings.push(format!("the mesh has separate nodes at the same place, first at {}, so the plate is cut there; if it should not be, {JOIN_SURFACES}", show_point(first)));
+        warnings.push(format!("the mesh has separate nodes at the same place, first at {}, so it is cut there; if it should not be, {JOIN_SURFACES}", show_point(first)));
     }
     if let Some(&first) = pinched.first() {
-        warnings.push(format!("two parts of the mesh touch only at {}; the moment that passes there depends on the mesh", show_point(first)));
+        warnings.push(format!("two parts of the mesh touch only at {}, and one point is no sound joint", show_point(first)));
     }
     Ok(warnings)
 }

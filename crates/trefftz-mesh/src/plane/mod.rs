@@ -2,6 +2,9 @@
 
 mod chords;
 mod faults;
+mod folds;
+mod grade;
+mod incise;
 mod refine;
 mod rounding;
 mod search;
@@ -12,7 +15,9 @@ use trefftz_core::{Lists, Polygon, Side, Vec2};
 
 use crate::{Mesh, MeshError, show_point};
 pub use chords::Disc;
-pub use refine::{GRADING, Refinement};
+pub(crate) use faults::JOIN_SURFACES;
+pub use grade::GRADING;
+pub use refine::Refinement;
 pub use search::{Location, Piece};
 
 /// Points snap within this share of the model's size.
@@ -72,6 +77,8 @@ pub struct Tiling {
     vertices: Vec<Vec2>,
     vertex_of_node: Vec<Option<usize>>,
     edges: Vec<Edge>,
+    /// For each edge, the next of those on the same fold, in a ring. Most are their own.
+    twins: Vec<usize>,
     /// For each cell, anticlockwise: the edge, and whether the cell runs against it.
     cells: Lists<(usize, bool)>,
     edges_at: Lists<usize>,
@@ -87,12 +94,7 @@ impl Tiling {
     /// Orients and connects the cells. Refuses a mesh that is not plane, or whose cells are
     /// degenerate, overlap or do not meet side to side.
     pub fn new(mesh: &Mesh) -> Result<Self, MeshError> {
-        if mesh.dimension() == 3 {
-            return Err(MeshError::new(
-                "the mesh has solid cells, and a plate needs a surface mesh",
-            )
-            .help("mesh the mid-surface alone, with `gmsh -2`"));
-        }
+        Self::require_surface(mesh, true)?;
         let mut vertex_of_node = vec![None; mesh.nodes.len()];
         let mut vertices = Vec::new();
         let in_plane = |node: usize| Vec2::new(mesh.nodes[node][0], mesh.nodes[node][1]);
@@ -107,7 +109,6 @@ impl Tiling {
             .map(|cell| cell.iter().map(|&node| number(node)).collect::<Vec<_>>())
             .collect();
         let tolerance = snap_distance(bounds_of(&vertices));
-        faults::require_flat(mesh, tolerance)?;
 
         let curve = |from: usize, to: usize| {
             let chord = Side::straight(in_plane(from), in_plane(to));
@@ -147,6 +148,18 @@ impl Tiling {
         Ok(tiling)
     }
 
+    /// Refuses solid cells, and with `is_flat` nodes outside z = 0.
+    pub(crate) fn require_surface(mesh: &Mesh, is_flat: bool) -> Result<(), MeshError> {
+        if mesh.dimension() == 3 {
+            return Err(MeshError::new(
+                "the mesh has solid cells, and this physics needs a surface mesh",
+            )
+            .help("mesh the mid-surface alone, with `gmsh -2`"));
+        }
+        let corners = mesh.cells[2].items().iter().map(|&node| Vec2::new(mesh.nodes[node][0], mesh.nodes[node][1]));
+        if is_flat { faults::require_flat(mesh, snap_distance(bounds_of(&corners.collect::<Vec<_>>()))) } else { Ok(()) }
+    }
+
     fn assemble(
         vertices: Vec<Vec2>,
         edges: Vec<Edge>,
@@ -168,6 +181,7 @@ impl Tiling {
         Self {
             vertices,
             vertex_of_node: Vec::new(),
+            twins: (0..edges.len()).collect(),
             edges,
             cells,
             edges_at,

@@ -5,28 +5,24 @@ use std::f64::consts::PI;
 use trefftz_core::{Polygon, Side, Vec2, angle_between};
 
 use super::chords::{Disc, best_chord};
+use super::folds::ring_of;
 use super::{Edge, Tiling};
-
-/// Each layer towards a singular point is this much smaller than the one before.
-pub const GRADING: f64 = 0.2;
-
-/// A wider corner is cut into sectors before it is graded.
-const WIDEST_SECTOR: f64 = 0.62 * PI;
 
 /// A side must be this many times longer than the round-off in its coordinates.
 const SHORTEST_SIDE: f64 = 2000.0 * f64::EPSILON;
 
 /// A tiling that is being refined. Vertices keep their numbers, even one that no cell has any more.
 pub struct Refinement {
-    vertices: Vec<Vec2>,
-    edges: Vec<Edge>,
-    cells: Vec<Vec<(usize, bool)>>,
-    edges_at: Vec<Vec<usize>>,
+    pub(super) vertices: Vec<Vec2>,
+    pub(super) edges: Vec<Edge>,
+    pub(super) cells: Vec<Vec<(usize, bool)>>,
+    pub(super) edges_at: Vec<Vec<usize>>,
     roots: Vec<usize>,
+    pub(super) twins: Vec<usize>,
     /// For each new edge, an earlier one that it is a part of or lies beside.
-    parents: Vec<usize>,
-    tolerance: f64,
-    shortest: f64,
+    pub(super) parents: Vec<usize>,
+    pub(super) tolerance: f64,
+    pub(super) shortest: f64,
 }
 
 impl Refinement {
@@ -38,6 +34,7 @@ impl Refinement {
             cells: tiling.cells.iter().map(<[_]>::to_vec).collect(),
             edges_at: tiling.edges_at.iter().map(<[_]>::to_vec).collect(),
             roots: tiling.roots.clone(),
+            twins: tiling.twins.clone(),
             parents: (0..tiling.edges.len()).collect(),
             tolerance: tiling.tolerance,
             shortest: SHORTEST_SIDE * tiling.bounds[0].amax().max(tiling.bounds[1].amax()),
@@ -69,7 +66,8 @@ impl Refinement {
             retained(self.roots, &kept_cells),
             self.tolerance,
         );
-        (tiling, retained(self.parents, &kept_edges))
+        let twins = retained(self.twins, &kept_edges).into_iter().map(|twin| edge_numbers[twin]).collect();
+        (Tiling { twins, ..tiling }, retained(self.parents, &kept_edges))
     }
 
     /// The edges as they are now.
@@ -92,17 +90,25 @@ impl Refinement {
         self.edges[edge].curve.length() > 4.0 * self.shortest
     }
 
-    fn corner(&self, cell: usize, place: usize) -> usize {
+    pub(super) fn corner(&self, cell: usize, place: usize) -> usize {
         let (edge, reversed) = self.cells[cell][place];
         self.edges[edge].vertices[usize::from(reversed)]
     }
 
-    fn place_of(&self, cell: usize, vertex: usize) -> Option<usize> {
+    pub(super) fn place_of(&self, cell: usize, vertex: usize) -> Option<usize> {
         (0..self.cells[cell].len()).find(|&place| self.corner(cell, place) == vertex)
     }
 
     /// Puts a vertex on an edge, and returns it. The edge's number stays with its first part.
+    /// The other edges on its fold are split with it.
     pub fn split_edge(&mut self, index: usize, xi: f64) -> usize {
+        let (ring, first): (Vec<usize>, _) = (ring_of(&self.twins, index).collect(), self.edges.len());
+        self.twins.extend((1..=ring.len()).map(|next| first + next % ring.len()));
+        let vertices: Vec<usize> = ring.into_iter().map(|edge| self.split_alone(edge, xi)).collect();
+        vertices[0]
+    }
+
+    fn split_alone(&mut self, index: usize, xi: f64) -> usize {
         let (old, vertex, new) = (self.edges[index], self.vertices.len(), self.edges.len());
         self.vertices.push(old.curve.point(xi));
         self.edges[index] =
@@ -133,7 +139,7 @@ impl Refinement {
     }
 
     /// Cuts a cell between two of its vertices. Returns the new cell, which has the sides from `from` on to `to`.
-    fn cut(&mut self, cell: usize, from: usize, to: usize) -> Option<usize> {
+    pub(super) fn cut(&mut self, cell: usize, from: usize, to: usize) -> Option<usize> {
         let first = self.place_of(cell, from)?;
         self.cells[cell].rotate_left(first);
         let last = self.place_of(cell, to)?;
@@ -243,86 +249,16 @@ impl Refinement {
     fn add_edge(&mut self, vertices: [usize; 2], cells: [usize; 2], parent: usize) {
         vertices.into_iter().for_each(|vertex| self.edges_at[vertex].push(self.edges.len()));
         let curve = Side::straight(self.vertices[vertices[0]], self.vertices[vertices[1]]);
+        self.twins.push(self.edges.len());
         self.edges.push(Edge { vertices, curve, cells: cells.map(Some), root: None });
         self.parents.push(parent);
     }
 
-    fn cells_at(&self, vertex: usize) -> Vec<usize> {
+    pub(super) fn cells_at(&self, vertex: usize) -> Vec<usize> {
         self.edges_at[vertex]
             .iter()
             .filter_map(|&edge| self.edges[edge].cells[self.edges[edge].end_at(vertex)])
             .collect()
-    }
-
-    /// Adds one layer of cells, smaller by `ratio`, around a vertex, in the cells for which `is_wanted` holds of
-    /// their root. Returns the layer's radius, or `None` if it would be below `smallest` or round-off.
-    pub fn grade(
-        &mut self,
-        vertex: usize,
-        [ratio, smallest]: [f64; 2],
-        avoid: &[Disc],
-        is_wanted: impl Fn(usize) -> bool,
-    ) -> Option<f64> {
-        let wanted = |this: &Self| {
-            this.cells_at(vertex)
-                .into_iter()
-                .filter(|&cell| is_wanted(this.roots[cell]))
-                .collect::<Vec<_>>()
-        };
-        let mut waiting = wanted(self);
-        while let Some(cell) = waiting.pop() {
-            if self.polygon(cell).angle_at(self.place_of(cell, vertex)?) > WIDEST_SECTOR {
-                waiting.extend(
-                    self.split_cell(cell, Some(vertex), avoid)
-                        .map(|new| [cell, new])
-                        .into_iter()
-                        .flatten(),
-                );
-            }
-        }
-        let (cells, tip) = (wanted(self), self.vertices[vertex]);
-        let mut edges = self.edges_at[vertex].clone();
-        edges.retain(|&edge| {
-            self.edges[edge].cells.iter().flatten().any(|cell| cells.contains(cell))
-        });
-        let mut radius = ratio
-            * edges
-                .iter()
-                .map(|&edge| self.edges[edge].curve.chord().norm())
-                .fold(f64::INFINITY, f64::min);
-        for polygon in
-            cells.iter().map(|&cell| self.polygon(cell)).filter(|polygon| polygon.sides().len() > 3)
-        {
-            let far =
-                polygon.sides().iter().filter(|side| side.start() != tip && side.end() != tip);
-            radius = far.fold(radius, |radius, side| radius.min(0.6 * side.nearest(tip).1));
-        }
-        radius = avoid
-            .iter()
-            .map(|disc| 0.5 * ((disc.centre - tip).norm() - disc.radius))
-            .filter(|room| *room > 0.0)
-            .fold(radius, f64::min);
-        if !(radius.is_finite() && radius >= smallest.max(self.shortest)) {
-            return None;
-        }
-        for edge in edges {
-            let share = 2.0 * radius / self.edges[edge].curve.length();
-            self.split_edge(
-                edge,
-                if self.edges[edge].vertices[0] == vertex { share - 1.0 } else { 1.0 - share },
-            );
-        }
-        for cell in cells {
-            let (place, count) = (self.place_of(cell, vertex)?, self.cells[cell].len());
-            if self.polygon(cell).angle_at(place) < 0.9 * PI {
-                self.cut(
-                    cell,
-                    self.corner(cell, (place + count - 1) % count),
-                    self.corner(cell, (place + 1) % count),
-                );
-            }
-        }
-        Some(radius)
     }
 
     /// Merges the cells around a vertex across the edges that `is_loose` accepts. A merged cell has the root of one of them.

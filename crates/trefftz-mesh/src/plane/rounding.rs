@@ -58,6 +58,11 @@ impl Tiling {
     /// Turns into arcs the parabolic edges that have their nodes on one circle with a neighbour.
     /// Parabolas would meet at a kink, where the shears are singular.
     pub fn restore_circles(&mut self) {
+        self.turn_into_arcs(false);
+    }
+
+    /// The same, or with `all` for every parabolic edge.
+    pub(crate) fn turn_into_arcs(&mut self, all: bool) {
         let through_nodes = |edge: usize| {
             let curve = self.edges[edge].curve;
             let (start, middle, end) = (curve.start(), curve.point(0.0), curve.end());
@@ -79,7 +84,7 @@ impl Tiling {
             })
         };
         let turnings: Vec<(usize, f64)> = (0..self.edges.len())
-            .filter(|&edge| self.edges[edge].vertices.iter().any(|&vertex| goes_on(edge, vertex)))
+            .filter(|&edge| self.edges[edge].vertices.iter().any(|&vertex| goes_on(edge, vertex) || (all && through_nodes(edge).0)))
             .map(|edge| (edge, through_nodes(edge).1))
             .collect();
         self.bend(&turnings);

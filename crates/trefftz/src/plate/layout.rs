@@ -300,22 +300,6 @@ impl Layout {
                 .filter(|&vertex| self.is_unused(vertex))
                 .map(|vertex| [vertex, self.tiling.edges()[0].vertices[0]]),
         );
-        let neighbours =
-            Lists::grouped(self.nodes.len(), links.flat_map(|[a, b]| [(a, b), (b, a)]));
-        let mut bodies = vec![usize::MAX; self.nodes.len()];
-        let mut count = 0;
-        for seed in 0..bodies.len() {
-            if bodies[seed] == usize::MAX {
-                let mut reached = vec![seed];
-                while let Some(node) = reached.pop() {
-                    if std::mem::replace(&mut bodies[node], count) == usize::MAX {
-                        reached
-                            .extend(neighbours[node].iter().filter(|&&next| bodies[next] != count));
-                    }
-                }
-                count += 1;
-            }
-        }
-        bodies
+        Lists::connected(self.nodes.len(), links).0
     }
 }

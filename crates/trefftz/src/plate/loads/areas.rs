@@ -1,9 +1,10 @@
 //! Pressures and weights.
 
 use rayon::prelude::*;
+use trefftz_core::AreaPolynomial;
 use trefftz_core::Polygon;
 use trefftz_mesh::show_point;
-use trefftz_plate::{CellDefinition, CellLoad, Pressure};
+use trefftz_plate::{CellDefinition, CellLoad};
 
 use super::Loading;
 use crate::error::{Error, Result};
@@ -85,7 +86,7 @@ impl Loading<'_> {
         let [peak, total] = looks.into_iter().try_fold([f64::MIN_POSITIVE; 2], |all, look| {
             look.map(|one| [all[0].max(one[0]), all[1] + one[1]])
         })?;
-        let fits: Vec<Result<(Pressure, f64)>> = cells
+        let fits: Vec<Result<(AreaPolynomial, f64)>> = cells
             .par_iter()
             .map(|&cell| fit(&self.cells[cell], &load.value, size, MISFIT[0] * peak))
             .collect();
@@ -129,14 +130,14 @@ fn fit(
     value: &Value,
     model_size: f64,
     wanted: f64,
-) -> Result<(Pressure, f64)> {
+) -> Result<(AreaPolynomial, f64)> {
     let mut degree = 2;
     loop {
         let rule = cell.polygon.area_rule(fewest_points(cell, model_size).max(degree + 3));
         let values: Vec<f64> =
             rule.iter().map(|(point, _)| value.at(cell.origin + point)).collect::<Result<_>>()?;
-        let (pressure, misfit) = Pressure::fit(&rule, &values, degree);
-        if misfit <= wanted || degree >= Pressure::HIGHEST_DEGREE {
+        let (pressure, misfit) = AreaPolynomial::fit(&rule, &values, degree);
+        if misfit <= wanted || degree >= AreaPolynomial::HIGHEST_DEGREE {
             return Ok((pressure, misfit));
         }
         degree += if degree < 4 { 2 } else { 4 };
