@@ -160,7 +160,7 @@ fn meshes_that_would_mislead_are_refused_or_reported() {
     assert_refused(solve(&[&[0, 1, 2, 3], &[0, 1, 9]]), "overlap");
     assert_refused(solve(&[&[0, 1, 2, 3], &[9, 4, 5]]), "overlap");
     assert_refused(solve(&[&[0, 1, 2, 3], &[1, 4, 5, 2, 6]]), "not joined");
-    assert_warns(&solve(&[&[0, 1, 2, 3], &[7, 4, 5, 8]]).unwrap(), "the plate is cut");
+    assert_warns(&solve(&[&[0, 1, 2, 3], &[7, 4, 5, 8]]).unwrap(), "it is cut there");
     assert_warns(&solve(&[&[0, 1, 3], &[1, 4, 5]]).unwrap(), "touch only at [1, 0]");
     assert_eq!(solve(&[&[0, 1, 2, 2]]).unwrap().elements(), 1);
 }

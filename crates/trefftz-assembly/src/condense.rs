@@ -54,13 +54,22 @@ impl Substructure {
     /// # Panics
     /// If the system has no such unknown.
     pub fn new(reduction: &Reduction, chosen: &[usize]) -> Self {
-        let mut kept: Vec<usize> = chosen.iter().flat_map(|&unknown| &reduction.expansions[unknown]).map(|term| term.0).collect();
+        let mut kept: Vec<usize> = chosen
+            .iter()
+            .flat_map(|&unknown| &reduction.expansions[unknown])
+            .map(|term| term.0)
+            .collect();
         kept.sort_unstable();
         kept.dedup();
-        let on_boundary = |&(free, weight): &(usize, f64)| Some((kept.binary_search(&free).ok()?, weight));
+        let on_boundary =
+            |&(free, weight): &(usize, f64)| Some((kept.binary_search(&free).ok()?, weight));
         Self {
             boundary: kept.iter().map(|&free| reduction.free[free]).collect(),
-            shapes: reduction.expansions.iter().map(|terms| terms.iter().filter_map(on_boundary)).collect(),
+            shapes: reduction
+                .expansions
+                .iter()
+                .map(|terms| terms.iter().filter_map(on_boundary))
+                .collect(),
             interior: reduction.without(&kept),
         }
     }
@@ -81,28 +90,50 @@ impl Substructure {
     }
 
     /// Condenses it. `analysis` is that of the [`interior`](Self::interior), with `parts` assembled.
-    pub fn condense<'a, P: Parts>(&'a self, analysis: &'a Analysis<'a>, parts: &'a P) -> Result<Superelement<'a, P>, SolverError> {
+    pub fn condense<'a, P: Parts>(
+        &'a self,
+        analysis: &'a Analysis<'a>,
+        parts: &'a P,
+    ) -> Result<Superelement<'a, P>, SolverError> {
         let (factor, count) = (analysis.factorise()?, self.boundary.len());
         let no_load = vec![0.0; self.shapes.len()];
         // The forces of a unit value lie on the few parts that have it: sparse columns of K_ib, and K_bb.
         let column = |place: usize| {
-            let values = self.shapes.iter().map(|terms| terms.iter().filter(|term| term.0 == place).map(|term| term.1).sum());
-            let (forces, mut inner) = (factor.state(parts, values.collect(), &no_load).reactions, vec![0.0; self.interior.free_unknowns()]);
+            let values = self
+                .shapes
+                .iter()
+                .map(|terms| terms.iter().filter(|term| term.0 == place).map(|term| term.1).sum());
+            let (forces, mut inner) = (
+                factor.state(parts, values.collect(), &no_load).reactions,
+                vec![0.0; self.interior.free_unknowns()],
+            );
             factor.gather(&forces, &mut inner);
-            (inner.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect::<Vec<_>>(), self.on_boundary(&forces))
+            (
+                inner.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect::<Vec<_>>(),
+                self.on_boundary(&forces),
+            )
         };
-        let (couplings, mut columns): (Vec<_>, Vec<_>) = (0..count).into_par_iter().map(column).unzip();
-        columns.par_chunks_mut(COLUMNS_PER_TASK).zip(couplings.par_chunks(COLUMNS_PER_TASK)).try_for_each(|(columns, own)| {
-            let mut responses = Mat::zeros(self.interior.free_unknowns(), own.len());
-            own.iter().enumerate().for_each(|(place, entries)| entries.iter().for_each(|&(row, value)| responses[(row, place)] = value));
-            factor.substitute(responses.as_mut())?;
-            for (place, column) in columns.iter_mut().enumerate() {
-                for (entry, coupling) in column.iter_mut().zip(&couplings) {
-                    *entry -= coupling.iter().map(|&(row, value)| value * responses[(row, place)]).sum::<f64>();
+        let (couplings, mut columns): (Vec<_>, Vec<_>) =
+            (0..count).into_par_iter().map(column).unzip();
+        columns
+            .par_chunks_mut(COLUMNS_PER_TASK)
+            .zip(couplings.par_chunks(COLUMNS_PER_TASK))
+            .try_for_each(|(columns, own)| {
+                let mut responses = Mat::zeros(self.interior.free_unknowns(), own.len());
+                own.iter().enumerate().for_each(|(place, entries)| {
+                    entries.iter().for_each(|&(row, value)| responses[(row, place)] = value)
+                });
+                factor.substitute(responses.as_mut())?;
+                for (place, column) in columns.iter_mut().enumerate() {
+                    for (entry, coupling) in column.iter_mut().zip(&couplings) {
+                        *entry -= coupling
+                            .iter()
+                            .map(|&(row, value)| value * responses[(row, place)])
+                            .sum::<f64>();
+                    }
                 }
-            }
-            Ok::<(), SolverError>(())
-        })?;
+                Ok::<(), SolverError>(())
+            })?;
         let stiffness = Mat::from_fn(count, count, |i, j| 0.5 * (columns[i][j] + columns[j][i]));
         if !stiffness.is_all_finite() {
             return Err(SolverError::Singular);
@@ -150,7 +181,10 @@ impl<P: Parts> Superelement<'_, P> {
             constant + terms.iter().map(|&(place, weight)| weight * boundary[place]).sum::<f64>()
         };
         let offsets: Vec<f64> = (0..self.substructure.shapes.len()).map(value).collect();
-        self.factor.solve_from(self.parts, &offsets, &[load.to_vec()])?.pop().ok_or(SolverError::Singular)
+        self.factor
+            .solve_from(self.parts, &offsets, &[load.to_vec()])?
+            .pop()
+            .ok_or(SolverError::Singular)
     }
 }
 

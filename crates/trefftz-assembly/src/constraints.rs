@@ -186,10 +186,19 @@ impl Reduction {
 
     /// The same with the free unknowns at these ascending places held at zero.
     pub(crate) fn without(&self, held: &[usize]) -> Self {
-        let renumbered = |&(free, weight): &(usize, f64)| held.binary_search(&free).err().map(|before| (free - before, weight));
+        let renumbered = |&(free, weight): &(usize, f64)| {
+            held.binary_search(&free).err().map(|before| (free - before, weight))
+        };
         Self {
-            expansions: self.expansions.iter().map(|terms| terms.iter().filter_map(renumbered)).collect(),
-            free: (0..self.free.len()).filter(|free| held.binary_search(free).is_err()).map(|free| self.free[free]).collect(),
+            expansions: self
+                .expansions
+                .iter()
+                .map(|terms| terms.iter().filter_map(renumbered))
+                .collect(),
+            free: (0..self.free.len())
+                .filter(|free| held.binary_search(free).is_err())
+                .map(|free| self.free[free])
+                .collect(),
             ..self.clone()
         }
     }

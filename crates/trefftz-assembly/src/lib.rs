@@ -10,11 +10,11 @@ mod analysis;
 mod condense;
 mod constraints;
 mod ordering;
-mod unilateral;
 mod solve;
+mod unilateral;
 
 pub use analysis::{Analysis, Parts, SolverError};
 pub use condense::{Substructure, Superelement};
 pub use constraints::{Conflict, Constraints, Reduction};
-pub use unilateral::{Contacts, Settled, Unsettled};
 pub use solve::{Factor, Solved};
+pub use unilateral::{Contacts, Settled, Unsettled};

@@ -74,8 +74,15 @@ impl Factor<'_> {
     /// Replaces each column, of forces in the matrix's order, by the free unknowns that they cause.
     pub(crate) fn substitute(&self, columns: MatMut<'_, f64>) -> Result<(), SolverError> {
         let symbolic = &self.analysis.symbolic;
-        let mut scratch = MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq)).map_err(|_| SolverError::TooLarge)?;
-        LltRef::new(symbolic, &self.values).solve_in_place_with_conj(Conj::No, columns, Par::Seq, MemStack::new(&mut scratch));
+        let mut scratch =
+            MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq))
+                .map_err(|_| SolverError::TooLarge)?;
+        LltRef::new(symbolic, &self.values).solve_in_place_with_conj(
+            Conj::No,
+            columns,
+            Par::Seq,
+            MemStack::new(&mut scratch),
+        );
         Ok(())
     }
 
@@ -88,7 +95,12 @@ impl Factor<'_> {
     }
 
     /// The same as `solve`, with the constrained unknowns' prescribed parts in `offsets`.
-    pub(crate) fn solve_from(&self, parts: &impl Parts, offsets: &[f64], loads: &[Vec<f64>]) -> Result<Vec<Solved>, SolverError> {
+    pub(crate) fn solve_from(
+        &self,
+        parts: &impl Parts,
+        offsets: &[f64],
+        loads: &[Vec<f64>],
+    ) -> Result<Vec<Solved>, SolverError> {
         let Analysis { reduction, numbers, .. } = self.analysis;
         let mut cases: Vec<Solved> =
             loads.iter().map(|load| self.state(parts, offsets.to_vec(), load)).collect();

@@ -57,36 +57,59 @@ fn entries(column: ColRef<'_, f64>) -> Vec<f64> {
 
 impl Contacts {
     /// From S, which is positive definite, B and G. Rows should have comparable scales.
-    pub fn new(stiffness: MatRef<'_, f64>, gaps: MatRef<'_, f64>, motions: Mat<f64>) -> Result<Self, SolverError> {
+    pub fn new(
+        stiffness: MatRef<'_, f64>,
+        gaps: MatRef<'_, f64>,
+        motions: Mat<f64>,
+    ) -> Result<Self, SolverError> {
         let stiffness = stiffness.llt(Side::Lower).map_err(|_| SolverError::Singular)?;
         let responses = stiffness.solve(gaps.transpose());
         let (mut flexibility, rigid) = (gaps * &responses, &motions * motions.transpose());
         let trace = |matrix: &Mat<f64>| matrix.diagonal().column_vector().sum();
-        let (stride, shift) = (STRIDE * trace(&flexibility) / trace(&rigid).max(f64::MIN_POSITIVE.sqrt()), SHIFT * flexibility.norm_max());
+        let (stride, shift) = (
+            STRIDE * trace(&flexibility) / trace(&rigid).max(f64::MIN_POSITIVE.sqrt()),
+            SHIFT * flexibility.norm_max(),
+        );
         flexibility += stride * rigid;
         flexibility.diagonal_mut().column_vector_mut().iter_mut().for_each(|entry| *entry += shift);
         Ok(Self { stiffness, responses, flexibility, motions, stride })
     }
 
     /// Solves for the load f, the initial gaps g₀ and the work e.
-    pub fn settle(&self, load: &[f64], initial: &[f64], work: &[f64]) -> Result<Settled, Unsettled> {
+    pub fn settle(
+        &self,
+        load: &[f64],
+        initial: &[f64],
+        work: &[f64],
+    ) -> Result<Settled, Unsettled> {
         let (load, work) = (ColRef::from_slice(load), ColRef::from_slice(work));
         let unopposed = ColRef::from_slice(initial) + self.responses.transpose() * load;
-        let (mut amounts, mut active) = (Col::<f64>::zeros(work.nrows()), vec![false; initial.len()]);
+        let (mut amounts, mut active) =
+            (Col::<f64>::zeros(work.nrows()), vec![false; initial.len()]);
         let (mut before, mut leap) = (Col::<f64>::zeros(work.nrows()), 1.0);
         for _ in 0..MOST_STEPS {
             let gaps = &unopposed + &self.motions * (&amounts + self.stride * work);
-            let forces = self.complementary(gaps.as_ref(), &mut active).ok_or(Unsettled::Numerical)?;
+            let forces =
+                self.complementary(gaps.as_ref(), &mut active).ok_or(Unsettled::Numerical)?;
             let imbalance = self.motions.transpose() * &forces + work;
-            let (left, size) = (imbalance.norm_l2(), work.norm_l2() + self.motions.norm_max() * forces.norm_l1());
+            let (left, size) =
+                (imbalance.norm_l2(), work.norm_l2() + self.motions.norm_max() * forces.norm_l1());
             let is_stuck = (&imbalance - &before).norm_l2() < 0.1 * left || left > before.norm_l2();
             if left <= 1e-14 * size || (is_stuck && left <= 1e-9 * size) {
                 let values = self.stiffness.solve(load) + &self.responses * &forces;
                 amounts += self.stride * imbalance;
-                return Ok(Settled { values: entries(values.as_ref()), forces: entries(forces.as_ref()), motions: entries(amounts.as_ref()) });
+                return Ok(Settled {
+                    values: entries(values.as_ref()),
+                    forces: entries(forces.as_ref()),
+                    motions: entries(amounts.as_ref()),
+                });
             }
             // A body that is still falling freely goes twice as far each time.
-            leap = if (&imbalance - &before).norm_l2() < 1e-3 * left { f64::min(2.0 * leap, 1e9) } else { 1.0 };
+            leap = if (&imbalance - &before).norm_l2() < 1e-3 * left {
+                f64::min(2.0 * leap, 1e9)
+            } else {
+                1.0
+            };
             amounts += leap * self.stride * &imbalance;
             before = imbalance;
         }
@@ -98,13 +121,25 @@ impl Contacts {
         let (count, mut fewest, mut tries) = (active.len(), usize::MAX, 0);
         for _ in 0..100 + 20 * count {
             let closed: Vec<usize> = (0..count).filter(|&row| active[row]).collect();
-            let block = Mat::from_fn(closed.len(), closed.len(), |i, j| self.flexibility[(closed[i], closed[j])]);
-            let needed = block.llt(Side::Lower).ok()?.solve(Col::from_fn(closed.len(), |i| -gaps[closed[i]]));
+            let block = Mat::from_fn(closed.len(), closed.len(), |i, j| {
+                self.flexibility[(closed[i], closed[j])]
+            });
+            let needed = block
+                .llt(Side::Lower)
+                .ok()?
+                .solve(Col::from_fn(closed.len(), |i| -gaps[closed[i]]));
             let mut forces = Col::zeros(count);
             closed.iter().zip(needed.iter()).for_each(|(&row, force)| forces[row] = *force);
             let opened = &self.flexibility * &forces;
-            let slack = [forces.norm_max(), opened.norm_max() / STRIDE].map(|largest| -SLACK * largest);
-            let is_wrong = |&row: &usize| if active[row] { forces[row] < slack[0] } else { gaps[row] + opened[row] < slack[1] };
+            let slack =
+                [forces.norm_max(), opened.norm_max() / STRIDE].map(|largest| -SLACK * largest);
+            let is_wrong = |&row: &usize| {
+                if active[row] {
+                    forces[row] < slack[0]
+                } else {
+                    gaps[row] + opened[row] < slack[1]
+                }
+            };
             let wrong: Vec<usize> = (0..count).filter(is_wrong).collect();
             if wrong.is_empty() {
                 return Some(forces);
@@ -112,7 +147,9 @@ impl Contacts {
             tries = if wrong.len() < fewest { 0 } else { tries + 1 };
             fewest = fewest.min(wrong.len());
             // Changing them all can cycle, and changing the last alone cannot.
-            wrong[if tries < 12 { 0 } else { wrong.len() - 1 }..].iter().for_each(|&row| active[row] ^= true);
+            wrong[if tries < 12 { 0 } else { wrong.len() - 1 }..]
+                .iter()
+                .for_each(|&row| active[row] ^= true);
         }
         None
     }

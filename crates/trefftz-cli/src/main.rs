@@ -10,7 +10,7 @@ use trefftz::{Error, ErrorKind, Mesh, Model};
 const WRONG_INPUT: u8 = 2;
 const TOLERANCE_MISSED: u8 = 3;
 
-/// Hybrid-Trefftz finite elements for plates.
+/// Hybrid-Trefftz finite elements for plates, folded plates and plane elasticity.
 #[derive(Parser)]
 #[command(
     name = "trefftz",
@@ -28,7 +28,7 @@ enum Command {
     Solve {
         /// A model file, in TOML or JSON
         model: PathBuf,
-        /// Write the fields for ParaView (.vtu), or the probes and cuts as a table (.csv); may be repeated
+        /// Write the fields for ParaView (.vtu), or the probes, cuts and contact pressures as a table (.csv); may be repeated
         #[arg(short, long, value_name = "RESULT.vtu", value_parser = |text: &str| output_path(text, &["vtu", "csv"]))]
         output: Vec<PathBuf>,
         /// Print the summary as JSON instead of the table

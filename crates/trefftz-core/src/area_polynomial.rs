@@ -84,4 +84,3 @@ impl AreaPolynomial {
         self.terms.iter().map(|&(a, b, c)| (c * powers[a] * powers[b].conj()).re).sum()
     }
 }
-

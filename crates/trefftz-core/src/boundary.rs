@@ -133,7 +133,11 @@ impl Boundary {
         let images = maps.iter().flat_map(|map| {
             self.points.iter().map(|&[x, y, _]| map(Vec2::new(x, y)).push(0.0).into())
         });
-        Self { points: images.collect(), weights: self.weights.repeat(maps.len()), ..Self::default() }
+        Self {
+            points: images.collect(),
+            weights: self.weights.repeat(maps.len()),
+            ..Self::default()
+        }
     }
 
     /// The quadrature points.

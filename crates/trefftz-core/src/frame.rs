@@ -72,7 +72,8 @@ impl<'a> PolygonFrame<'a> {
 
 impl Frame for PolygonFrame<'_> {
     fn unknowns(&self) -> usize {
-        self.corners * self.components() + self.sides.iter().map(|side| side.frame.modes()).sum::<usize>()
+        self.corners * self.components()
+            + self.sides.iter().map(|side| side.frame.modes()).sum::<usize>()
     }
 
     fn evaluate(&self, boundary: &Boundary, table: &mut Table<'_>) {
@@ -104,8 +105,12 @@ impl Frame for PolygonFrame<'_> {
     fn rigid_motion(&self, theory: &dyn Theory, mode: usize, unknowns: &mut [f64]) {
         unknowns.fill(0.0);
         let last = self.polygon.sides().last().map(Side::end);
-        for (corner, values) in
-            self.polygon.corners().chain(last).take(self.corners).zip(unknowns.chunks_exact_mut(self.components()))
+        for (corner, values) in self
+            .polygon
+            .corners()
+            .chain(last)
+            .take(self.corners)
+            .zip(unknowns.chunks_exact_mut(self.components()))
         {
             theory.rigid_motion(mode, [corner.x, corner.y, 0.0], values);
         }

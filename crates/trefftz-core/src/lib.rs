@@ -24,7 +24,6 @@ mod triangle;
 pub mod wedge;
 
 pub use area_polynomial::{AreaPolynomial, powers};
-pub use space::{Axes, Vec3};
 pub use basis::{Basis, Point, Table, Theory, Traction};
 pub use boundary::{Boundary, Roughness};
 pub use frame::{Frame, FrameSide, PolygonFrame, SideFrame};
@@ -34,6 +33,7 @@ pub use matrices::{ElementMatrices, combine};
 pub use polygon::Polygon;
 pub use polynomials::{ComplexPolynomials, Derivatives};
 pub use side::{Side, Vec2, angle_between};
+pub use space::{Axes, Vec3};
 pub use triangle::Triangle;
 
 /// Runs a closure in the widest vector registers that this processor has.

@@ -20,6 +20,19 @@ pub fn gauss(points: usize) -> &'static [(f64, f64)] {
     })
 }
 
+/// The ascending nodes of the Gauss–Lobatto rule with `points` points, two at least.
+pub fn lobatto(points: usize) -> Vec<f64> {
+    let (degree, mut values) = (points.max(2) - 1, vec![0.0; points.max(2)]);
+    // Newton's method on (1 - x²) P', from Chebyshev's nodes.
+    let node = |index: usize| {
+        (0..20).fold(-(std::f64::consts::PI * index as f64 / degree as f64).cos(), |x, _| {
+            legendre(x, &mut values);
+            x - (x * values[degree] - values[degree - 1]) / ((degree + 1) as f64 * values[degree])
+        })
+    };
+    std::iter::once(-1.0).chain((1..degree).map(node)).chain([1.0]).collect()
+}
+
 /// 1 / n, from a table where n is small. Divisions would dominate the frames' recurrences.
 #[inline]
 pub fn reciprocal(n: usize) -> f64 {
@@ -60,6 +73,17 @@ pub fn bubbles(x: f64, values: &mut [f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn five_lobatto_nodes_are_the_closed_form_ones() {
+        let inner = (3.0_f64 / 7.0).sqrt();
+        assert!(
+            lobatto(5)
+                .iter()
+                .zip([-1.0, -inner, 0.0, inner, 1.0])
+                .all(|(found, exact)| (found - exact).abs() < 1e-15)
+        );
+    }
 
     #[test]
     fn legendre_polynomials_are_orthogonal_under_the_rule() {

@@ -32,4 +32,3 @@ fn newton(function: impl Fn(Complex64) -> Complex64, mut at: Complex64) -> Optio
     }
     None
 }
-

@@ -48,15 +48,30 @@ pub struct Facet {
 
 impl Facet {
     /// Forms both parts. They have the membrane's shape and orders, in a plane with these axes.
-    pub fn form(axes: &Axes, membrane: MembraneDefinition, bending: BendingDefinition, kernel: &mut Kernel) -> Result<Self, KernelError> {
+    pub fn form(
+        axes: &Axes,
+        membrane: MembraneDefinition,
+        bending: BendingDefinition,
+        kernel: &mut Kernel,
+    ) -> Result<Self, KernelError> {
         let corners = std::iter::once((membrane.sides.len(), 0));
         let (mut slots, mut pairs, mut singles) = (Vec::new(), 0, 0);
-        for (vectors, rotations) in corners.chain(membrane.sides.iter().map(|side| (side.0 - 1, side.0))) {
+        for (vectors, rotations) in
+            corners.chain(membrane.sides.iter().map(|side| (side.0 - 1, side.0)))
+        {
             for place in 0..vectors {
-                let slot = |axis: usize| Slot { membrane: 2 * (pairs + place), bending: singles + place, shares: axes.directions.row(axis).transpose().into() };
+                let slot = |axis: usize| Slot {
+                    membrane: 2 * (pairs + place),
+                    bending: singles + place,
+                    shares: axes.directions.row(axis).transpose().into(),
+                };
                 slots.extend((0..3).map(slot));
             }
-            slots.extend((vectors..vectors + rotations).map(|place| Slot { membrane: 0, bending: singles + place, shares: [0.0, 0.0, 1.0] }));
+            slots.extend((vectors..vectors + rotations).map(|place| Slot {
+                membrane: 0,
+                bending: singles + place,
+                shares: [0.0, 0.0, 1.0],
+            }));
             (pairs, singles) = (pairs + vectors, singles + vectors + rotations);
         }
         let bending = Bending::form(bending, &membrane.polygon, &membrane.sides, kernel)?;
@@ -72,8 +87,13 @@ impl Facet {
     #[inline]
     pub fn stiffness(&self, row: usize, column: usize) -> f64 {
         let (a, b) = (&self.slots[row], &self.slots[column]);
-        let in_plane = |(i, j): (usize, usize)| a.shares[i] * b.shares[j] * self.membrane.matrices.stiffness(a.membrane + i, b.membrane + j);
-        [(0, 0), (0, 1), (1, 0), (1, 1)].map(in_plane).iter().sum::<f64>() + a.shares[2] * b.shares[2] * self.bending.matrices.stiffness(a.bending, b.bending)
+        let in_plane = |(i, j): (usize, usize)| {
+            a.shares[i]
+                * b.shares[j]
+                * self.membrane.matrices.stiffness(a.membrane + i, b.membrane + j)
+        };
+        [(0, 0), (0, 1), (1, 0), (1, 1)].map(in_plane).iter().sum::<f64>()
+            + a.shares[2] * b.shares[2] * self.bending.matrices.stiffness(a.bending, b.bending)
     }
 
     fn zeros(&self) -> [Vec<f64>; 2] {
@@ -92,7 +112,11 @@ impl Facet {
 
     fn join(&self, [membrane, bending]: &[Vec<f64>; 2], forces: &mut [f64]) {
         for (slot, force) in self.slots.iter().zip(forces) {
-            *force = Vec3::from(slot.shares).dot(&Vec3::new(membrane[slot.membrane], membrane[slot.membrane + 1], bending[slot.bending]));
+            *force = Vec3::from(slot.shares).dot(&Vec3::new(
+                membrane[slot.membrane],
+                membrane[slot.membrane + 1],
+                bending[slot.bending],
+            ));
         }
     }
 
@@ -113,14 +137,26 @@ impl Facet {
     }
 
     /// The membrane's and the plate's interior fields, at points in the cell's coordinates.
-    pub fn states(&self, unknowns: &[f64], amplitudes: &[f64], points: &[Vec2]) -> Vec<([f64; 5], [f64; 8])> {
+    pub fn states(
+        &self,
+        unknowns: &[f64],
+        amplitudes: &[f64],
+        points: &[Vec2],
+    ) -> Vec<([f64; 5], [f64; 8])> {
         let [membrane, bending] = self.split(unknowns);
-        self.membrane.states(&membrane, amplitudes, points).into_iter().zip(self.bending.states(&bending, amplitudes, points)).collect()
+        self.membrane
+            .states(&membrane, amplitudes, points)
+            .into_iter()
+            .zip(self.bending.states(&bending, amplitudes, points))
+            .collect()
     }
 
     /// The strain energies of the membrane and of bending.
     pub fn strain_energies(&self, unknowns: &[f64], amplitudes: &[f64]) -> [f64; 2] {
         let [membrane, bending] = self.split(unknowns);
-        [self.membrane.strain_energy(&membrane, amplitudes), self.bending.strain_energy(&self.membrane.definition.polygon, &bending, amplitudes)]
+        [
+            self.membrane.strain_energy(&membrane, amplitudes),
+            self.bending.strain_energy(&self.membrane.definition.polygon, &bending, amplitudes),
+        ]
     }
 }

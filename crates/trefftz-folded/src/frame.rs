@@ -20,11 +20,22 @@ pub(crate) fn shapes(order: usize, side: &Side, xi: f64) -> impl Iterator<Item =
     let (mut polynomials, mut integrals) = ([0.0; HIGHEST_ORDER], [0.0; HIGHEST_ORDER]);
     legendre(xi, &mut polynomials[..order]);
     bubbles(xi, &mut integrals[..order - 1]);
-    let [chord, tangent] = [side.chord(), side.tangent(xi)].map(|vector| vector / vector.norm_squared());
-    let (departure, shape) = (side.departure(xi), |w: f64, rotation: Vec2| [w, rotation.x, rotation.y]);
-    let ends = [-1.0, 1.0].map(|sign| shape(0.5 * (1.0 + sign * xi) + sign * chord.dot(&departure), sign * rotations_of_slope(chord)));
+    let [chord, tangent] =
+        [side.chord(), side.tangent(xi)].map(|vector| vector / vector.norm_squared());
+    let (departure, shape) =
+        (side.departure(xi), |w: f64, rotation: Vec2| [w, rotation.x, rotation.y]);
+    let ends = [-1.0, 1.0].map(|sign| {
+        shape(
+            0.5 * (1.0 + sign * xi) + sign * chord.dot(&departure),
+            sign * rotations_of_slope(chord),
+        )
+    });
     ends.into_iter()
-        .chain((1..order).map(move |k| shape(integrals[k - 1], polynomials[k] * rotations_of_slope(tangent))))
+        .chain(
+            (1..order).map(move |k| {
+                shape(integrals[k - 1], polynomials[k] * rotations_of_slope(tangent))
+            }),
+        )
         .chain([shape(2.0 * chord.perp(&departure), 2.0 * chord)])
         .chain((1..order).map(move |k| shape(0.0, polynomials[k] * tangent)))
 }
@@ -39,9 +50,15 @@ pub(crate) struct BendingFrame<'a> {
 impl BendingFrame<'_> {
     /// Each side in its own direction, with its first mode.
     fn directed(&self) -> impl Iterator<Item = (Side, usize)> + '_ {
-        self.polygon.sides().iter().zip(self.sides).scan(self.sides.len(), |next, (side, &(order, reversed))| {
-            Some((if reversed { side.reversed() } else { *side }, std::mem::replace(next, *next + 2 * order - 1)))
-        })
+        self.polygon.sides().iter().zip(self.sides).scan(
+            self.sides.len(),
+            |next, (side, &(order, reversed))| {
+                Some((
+                    if reversed { side.reversed() } else { *side },
+                    std::mem::replace(next, *next + 2 * order - 1),
+                ))
+            },
+        )
     }
 }
 
@@ -55,7 +72,9 @@ impl Frame for BendingFrame<'_> {
             let ((order, reversed), next) = (self.sides[index], (index + 1) % self.sides.len());
             let (ends, sense) = if reversed { ([next, index], -1.0) } else { ([index, next], 1.0) };
             for (point, xi) in boundary.face(index) {
-                for (shape, unknown) in shapes(order, &side, sense * xi).zip(ends.into_iter().chain(first..)) {
+                for (shape, unknown) in
+                    shapes(order, &side, sense * xi).zip(ends.into_iter().chain(first..))
+                {
                     table.set(unknown, point, &shape);
                 }
             }
@@ -65,10 +84,13 @@ impl Frame for BendingFrame<'_> {
     fn rigid_motion(&self, theory: &dyn Theory, mode: usize, unknowns: &mut [f64]) {
         unknowns.fill(0.0);
         let mut motion = [0.0; 3];
-        for (index, (corner, (side, first))) in self.polygon.corners().zip(self.directed()).enumerate() {
+        for (index, (corner, (side, first))) in
+            self.polygon.corners().zip(self.directed()).enumerate()
+        {
             theory.rigid_motion(mode, corner.push(0.0).into(), &mut motion);
             unknowns[index] = motion[0];
-            unknowns[first + self.sides[index].0 - 1] = 0.5 * side.chord().dot(&Vec2::new(motion[1], motion[2]));
+            unknowns[first + self.sides[index].0 - 1] =
+                0.5 * side.chord().dot(&Vec2::new(motion[1], motion[2]));
         }
     }
 }

@@ -73,7 +73,11 @@ impl Builder {
     }
 
     /// Makes an edge one of second order.
-    pub(crate) fn add_middle(&mut self, ends: [usize; 2], position: [f64; 3]) -> Result<(), String> {
+    pub(crate) fn add_middle(
+        &mut self,
+        ends: [usize; 2],
+        position: [f64; 3],
+    ) -> Result<(), String> {
         if !self.mesh.edge_nodes.contains_key(&sorted(ends)) {
             let node = self.add_node(position)?;
             self.mesh.edge_nodes.insert(sorted(ends), node);

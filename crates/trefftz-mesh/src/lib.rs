@@ -16,8 +16,8 @@ mod sheets;
 pub mod text;
 
 pub use error::{MeshError, show_number, show_point, show_position};
-pub use sheets::{FLATNESS, Sheets, area_vector};
 pub use grid::GridCells;
 pub use mesh::{Group, Mesh};
 pub use plan::{PanelPlan, Plan, circle, closed_curve, mesh_panels};
 pub use plane::{Disc, Edge, GRADING, Location, Piece, Refinement, Tiling};
+pub use sheets::{FLATNESS, Sheets, area_vector};

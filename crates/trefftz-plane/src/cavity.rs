@@ -58,11 +58,19 @@ pub(crate) struct Place {
 impl Place {
     /// The field, in the cavity's axes, of φ and χ with their derivatives.
     #[inline]
-    pub(crate) fn field(&self, elasticity: Elasticity, phi: [Complex64; 3], chi: [Complex64; 2]) -> Field {
+    pub(crate) fn field(
+        &self,
+        elasticity: Elasticity,
+        phi: [Complex64; 3],
+        chi: [Complex64; 2],
+    ) -> Field {
         let (inverse, [mirror, mirror_slope]) = (self.inverse_slope, self.mirror);
         let first = phi[1] * inverse;
         let second = (phi[2] - first * self.z[2]) * inverse * inverse;
-        let psi = [-chi[0] - mirror * first, -(chi[1] + mirror_slope * first) * inverse - mirror * second];
+        let psi = [
+            -chi[0] - mirror * first,
+            -(chi[1] + mirror_slope * first) * inverse - mirror * second,
+        ];
         elasticity.field(self.z[0], [phi[0], first, second], psi)
     }
 }
@@ -73,7 +81,11 @@ impl Cavity {
             CavityShape::Hole([a, b]) => {
                 let (sum, difference, inverse) = (0.5 * (a + b), 0.5 * (a - b), zeta.inv());
                 let image = [inverse, -inverse * inverse, 2.0 * inverse.powu(3)];
-                let z = [sum * zeta + difference * inverse, sum + difference * image[1], difference * image[2]];
+                let z = [
+                    sum * zeta + difference * inverse,
+                    sum + difference * image[1],
+                    difference * image[2],
+                ];
                 (z, image, [sum * inverse + difference * zeta, sum * image[1] + difference])
             }
             CavityShape::Tip => {
@@ -123,11 +135,15 @@ impl Cavity {
     /// Points and weights that integrate over the material between the cavity and a cell's sides.
     pub(crate) fn area_rule(&self, sides: &[Side], points: usize) -> Vec<(Vec2, f64)> {
         let mut rule = Vec::new();
-        for (side, &(xi, outer)) in sides.iter().flat_map(|side| gauss(points).iter().map(move |node| (side, node))) {
+        for (side, &(xi, outer)) in
+            sides.iter().flat_map(|side| gauss(points).iter().map(move |node| (side, node)))
+        {
             let end = self.place(self.zeta(side.point(xi)));
             let tangent = complex(side.tangent(xi)) * complex(self.axis).conj();
             let turning = (tangent * end.inverse_slope / end.zeta).im;
-            for &(node, inner) in gauss(points + (3.0 * end.zeta.norm().ln()).clamp(0.0, 40.0) as usize) {
+            for &(node, inner) in
+                gauss(points + (3.0 * end.zeta.norm().ln()).clamp(0.0, 40.0) as usize)
+            {
                 let (zeta, growth) = self.along_ray(end.zeta, 0.5 * (1.0 + node));
                 let stretch = (zeta * self.place(zeta).z[1]).norm_sqr();
                 rule.push((self.position(zeta), 0.5 * outer * inner * turning * growth * stretch));
@@ -158,12 +174,23 @@ pub(crate) struct CavitySolutions {
 }
 
 impl CavitySolutions {
-    pub(crate) fn new(cavity: Cavity, boundary: &Boundary, degree: usize, elasticity: Elasticity) -> Self {
+    pub(crate) fn new(
+        cavity: Cavity,
+        boundary: &Boundary,
+        degree: usize,
+        elasticity: Elasticity,
+    ) -> Self {
         // The polynomials are evaluated at the mirror images too, which for a hole lie within the boundary's.
         let own = |point: Vec2| vector(cavity.zeta(point));
         let mirrored = |point: Vec2| vector(-cavity.zeta(point).conj());
-        let maps: &[&dyn Fn(Vec2) -> Vec2] = if cavity.shape == CavityShape::Tip { &[&own, &mirrored] } else { &[&own] };
-        Self { cavity, polynomials: ComplexPolynomials::new(&boundary.mapped(maps), degree), degree, elasticity }
+        let maps: &[&dyn Fn(Vec2) -> Vec2] =
+            if cavity.shape == CavityShape::Tip { &[&own, &mirrored] } else { &[&own] };
+        Self {
+            cavity,
+            polynomials: ComplexPolynomials::new(&boundary.mapped(maps), degree),
+            degree,
+            elasticity,
+        }
     }
 }
 
@@ -174,7 +201,8 @@ impl Basis for CavitySolutions {
 
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
         let (cavity, period) = (self.cavity, self.cavity.solutions_per_degree());
-        let places: Vec<Place> = points.iter().map(|&[x, y, _]| cavity.place(cavity.zeta(Vec2::new(x, y)))).collect();
+        let places: Vec<Place> =
+            points.iter().map(|&[x, y, _]| cavity.place(cavity.zeta(Vec2::new(x, y)))).collect();
         let arguments = places.iter().flat_map(|place| [place.zeta, place.image[0].conj()]);
         let (x, y): (Vec<f64>, Vec<f64>) = arguments.map(|zeta| (zeta.re, zeta.im)).unzip();
         let derivatives = self.polynomials.evaluate(&x, &y, 2);
@@ -183,10 +211,15 @@ impl Basis for CavitySolutions {
             let (degree, unit) = (rank / period + 1, unit(rank));
             for (index, place) in places.iter().enumerate() {
                 let own = jet(&derivatives, degree, 2 * index);
-                let (p, [_, slope, bend]) = (jet(&derivatives, degree, 2 * index + 1).map(|p| p.conj()), place.image);
+                let (p, [_, slope, bend]) =
+                    (jet(&derivatives, degree, 2 * index + 1).map(|p| p.conj()), place.image);
                 let image = [p[0], p[1] * slope, p[2] * slope * slope + p[1] * bend];
                 let (phi, chi) = if rank % period < 2 { (own, image) } else { (image, own) };
-                let field = place.field(self.elasticity, phi.map(|value| unit * value), [0, 1].map(|order| unit.conj() * chi[order]));
+                let field = place.field(
+                    self.elasticity,
+                    phi.map(|value| unit * value),
+                    [0, 1].map(|order| unit.conj() * chi[order]),
+                );
                 table.set(function, index, &field.turned(complex(cavity.axis)).state());
             }
         }

@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use trefftz_core::{
-    AreaPolynomial, Basis, Boundary, ComplexPolynomials, Element, ElementMatrices, Frame, FrameSide, Kernel, KernelError, Point, Polygon, PolygonFrame, Roughness, Table, Vec2, combine,
+    AreaPolynomial, Basis, Boundary, ComplexPolynomials, Element, ElementMatrices, Frame,
+    FrameSide, Kernel, KernelError, Point, Polygon, PolygonFrame, Roughness, Table, Vec2, combine,
 };
 
 use crate::body::body_field;
@@ -63,7 +64,8 @@ impl Basis for LoadSolution {
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
         for (index, point) in points.iter().map(|&[x, y, _]| Vec2::new(x, y)).enumerate() {
             let field = body_field(&self.body, self.elasticity, complex(point));
-            let relief = self.relief.as_ref().map_or(Field::default(), |relief| relief.field(point));
+            let relief =
+                self.relief.as_ref().map_or(Field::default(), |relief| relief.field(point));
             table.set(0, index, &field.plus(relief).state());
         }
     }
@@ -117,8 +119,12 @@ impl MembraneDefinition {
             Some(cavity) => {
                 let singular = cavity.singular_points();
                 // Each side sees only its share of the highest solution's waves.
-                let points = (4 * integrand / self.sides.len()).clamp(self.highest_order(), integrand) + POINTS_FOR_CAVITY + self.highest_order();
-                let boundary = Boundary::of_polygon(&self.polygon, points, &[&singular as &dyn Roughness]);
+                let points = (4 * integrand / self.sides.len())
+                    .clamp(self.highest_order(), integrand)
+                    + POINTS_FOR_CAVITY
+                    + self.highest_order();
+                let boundary =
+                    Boundary::of_polygon(&self.polygon, points, &[&singular as &dyn Roughness]);
                 let powers = 4 * degree / cavity.solutions_per_degree();
                 let basis = CavitySolutions::new(cavity, &boundary, powers, elasticity);
                 (boundary, Box::new(basis))
@@ -130,9 +136,17 @@ impl MembraneDefinition {
             }
         };
         let particular: Vec<_> = self.loads.iter().map(|load| self.load_solution(load)).collect();
-        let frames: Vec<MembraneSide> = self.sides.iter().map(|side| MembraneSide(side.0)).collect();
-        let sides: Vec<FrameSide<'_>> = frames.iter().zip(&self.sides).map(|(frame, side)| FrameSide { frame, reversed: side.1 }).collect();
-        let frame = (if self.is_tip() { PolygonFrame::open } else { PolygonFrame::new })(&self.polygon, &sides);
+        let frames: Vec<MembraneSide> =
+            self.sides.iter().map(|side| MembraneSide(side.0)).collect();
+        let sides: Vec<FrameSide<'_>> = frames
+            .iter()
+            .zip(&self.sides)
+            .map(|(frame, side)| FrameSide { frame, reversed: side.1 })
+            .collect();
+        let frame = (if self.is_tip() { PolygonFrame::open } else { PolygonFrame::new })(
+            &self.polygon,
+            &sides,
+        );
         let outcome = use_it(&Element {
             theory: &PlaneTheory,
             boundary: &boundary,
@@ -175,7 +189,11 @@ impl Membrane {
         };
         let solutions = (self.solutions.0.as_ref(), self.solutions.1.as_slice());
         let points = in_space(points.iter().map(ahead));
-        self.matrices.interior(&PlaneTheory, solutions, (unknowns, amplitudes), &points).as_chunks().0.to_vec()
+        self.matrices
+            .interior(&PlaneTheory, solutions, (unknowns, amplitudes), &points)
+            .as_chunks()
+            .0
+            .to_vec()
     }
 
     /// A distance from a tip at which all terms but the singular one are round-off.
@@ -187,7 +205,8 @@ impl Membrane {
     pub fn stress_intensity(&self, unknowns: &[f64], amplitudes: &[f64]) -> Option<[f64; 2]> {
         let along = self.definition.cavity.filter(|_| self.definition.is_tip())?.axis;
         let [_, _, nx, ny, nxy] = self.states(unknowns, amplitudes, &[Vec2::zeros()])[0];
-        let traction = Vec2::new(nxy * along.x - nx * along.y, ny * along.x - nxy * along.y) * (TAU * self.just_ahead()).sqrt();
+        let traction = Vec2::new(nxy * along.x - nx * along.y, ny * along.x - nxy * along.y)
+            * (TAU * self.just_ahead()).sqrt();
         Some([along.perp(&traction), along.dot(&traction)])
     }
 
@@ -197,14 +216,18 @@ impl Membrane {
         let mut forces: Vec<(Vec2, Vec2)> = Vec::new();
         if let Some(degree) = loads().map(|(load, _)| load.degree()).max() {
             for (point, area) in self.definition.area_rule(2 * degree + 2) {
-                let of_load = |(load, amplitude): (&MembraneLoad, &f64)| *amplitude * Vec2::from(load.body.each_ref().map(|part| part.value(point.into())));
+                let of_load = |(load, amplitude): (&MembraneLoad, &f64)| {
+                    *amplitude
+                        * Vec2::from(load.body.each_ref().map(|part| part.value(point.into())))
+                };
                 forces.push((point, area * loads().map(of_load).sum::<Vec2>()));
             }
         }
         // A particular solution does not open a crack, so only a hole's pressure does work on it.
         if let Some(cavity) = self.definition.cavity.filter(|_| !self.definition.is_tip()) {
             const POINTS: u32 = 64;
-            let pressure: f64 = loads().map(|(load, amplitude)| amplitude * load.cavity_pressure).sum();
+            let pressure: f64 =
+                loads().map(|(load, amplitude)| amplitude * load.cavity_pressure).sum();
             for angle in (0..POINTS).map(|index| TAU * f64::from(index) / f64::from(POINTS)) {
                 let step = TAU / f64::from(POINTS) * cavity.rim(angle + 0.25 * TAU);
                 forces.push((cavity.rim(angle), pressure * Vec2::new(step.y, -step.x)));
@@ -212,7 +235,12 @@ impl Membrane {
         }
         let sets = self.solutions.1.iter().map(AsRef::as_ref);
         let states = combine(sets, amplitudes, 5, &in_space(forces.iter().map(|force| force.0)));
-        let work = |((_, force), state): (&(Vec2, Vec2), &[f64])| force.x * state[0] + force.y * state[1];
-        self.matrices.strain_energy(unknowns, amplitudes, forces.iter().zip(states.chunks(5)).map(work).sum())
+        let work =
+            |((_, force), state): (&(Vec2, Vec2), &[f64])| force.x * state[0] + force.y * state[1];
+        self.matrices.strain_energy(
+            unknowns,
+            amplitudes,
+            forces.iter().zip(states.chunks(5)).map(work).sum(),
+        )
     }
 }

@@ -45,11 +45,13 @@ impl Basis for PolynomialSolutions {
                 for function in 0..self.count() {
                     let place = place_of(function, 1);
                     let [ux, uy, nx, ny, nxy] = table.rows::<5>(function);
-                    let [of_phi, of_psi] = [place % 4 < 2, place % 4 >= 2].map(|is| f64::from(is) * unit(place));
+                    let [of_phi, of_psi] =
+                        [place % 4 < 2, place % 4 >= 2].map(|is| f64::from(is) * unit(place));
                     for i in 0..points.len() {
                         let p = jet(&derivatives, place / 4 + 1, i);
                         let (phi, psi) = (p.map(|p| of_phi * p), [of_psi * p[0], of_psi * p[1]]);
-                        [ux[i], uy[i], nx[i], ny[i], nxy[i]] = self.elasticity.field(Complex64::new(x[i], y[i]), phi, psi).state();
+                        [ux[i], uy[i], nx[i], ny[i], nxy[i]] =
+                            self.elasticity.field(Complex64::new(x[i], y[i]), phi, psi).state();
                     }
                 }
             },

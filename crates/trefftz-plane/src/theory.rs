@@ -67,7 +67,11 @@ impl Field {
     /// From axes whose x is the unit vector `axis` to the cell's.
     #[inline]
     pub(crate) fn turned(self, axis: Complex64) -> Self {
-        Self { displacement: axis * self.displacement, deviator: axis * axis * self.deviator, ..self }
+        Self {
+            displacement: axis * self.displacement,
+            deviator: axis * axis * self.deviator,
+            ..self
+        }
     }
 
     pub(crate) fn plus(self, other: Self) -> Self {
@@ -95,7 +99,8 @@ impl Elasticity {
     #[inline]
     pub(crate) fn field(&self, z: Complex64, phi: [Complex64; 3], psi: [Complex64; 2]) -> Field {
         Field {
-            displacement: (self.kappa * phi[0] - z * phi[1].conj() - psi[0].conj()) * (0.5 / self.shear),
+            displacement: (self.kappa * phi[0] - z * phi[1].conj() - psi[0].conj())
+                * (0.5 / self.shear),
             mean: 2.0 * phi[1].re,
             deviator: -(z.conj() * phi[2] + psi[1]).conj(),
         }

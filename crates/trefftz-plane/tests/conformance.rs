@@ -18,7 +18,8 @@ impl Subject for Plane {
 
     fn build(&self, trial: &Trial, inspect: &mut dyn FnMut(&Element<'_>)) {
         let polygon = trial.polygon.relative_to(trial.polygon.centre());
-        let mut sides: Vec<_> = polygon.sides().iter().copied().zip(trial.reversed.clone()).collect();
+        let mut sides: Vec<_> =
+            polygon.sides().iter().copied().zip(trial.reversed.clone()).collect();
         // A crack enters at the farthest corner, whatever its number.
         let reach = |corner: &usize| sides[*corner].0.start().norm();
         let mouth = (0..sides.len()).max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap();
@@ -35,15 +36,22 @@ impl Subject for Plane {
             elasticity: Elasticity { shear: self.elasticity.shear * per_length, ..self.elasticity },
             cavity: self.cavity.map(|cavity| Cavity { shape: shape(cavity), axis }),
             loads: vec![MembraneLoad {
-                body: [cosine, sine].map(|part| AreaPolynomial::constant(part * per_length / trial.length)),
+                body: [cosine, sine]
+                    .map(|part| AreaPolynomial::constant(part * per_length / trial.length)),
                 cavity_pressure: per_length,
             }],
         };
         definition.with_element(inspect);
     }
 
-    fn residuals(&self, state: &[f64], [dx, dy, _]: &[Vec<f64>; 3], load: Option<usize>) -> Vec<f64> {
-        let (Elasticity { shear, kappa }, [ux, uy, nx, ny, nxy]) = (self.elasticity, [0, 1, 2, 3, 4]);
+    fn residuals(
+        &self,
+        state: &[f64],
+        [dx, dy, _]: &[Vec<f64>; 3],
+        load: Option<usize>,
+    ) -> Vec<f64> {
+        let (Elasticity { shear, kappa }, [ux, uy, nx, ny, nxy]) =
+            (self.elasticity, [0, 1, 2, 3, 4]);
         vec![
             4.0 * shear * (dx[ux] + dy[uy]) - (kappa - 1.0) * (state[nx] + state[ny]),
             2.0 * shear * (dx[ux] - dy[uy]) - (state[nx] - state[ny]),
@@ -77,8 +85,10 @@ impl Basis for UniformStresses {
 }
 
 fn run(order: usize, poisson: f64, cavity: Option<CavityShape>, shapes: Shapes, seeds: u64) {
-    let subject = Plane { order, elasticity: Elasticity::plane_strain(2.0, poisson, 1.0), cavity, shapes };
-    check(&subject, 1000 * order as u64..1000 * order as u64 + seeds).unwrap_or_else(|failure| panic!("order {order}, {cavity:?}, {failure}"));
+    let subject =
+        Plane { order, elasticity: Elasticity::plane_strain(2.0, poisson, 1.0), cavity, shapes };
+    check(&subject, 1000 * order as u64..1000 * order as u64 + seeds)
+        .unwrap_or_else(|failure| panic!("order {order}, {cavity:?}, {failure}"));
 }
 
 #[test]
@@ -98,7 +108,13 @@ fn a_nearly_incompressible_cell_conforms() {
 fn cells_around_holes_and_tips_conform() {
     for cavity in [CavityShape::Hole([0.5, 0.5]), CavityShape::Hole([0.7, 0.1]), CavityShape::Tip] {
         for order in [2, 5] {
-            run(order, 0.3, Some(cavity), Shapes { corners: 5..=8, irregular: false, curved: false }, 5);
+            run(
+                order,
+                0.3,
+                Some(cavity),
+                Shapes { corners: 5..=8, irregular: false, curved: false },
+                5,
+            );
         }
     }
 }

@@ -4,9 +4,9 @@ use num_complex::Complex64;
 use trefftz_core::quadrature::gauss;
 use trefftz_core::{AreaPolynomial, Basis, Polygon, Roughness, Side, Vec2};
 
+use crate::Cell;
 use crate::pressure::PressureSolution;
 use crate::sources::{Source, SourceSolution};
-use crate::Cell;
 
 /// A load on one cell, along +z, in the cell's coordinates.
 ///
@@ -89,7 +89,10 @@ impl CellLoad {
         let complex = |&[x, y]: &[f64; 2]| Complex64::new(x, y);
         let source = match self {
             Self::UnitPressure => {
-                return Some(Box::new(PressureSolution::new(&AreaPolynomial::constant(1.0), cell.rigidity)));
+                return Some(Box::new(PressureSolution::new(
+                    &AreaPolynomial::constant(1.0),
+                    cell.rigidity,
+                )));
             }
             Self::Pressure(pressure) => {
                 return Some(Box::new(PressureSolution::new(pressure, cell.rigidity)));

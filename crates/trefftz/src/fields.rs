@@ -1,6 +1,6 @@
 //! The values that a solution reports.
 
-/// A quantity at a point. Moments and shears are per unit length.
+/// A quantity at a point. Moments and forces are per unit length, and in a folded plate in its panel's axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Field {
@@ -32,6 +32,48 @@ pub enum Field {
     MxNeg,
     /// The same for bars along y.
     MyNeg,
+    /// The displacement along x.
+    Ux,
+    /// The displacement along y.
+    Uy,
+    /// The displacement along z.
+    Uz,
+    /// The stress σxx in the model's axes, on the mid-surface of a folded plate.
+    Sxx,
+    /// The stress σyy in the model's axes.
+    Syy,
+    /// The stress σzz in the model's axes.
+    Szz,
+    /// The stress σxy in the model's axes.
+    Sxy,
+    /// The stress σyz in the model's axes.
+    Syz,
+    /// The stress σxz in the model's axes.
+    Sxz,
+    /// The equivalent stress of those.
+    VonMises,
+    /// The force ∫ σxx dz in a panel's axes.
+    Nx,
+    /// The force ∫ σyy dz in a panel's axes.
+    Ny,
+    /// The force ∫ σxy dz in a panel's axes.
+    Nxy,
+    /// The stress σxx in a panel's axes, on its face towards +z.
+    SxTop,
+    /// The stress σyy in a panel's axes, on its face towards +z.
+    SyTop,
+    /// The stress σxy in a panel's axes, on its face towards +z.
+    SxyTop,
+    /// The equivalent stress on that face.
+    VonMisesTop,
+    /// The stress σxx in a panel's axes, on its face towards -z.
+    SxBottom,
+    /// The stress σyy in a panel's axes, on its face towards -z.
+    SyBottom,
+    /// The stress σxy in a panel's axes, on its face towards -z.
+    SxyBottom,
+    /// The equivalent stress on that face.
+    VonMisesBottom,
 }
 
 impl Field {
@@ -52,6 +94,27 @@ impl Field {
             Self::MyPos => "my_pos",
             Self::MxNeg => "mx_neg",
             Self::MyNeg => "my_neg",
+            Self::Ux => "ux",
+            Self::Uy => "uy",
+            Self::Uz => "uz",
+            Self::Sxx => "sxx",
+            Self::Syy => "syy",
+            Self::Szz => "szz",
+            Self::Sxy => "sxy",
+            Self::Syz => "syz",
+            Self::Sxz => "sxz",
+            Self::VonMises => "von_mises",
+            Self::Nx => "nx",
+            Self::Ny => "ny",
+            Self::Nxy => "nxy",
+            Self::SxTop => "sx_top",
+            Self::SyTop => "sy_top",
+            Self::SxyTop => "sxy_top",
+            Self::VonMisesTop => "von_mises_top",
+            Self::SxBottom => "sx_bottom",
+            Self::SyBottom => "sy_bottom",
+            Self::SxyBottom => "sxy_bottom",
+            Self::VonMisesBottom => "von_mises_bottom",
         }
     }
 }
@@ -144,4 +207,46 @@ pub struct Station {
     pub mnt: Option<f64>,
     /// The fields in the model's axes.
     pub fields: Fields,
+}
+
+/// One end of a crack that lies inside the body.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CrackTip {
+    /// Its position.
+    pub at: [f64; 3],
+    /// The limit of √(2πr) σy'y', with x' pointing ahead and y' a quarter turn anticlockwise from it.
+    pub k1: f64,
+    /// The limit of √(2πr) σx'y'.
+    pub k2: f64,
+}
+
+/// What passes between the two sides of a [`Contact`](crate::Contact).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ContactZone {
+    /// The integral of the pressure over the area in contact.
+    pub force: f64,
+    /// The force `[fx, fy, fz]` on the first face.
+    pub resultant: [f64; 3],
+    /// The length in contact.
+    pub length: f64,
+    /// The greatest pressure. It is `None` if a sharp corner presses into the other side.
+    pub peak_pressure: Option<f64>,
+    /// Points along the face, in order.
+    pub stations: Vec<ContactStation>,
+}
+
+/// One point of a contact face.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ContactStation {
+    /// The distance along the face.
+    pub distance: f64,
+    /// The position before loading.
+    pub at: [f64; 3],
+    /// The force per area.
+    pub pressure: f64,
+    /// The distance to the other side under load.
+    pub gap: f64,
 }

@@ -1,4 +1,4 @@
-//! Hybrid-Trefftz finite elements for plates.
+//! Hybrid-Trefftz finite elements for plates, folded plates and plane elasticity.
 //!
 //! Build a [`Model`] in code or [read](Model::read) one from a file, solve it, and ask the
 //! [`Solution`] for fields at any point.
@@ -22,6 +22,7 @@
 //!
 //! Elements are formed on the current rayon thread pool.
 
+mod analysis;
 mod error;
 mod expression;
 mod fields;
@@ -30,15 +31,19 @@ mod memory;
 mod mesh;
 mod model;
 mod plate;
+mod sheet;
 mod solution;
 mod summary;
 
 pub use error::{Error, ErrorKind};
-pub use fields::{Field, Fields, Reaction, Resultants, Station};
+pub use fields::{
+    ContactStation, ContactZone, CrackTip, Field, Fields, Reaction, Resultants, Station,
+};
 pub use mesh::{GridShape, Mesh};
 pub use model::{
-    Column, Component, Contour, Cut, DropPanel, FarEnd, Geometry, Load, Material, Model, Outline,
-    Physics, Position, Section, Selection, Support, Value,
+    Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Geometry, Inclusion, Load,
+    Magnitude, Material, Model, Outline, Panel, Panels, Physics, Position, Section, Selection,
+    Support, Value,
 };
 pub use solution::{Case, Solution};
 

@@ -4,17 +4,21 @@ use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
+use trefftz_core::Axes;
+
+use crate::analysis::Clock;
+use crate::analysis::picture::{self, Patch};
 use crate::error::{Error, Result};
 use crate::mesh::{unwritten, write_grid};
-use crate::plate::{PlateCase, SolvedPlate};
-use crate::{Fields, Position, Reaction, Resultants};
+use crate::{ContactZone, CrackTip, Fields, Model, Physics, Position, Reaction, Resultants};
 
 /// The results of all cases of a model. It displays as a short table.
 pub struct Solution {
     pub(crate) title: Option<String>,
+    pub(crate) physics: Physics,
     pub(crate) method: String,
     pub(crate) tolerance: Option<f64>,
-    pub(crate) plate: SolvedPlate,
+    pub(crate) structure: Box<dyn Structure>,
     pub(crate) cases: Vec<CaseResults>,
     pub(crate) probe_positions: Vec<[f64; 3]>,
     pub(crate) unknowns: usize,
@@ -22,12 +26,32 @@ pub struct Solution {
     pub(crate) phases: Vec<(&'static str, Duration)>,
 }
 
-/// What is reported of one case.
-pub(crate) struct CaseResults {
+/// The solved elements of a model, with the unknowns of each case.
+pub(crate) trait Structure: Send + Sync {
+    fn elements(&self) -> usize;
+
+    fn fields_at(&self, case: usize, at: Position) -> Result<Fields>;
+
+    fn area(&self) -> f64;
+
+    /// A cell in triangles of about this size, with its plane and its highest order.
+    fn patch(&self, cell: usize, spacing: f64) -> (Patch, Axes, usize);
+
+    /// The physics' fields in a case and a cell, for one point of its patch after the other.
+    fn sample(&self, place: (usize, usize), patch: &Patch, spacing: f64) -> Vec<f64>;
+
+    /// For each cell, its estimated error in the energy norm. There are none without a tolerance.
+    fn errors(&self, case: usize) -> &[f64];
+}
+
+/// What is reported of one case. During the solve it carries the physics' own `state`.
+pub(crate) struct CaseResults<S = ()> {
     pub(crate) name: String,
     pub(crate) is_combination: bool,
-    pub(crate) state: PlateCase,
+    pub(crate) state: S,
     pub(crate) cuts: Vec<(String, Resultants)>,
+    pub(crate) cracks: Vec<(String, Vec<CrackTip>)>,
+    pub(crate) contacts: Vec<(String, ContactZone)>,
     pub(crate) error_estimate: Option<f64>,
     pub(crate) probes: Vec<(String, Fields)>,
     pub(crate) reactions: Vec<(String, Reaction)>,
@@ -35,10 +59,22 @@ pub(crate) struct CaseResults {
     pub(crate) equilibrium_error: f64,
 }
 
+/// How a solve went.
+pub(crate) struct Outcome {
+    pub(crate) method: String,
+    pub(crate) tolerance: Option<f64>,
+    /// For each case, if there is a tolerance.
+    pub(crate) estimates: Vec<f64>,
+    pub(crate) unknowns: usize,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) clock: Clock,
+}
+
 /// One load case or combination of a [`Solution`].
 #[derive(Clone, Copy)]
 pub struct Case<'a> {
-    plate: &'a SolvedPlate,
+    structure: &'a dyn Structure,
+    index: usize,
     results: &'a CaseResults,
 }
 
@@ -54,22 +90,82 @@ fn find<'a, T>(
 }
 
 impl Solution {
+    pub(crate) fn new<T: 'static, S: 'static>(
+        model: &Model,
+        outcome: Outcome,
+        elements: T,
+        cases: Vec<CaseResults<S>>,
+    ) -> Self
+    where
+        (T, Vec<S>): Structure,
+    {
+        let Outcome { method, tolerance, estimates, unknowns, mut warnings, clock } = outcome;
+        let mut seen = std::collections::HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        let part = |(index, case): (usize, CaseResults<S>)| {
+            let CaseResults {
+                name,
+                is_combination,
+                state,
+                cuts,
+                cracks,
+                contacts,
+                probes,
+                reactions,
+                strain_energy,
+                equilibrium_error,
+                ..
+            } = case;
+            let error_estimate = estimates.get(index).copied();
+            (
+                CaseResults {
+                    name,
+                    is_combination,
+                    state: (),
+                    cuts,
+                    cracks,
+                    contacts,
+                    error_estimate,
+                    probes,
+                    reactions,
+                    strain_energy,
+                    equilibrium_error,
+                },
+                state,
+            )
+        };
+        let (cases, states): (_, Vec<S>) = cases.into_iter().enumerate().map(part).unzip();
+        Self {
+            title: model.title.clone(),
+            physics: model.physics,
+            method,
+            tolerance,
+            structure: Box::new((elements, states)),
+            cases,
+            probe_positions: model.probes.iter().map(|probe| probe.at.value.0).collect(),
+            unknowns,
+            warnings,
+            phases: clock.phases,
+        }
+    }
+
     /// The load cases in the order of their first loads, then the combinations.
     pub fn cases(&self) -> impl Iterator<Item = Case<'_>> {
-        self.cases.iter().map(|results| Case { plate: &self.plate, results })
+        self.cases.iter().enumerate().map(|(index, results)| Case {
+            structure: self.structure.as_ref(),
+            index,
+            results,
+        })
     }
 
     /// A case by name. Loads that name none are in `default`.
     pub fn case(&self, name: &str) -> Result<Case<'_>> {
-        Ok(Case {
-            plate: &self.plate,
-            results: find("case", name, &self.cases, |case| &case.name)?,
-        })
+        find("case", name, &self.cases().collect::<Vec<_>>(), |case| case.name()).copied()
     }
 
     /// Number of elements.
     pub fn elements(&self) -> usize {
-        self.plate.elements()
+        self.structure.elements()
     }
 
     /// Number of equations, after the supports are taken out.
@@ -114,10 +210,10 @@ impl Solution {
 
     /// Writes the fields of all cases for ParaView, whole or not at all.
     pub fn write_vtu(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_grid(self.plate.sample(&self.cases)?, path.as_ref())
+        write_grid(picture::draw(self)?, path.as_ref())
     }
 
-    /// Writes the probes and the stations of the cuts as a table, whole or not at all.
+    /// Writes the probes and the stations of cuts and contacts as a table, whole or not at all.
     pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<()> {
         trefftz_vtk::write_whole(path.as_ref(), self.to_csv().as_bytes())
             .map_err(|error| unwritten(path.as_ref(), &error))
@@ -133,7 +229,7 @@ impl<'a> Case<'a> {
     /// The fields at any point of the model. On a side or a vertex, displacements come from the
     /// frame and the rest is the mean of the elements that meet.
     pub fn at(&self, point: impl Into<Position>) -> Result<Fields> {
-        self.plate.fields_at(&self.results.state, point.into())
+        self.structure.fields_at(self.index, point.into())
     }
 
     /// The fields at a probe.
@@ -157,14 +253,25 @@ impl<'a> Case<'a> {
         find("cut", name, &self.results.cuts, |cut| &cut.0).map(|cut| &cut.1)
     }
 
-    /// The estimated error of the probes, cuts and reactions, each relative to the largest value
+    /// A crack's tips inside the body: that at its start first.
+    pub fn crack(&self, name: &str) -> Result<&'a [CrackTip]> {
+        find("crack", name, &self.results.cracks, |crack| &crack.0).map(|crack| crack.1.as_slice())
+    }
+
+    /// The pressure, force and length of a contact.
+    pub fn contact(&self, name: &str) -> Result<&'a ContactZone> {
+        find("contact", name, &self.results.contacts, |contact| &contact.0)
+            .map(|contact| &contact.1)
+    }
+
+    /// The estimated error of the reported values, each relative to the largest value
     /// of its kind. It is `None` unless the model was solved to a tolerance.
     pub fn error_estimate(&self) -> Option<f64> {
         self.results.error_estimate
     }
 
     /// The energy in the structure and its springs. It is `None` where the theory makes it
-    /// infinite: under a point load on a Mindlin plate.
+    /// infinite: under a point load that is not carried by Kirchhoff bending.
     pub fn strain_energy(&self) -> Option<f64> {
         self.results.strain_energy
     }

@@ -5,12 +5,40 @@ use std::fmt;
 use serde_json::{Map, Value, json};
 
 use crate::solution::CaseResults;
-use crate::{Field, Fields, Reaction, Resultants, Solution, Station};
+use crate::{
+    ContactStation, ContactZone, CrackTip, Field, Fields, Physics, Reaction, Resultants, Solution,
+    Station,
+};
 
-const TABLE_FIELDS: [Field; 6] = [Field::W, Field::Mx, Field::My, Field::Mxy, Field::Qx, Field::Qy];
+type Named = Vec<(&'static str, Option<f64>)>;
 
-fn components(reaction: &Reaction) -> [(&'static str, f64); 3] {
-    [("fz", reaction.force[2]), ("tx", reaction.moment[0]), ("ty", reaction.moment[1])]
+/// A plate has only fz, tx and ty.
+fn components(reaction: &Reaction, physics: Physics) -> Named {
+    let values = reaction.force.into_iter().chain(reaction.moment).map(Some);
+    let all: Named = ["fx", "fy", "fz", "tx", "ty", "tz"].into_iter().zip(values).collect();
+    if physics.is_plate() { all[2..5].to_vec() } else { all }
+}
+
+fn totals(zone: &ContactZone) -> Named {
+    let [fx, fy, _] = zone.resultant.map(Some);
+    vec![
+        ("force", Some(zone.force)),
+        ("length", Some(zone.length)),
+        ("peak_pressure", zone.peak_pressure),
+        ("fx", fx),
+        ("fy", fy),
+    ]
+}
+
+fn contact_json(zone: &ContactZone) -> Value {
+    let station = |point: &ContactStation| json!({ "s": point.distance, "at": point.at[..2], "pressure": point.pressure, "gap": point.gap });
+    let totals = totals(zone).into_iter().map(|(key, value)| (key, value.into()));
+    object(totals.chain([("stations", zone.stations.iter().map(station).collect())])).into()
+}
+
+fn crack_json(tips: &[CrackTip]) -> Value {
+    let tip = |tip: &CrackTip| json!({ "at": tip.at[..2], "k1": tip.k1, "k2": tip.k2 });
+    json!({ "tips": tips.iter().map(tip).collect::<Value>() })
 }
 
 fn object<'a>(entries: impl Iterator<Item = (&'a str, Value)>) -> Map<String, Value> {
@@ -66,15 +94,18 @@ fn bound(trees: &[&Value], pick: fn(f64, f64) -> f64) -> Value {
     }
 }
 
-fn case_json(case: &CaseResults) -> Value {
+fn case_json(case: &CaseResults, physics: Physics) -> Value {
     let reaction = |reaction: &Reaction| {
-        let forces = components(reaction).into_iter().map(|(key, value)| (key, value.into()));
-        object(forces.chain([("at", reaction.centre[..2].into())])).into()
+        let forces =
+            components(reaction, physics).into_iter().map(|(key, value)| (key, value.into()));
+        object(forces.chain([("at", reaction.centre[..physics.dimension()].into())])).into()
     };
     json!({
         "probes": object(case.probes.iter().map(|(name, fields)| (name.as_str(), fields_json(fields)))),
         "reactions": object(case.reactions.iter().map(|(name, value)| (name.as_str(), reaction(value)))),
         "cuts": object(case.cuts.iter().map(|(name, cut)| (name.as_str(), cut_json(cut)))),
+        "cracks": object(case.cracks.iter().map(|(name, tips)| (name.as_str(), crack_json(tips)))),
+        "contacts": object(case.contacts.iter().map(|(name, zone)| (name.as_str(), contact_json(zone)))),
         "error_estimate": case.error_estimate,
         "strain_energy": case.strain_energy,
         "equilibrium_error": case.equilibrium_error,
@@ -90,7 +121,7 @@ impl Solution {
             "unknowns": self.unknowns,
             "seconds": self.seconds(),
             "warnings": self.warnings,
-            "cases": object(self.cases.iter().map(|case| (case.name.as_str(), case_json(case)))),
+            "cases": object(self.cases.iter().map(|case| (case.name.as_str(), case_json(case, self.physics)))),
         });
         let combinations: Vec<&Value> = self
             .cases
@@ -113,40 +144,66 @@ impl Solution {
                 name.to_owned()
             }
         };
-        let mut rows =
-            vec![format!("case,name,s,x,y,qn,mn,mnt,{}", crate::plate::field_names().join(","))];
+        let places: &[&str] = match self.physics {
+            Physics::Kirchhoff | Physics::Mindlin => &["s", "x", "y", "qn", "mn", "mnt"],
+            Physics::Folded => &["x", "y", "z"],
+            Physics::PlaneStress | Physics::PlaneStrain => &["s", "x", "y", "pressure", "gap"],
+        };
+        let columns: Vec<&str> = places
+            .iter()
+            .copied()
+            .chain(self.physics.fields().iter().map(|field| field.name()))
+            .collect();
+        let mut rows = vec![format!("case,name,{}", columns.join(","))];
         for case in &self.cases {
-            let probes =
-                case.probes.iter().zip(&self.probe_positions).map(|((name, fields), at)| {
-                    (name, [None, Some(at[0]), Some(at[1]), None, None, None], fields)
-                });
-            let stations = case.cuts.iter().flat_map(|(name, cut)| {
-                cut.stations.iter().map(move |point| {
-                    (
-                        name,
-                        [
-                            Some(point.distance),
-                            Some(point.at[0]),
-                            Some(point.at[1]),
-                            point.qn,
-                            point.mn,
-                            point.mnt,
-                        ],
-                        &point.fields,
-                    )
-                })
-            });
-            for (name, place, fields) in probes.chain(stations) {
-                let numbers =
-                    place.into_iter().chain(fields.iter().map(|entry| entry.1)).map(|value| {
-                        value.map_or(String::new(), |value| Value::from(value).to_string())
-                    });
-                rows.push(
-                    [quoted(&case.name), quoted(name)]
+            let mut add = |name: &str, at: [f64; 3], mut values: Named, fields: Option<&Fields>| {
+                values.extend(["x", "y", "z"].into_iter().zip(at.map(Some)));
+                values.extend(
+                    fields
                         .into_iter()
-                        .chain(numbers)
-                        .collect::<Vec<_>>()
-                        .join(","),
+                        .flat_map(Fields::iter)
+                        .map(|(field, value)| (field.name(), value)),
+                );
+                let number = |column: &&str| {
+                    values
+                        .iter()
+                        .find(|entry| entry.0 == *column)?
+                        .1
+                        .map(|value| Value::from(value).to_string())
+                };
+                let numbers: Vec<String> =
+                    columns.iter().map(|column| number(column).unwrap_or_default()).collect();
+                rows.push([quoted(&case.name), quoted(name), numbers.join(",")].join(","));
+            };
+            for ((name, fields), at) in case.probes.iter().zip(&self.probe_positions) {
+                add(name, *at, Vec::new(), Some(fields));
+            }
+            for (name, point) in case
+                .cuts
+                .iter()
+                .flat_map(|(name, cut)| cut.stations.iter().map(move |point| (name, point)))
+            {
+                add(
+                    name,
+                    point.at,
+                    [&[("s", Some(point.distance))], &across(point)[..]].concat(),
+                    Some(&point.fields),
+                );
+            }
+            for (name, point) in case
+                .contacts
+                .iter()
+                .flat_map(|(name, zone)| zone.stations.iter().map(move |point| (name, point)))
+            {
+                add(
+                    name,
+                    point.at,
+                    vec![
+                        ("s", Some(point.distance)),
+                        ("pressure", Some(point.pressure)),
+                        ("gap", Some(point.gap)),
+                    ],
+                    None,
                 );
             }
         }
@@ -166,23 +223,32 @@ fn figure(value: Option<f64>) -> String {
     }
 }
 
-fn write_table(
+fn write_table<'a>(
     out: &mut fmt::Formatter<'_>,
     title: &str,
-    headings: &[&str],
-    rows: &[(&str, Vec<Option<f64>>)],
+    rows: impl Iterator<Item = (&'a String, Named)>,
 ) -> fmt::Result {
-    if rows.is_empty() {
-        return Ok(());
-    }
+    let rows: Vec<_> = rows.collect();
+    let Some((_, first)) = rows.first() else { return Ok(()) };
     let width = rows.iter().map(|row| row.0.chars().count()).fold(title.len(), usize::max);
     write!(out, "\n  {title:width$}")?;
-    headings.iter().try_for_each(|heading| write!(out, " {heading:>11}"))?;
-    for (name, values) in rows {
+    first.iter().try_for_each(|(heading, _)| write!(out, " {heading:>11}"))?;
+    for (name, values) in &rows {
         write!(out, "\n  {name:width$}")?;
-        values.iter().try_for_each(|&value| write!(out, " {:>11}", figure(value)))?;
+        values.iter().try_for_each(|(heading, value)| {
+            write!(out, " {:>1$}", figure(*value), heading.len().max(11))
+        })?;
     }
     Ok(())
+}
+
+fn table_fields(physics: Physics) -> &'static [Field] {
+    use Field::*;
+    match physics {
+        Physics::Kirchhoff | Physics::Mindlin => &[W, Mx, My, Mxy, Qx, Qy],
+        Physics::PlaneStress | Physics::PlaneStrain => &[Ux, Uy, Sxx, Syy, Sxy, VonMises],
+        Physics::Folded => &[Ux, Uy, Uz, Nx, Ny, Nxy, Mx, My, Mxy],
+    }
 }
 
 impl fmt::Display for Solution {
@@ -207,28 +273,45 @@ impl fmt::Display for Solution {
             case.error_estimate
                 .iter()
                 .try_for_each(|estimate| write!(out, ", estimated error {estimate:.1e}"))?;
-            let probes: Vec<_> = case
-                .probes
-                .iter()
-                .map(|(name, fields)| {
-                    (name.as_str(), TABLE_FIELDS.map(|field| fields.get(field)).to_vec())
-                })
-                .collect();
-            write_table(out, "probe", &TABLE_FIELDS.map(Field::name), &probes)?;
-            let reactions: Vec<_> = case
-                .reactions
-                .iter()
-                .map(|(name, value)| {
-                    (name.as_str(), components(value).map(|part| Some(part.1)).to_vec())
-                })
-                .collect();
-            write_table(out, "reaction", &["fz", "tx", "ty"], &reactions)?;
-            let cuts: Vec<_> = case
-                .cuts
-                .iter()
-                .map(|(name, cut)| (name.as_str(), resultants(cut).map(|part| part.1).to_vec()))
-                .collect();
-            write_table(out, "cut", &["length", "shear", "peak_qn", "bending", "twisting"], &cuts)?;
+            let shown = |fields: &Fields| {
+                table_fields(self.physics)
+                    .iter()
+                    .map(|&field| (field.name(), fields.get(field)))
+                    .collect()
+            };
+            write_table(
+                out,
+                "probe",
+                case.probes.iter().map(|(name, fields)| (name, shown(fields))),
+            )?;
+            write_table(
+                out,
+                "reaction",
+                case.reactions.iter().map(|(name, value)| (name, components(value, self.physics))),
+            )?;
+            write_table(
+                out,
+                "cut",
+                case.cuts.iter().map(|(name, cut)| (name, resultants(cut).to_vec())),
+            )?;
+            let factors = |tip: &CrackTip| {
+                ["x", "y", "k1", "k2"]
+                    .into_iter()
+                    .zip([tip.at[0], tip.at[1], tip.k1, tip.k2].map(Some))
+                    .collect()
+            };
+            write_table(
+                out,
+                "crack",
+                case.cracks
+                    .iter()
+                    .flat_map(|(name, tips)| tips.iter().map(move |tip| (name, factors(tip)))),
+            )?;
+            write_table(
+                out,
+                "contact",
+                case.contacts.iter().map(|(name, zone)| (name, totals(zone))),
+            )?;
         }
         Ok(())
     }

@@ -17,8 +17,8 @@ use trefftz_core::{Polygon, Side, Vec2};
 
 use crate::{Disc, Mesh, MeshError};
 use arrangement::{Arrangement, Role};
-pub use panels::{PanelPlan, mesh_panels};
 pub use boundaries::{circle, closed_curve};
+pub use panels::{PanelPlan, mesh_panels};
 
 /// What to mesh.
 #[derive(Clone, Debug)]

@@ -91,7 +91,10 @@ pub(super) fn inspect_boundary(tiling: &Tiling) -> Result<Vec<String>, MeshError
         warnings.push(format!("the mesh has separate nodes at the same place, first at {}, so it is cut there; if it should not be, {JOIN_SURFACES}", show_point(first)));
     }
     if let Some(&first) = pinched.first() {
-        warnings.push(format!("two parts of the mesh touch only at {}, and one point is no sound joint", show_point(first)));
+        warnings.push(format!(
+            "two parts of the mesh touch only at {}, and one point is no sound joint",
+            show_point(first)
+        ));
     }
     Ok(warnings)
 }

@@ -28,10 +28,17 @@ impl Tiling {
                     root: Some(index),
                 });
                 twins.push(index);
-                twins.swap(index, *first_between.entry(order.map(|end| labels[edge.vertices[end]])).or_insert(index));
+                twins.swap(
+                    index,
+                    *first_between
+                        .entry(order.map(|end| labels[edge.vertices[end]]))
+                        .or_insert(index),
+                );
             }
             for sides in sheet.cells.iter() {
-                cells.push(sides.iter().map(|&(edge, reversed)| (first_edge + edge, reversed != is_backward(&sheet.edges[edge]))));
+                cells.push(sides.iter().map(|&(edge, reversed)| {
+                    (first_edge + edge, reversed != is_backward(&sheet.edges[edge]))
+                }));
             }
             vertices.extend(&sheet.vertices);
         }
@@ -46,14 +53,19 @@ impl Tiling {
 
     /// For each vertex, its *node*: the vertices at one end of twin edges share one. Then each node's vertices.
     pub fn nodes(&self) -> (Vec<usize>, Lists<usize>) {
-        let links = self.edges.iter().zip(&self.twins).flat_map(|(edge, &twin)| [0, 1].map(|end| [edge.vertices[end], self.edges[twin].vertices[end]]));
+        let links = self.edges.iter().zip(&self.twins).flat_map(|(edge, &twin)| {
+            [0, 1].map(|end| [edge.vertices[end], self.edges[twin].vertices[end]])
+        });
         Lists::connected(self.vertices.len(), links)
     }
 
     /// For each cell, the body that it is joined to along sides. Then each body's cells.
     pub fn bodies(&self) -> (Vec<usize>, Lists<usize>) {
         let beside = |edge: usize| self.edges[edge].cells.into_iter().flatten();
-        let links = (0..self.edges.len()).flat_map(|edge| beside(edge).flat_map(move |cell| beside(self.twins[edge]).map(move |other| [cell, other])));
+        let links = (0..self.edges.len()).flat_map(|edge| {
+            beside(edge)
+                .flat_map(move |cell| beside(self.twins[edge]).map(move |other| [cell, other]))
+        });
         Lists::connected(self.cells.len(), links)
     }
 

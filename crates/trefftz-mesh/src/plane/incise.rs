@@ -15,8 +15,11 @@ impl Refinement {
         let reach = 4.0 * self.tolerance;
         let mut corners = (0..self.cells[cell].len()).map(|place| self.corner(cell, place));
         corners.find(|&vertex| (self.vertices[vertex] - point).norm() <= reach).or_else(|| {
-            let nearest = self.cells[cell].iter().map(|side| (side.0, self.edges[side.0].curve.nearest(point)));
-            let (edge, (xi, _)) = nearest.into_iter().find(|(_, (_, distance))| *distance <= reach)?;
+            let nearest = self.cells[cell]
+                .iter()
+                .map(|side| (side.0, self.edges[side.0].curve.nearest(point)));
+            let (edge, (xi, _)) =
+                nearest.into_iter().find(|(_, (_, distance))| *distance <= reach)?;
             Some(self.split_edge(edge, xi))
         })
     }
@@ -28,14 +31,19 @@ impl Refinement {
         while let Some(cell) = waiting.pop() {
             let polygon = self.polygon(cell);
             let is_real = |part: &Side| polygon.distance(part.point(0.0)) > 2.0 * self.tolerance;
-            let Some(inner) = polygon.parts_within(segment).into_iter().find(is_real) else { continue };
-            let (middle, reach) = (inner.point(0.0), 2.0 * polygon.diameter() * segment.chord().normalize());
+            let Some(inner) = polygon.parts_within(segment).into_iter().find(is_real) else {
+                continue;
+            };
+            let (middle, reach) =
+                (inner.point(0.0), 2.0 * polygon.diameter() * segment.chord().normalize());
             let chords = polygon.parts_within(&Side::straight(middle - reach, middle + reach));
             let distance = |chord: &Side| chord.nearest(middle).1;
-            if let Some(chord) = chords.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            if let Some(chord) =
+                chords.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
                 && let Some(from) = self.vertex_on(cell, chord.start())
                 && let Some(to) = self.vertex_on(cell, chord.end())
-                && let [Some(first), Some(last)] = [from, to].map(|vertex| self.place_of(cell, vertex))
+                && let [Some(first), Some(last)] =
+                    [from, to].map(|vertex| self.place_of(cell, vertex))
                 && !self.is_straight_between(cell, first, last)
                 && !self.is_straight_between(cell, last, first)
                 && let Some(new) = self.cut(cell, from, to)
@@ -53,14 +61,18 @@ impl Refinement {
     fn is_straight_between(&self, cell: usize, first: usize, last: usize) -> bool {
         let (polygon, count) = (self.polygon(cell), self.cells[cell].len());
         let chord = Side::straight(polygon.sides()[first].start(), polygon.sides()[last].start());
-        let mut between = polygon.sides().iter().cycle().skip(first).take((last + count - first) % count);
+        let mut between =
+            polygon.sides().iter().cycle().skip(first).take((last + count - first) % count);
         between.all(|side| chord.nearest(side.point(0.0)).1 <= 2.0 * self.tolerance)
     }
 
     /// Makes a point of one of some cells a vertex. The new cells are added to `cells`.
     pub fn mark(&mut self, point: Vec2, cells: &mut Vec<usize>) {
         let on_sides = cells.iter().filter(|&&cell| self.vertex_on(cell, point).is_some()).count();
-        let within = cells.iter().map(|&cell| self.polygon(cell)).find(|polygon| on_sides == 0 && polygon.contains(point));
+        let within = cells
+            .iter()
+            .map(|&cell| self.polygon(cell))
+            .find(|polygon| on_sides == 0 && polygon.contains(point));
         if let Some(polygon) = within {
             // Straight to the nearest side, which leaves no sliver.
             let feet = polygon.sides().iter().map(|side| side.point(side.nearest(point).0));
@@ -79,7 +91,10 @@ impl Refinement {
             self.twins.push(new);
             self.parents.push(self.parents[edge]);
             old.vertices.into_iter().for_each(|vertex| self.edges_at[vertex].push(new));
-            self.cells[right].iter_mut().filter(|side| **side == (edge, true)).for_each(|side| side.0 = new);
+            self.cells[right]
+                .iter_mut()
+                .filter(|side| **side == (edge, true))
+                .for_each(|side| side.0 = new);
         }
         let ends: Vec<usize> = edges.iter().flat_map(|&edge| self.edges[edge].vertices).collect();
         ends.into_iter().for_each(|vertex| self.part_fans(vertex));
@@ -91,11 +106,15 @@ impl Refinement {
         let place = |edge: usize| edges.iter().position(|&own| own == edge);
         let corners = self.cells_at(vertex).into_iter().filter_map(|cell| {
             let (sides, corner) = (&self.cells[cell], self.place_of(cell, vertex)?);
-            Some([place(sides[corner].0)?, place(sides[(corner + sides.len() - 1) % sides.len()].0)?])
+            Some([
+                place(sides[corner].0)?,
+                place(sides[(corner + sides.len() - 1) % sides.len()].0)?,
+            ])
         });
         let (_, fans) = Lists::connected(edges.len(), corners);
         for fan in fans.iter().skip(1) {
-            let (moved, copy): (Vec<usize>, _) = (fan.iter().map(|&place| edges[place]).collect(), self.vertices.len());
+            let (moved, copy): (Vec<usize>, _) =
+                (fan.iter().map(|&place| edges[place]).collect(), self.vertices.len());
             for &edge in &moved {
                 let end = self.edges[edge].end_at(vertex);
                 self.edges[edge].vertices[end] = copy;

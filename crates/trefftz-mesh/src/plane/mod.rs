@@ -156,8 +156,15 @@ impl Tiling {
             )
             .help("mesh the mid-surface alone, with `gmsh -2`"));
         }
-        let corners = mesh.cells[2].items().iter().map(|&node| Vec2::new(mesh.nodes[node][0], mesh.nodes[node][1]));
-        if is_flat { faults::require_flat(mesh, snap_distance(bounds_of(&corners.collect::<Vec<_>>()))) } else { Ok(()) }
+        let corners = mesh.cells[2]
+            .items()
+            .iter()
+            .map(|&node| Vec2::new(mesh.nodes[node][0], mesh.nodes[node][1]));
+        if is_flat {
+            faults::require_flat(mesh, snap_distance(bounds_of(&corners.collect::<Vec<_>>())))
+        } else {
+            Ok(())
+        }
     }
 
     fn assemble(

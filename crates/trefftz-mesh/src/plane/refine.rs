@@ -66,13 +66,19 @@ impl Refinement {
             retained(self.roots, &kept_cells),
             self.tolerance,
         );
-        let twins = retained(self.twins, &kept_edges).into_iter().map(|twin| edge_numbers[twin]).collect();
+        let twins =
+            retained(self.twins, &kept_edges).into_iter().map(|twin| edge_numbers[twin]).collect();
         (Tiling { twins, ..tiling }, retained(self.parents, &kept_edges))
     }
 
     /// The edges as they are now.
     pub fn edges(&self) -> &[Edge] {
         &self.edges
+    }
+
+    /// An edge, then the others on its fold.
+    pub fn twins(&self, edge: usize) -> impl Iterator<Item = usize> + '_ {
+        ring_of(&self.twins, edge)
     }
 
     /// A cell's shape as it is now.
@@ -102,9 +108,11 @@ impl Refinement {
     /// Puts a vertex on an edge, and returns it. The edge's number stays with its first part.
     /// The other edges on its fold are split with it.
     pub fn split_edge(&mut self, index: usize, xi: f64) -> usize {
-        let (ring, first): (Vec<usize>, _) = (ring_of(&self.twins, index).collect(), self.edges.len());
+        let (ring, first): (Vec<usize>, _) =
+            (ring_of(&self.twins, index).collect(), self.edges.len());
         self.twins.extend((1..=ring.len()).map(|next| first + next % ring.len()));
-        let vertices: Vec<usize> = ring.into_iter().map(|edge| self.split_alone(edge, xi)).collect();
+        let vertices: Vec<usize> =
+            ring.into_iter().map(|edge| self.split_alone(edge, xi)).collect();
         vertices[0]
     }
 

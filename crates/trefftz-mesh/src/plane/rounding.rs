@@ -84,7 +84,12 @@ impl Tiling {
             })
         };
         let turnings: Vec<(usize, f64)> = (0..self.edges.len())
-            .filter(|&edge| self.edges[edge].vertices.iter().any(|&vertex| goes_on(edge, vertex) || (all && through_nodes(edge).0)))
+            .filter(|&edge| {
+                self.edges[edge]
+                    .vertices
+                    .iter()
+                    .any(|&vertex| goes_on(edge, vertex) || (all && through_nodes(edge).0))
+            })
             .map(|edge| (edge, through_nodes(edge).1))
             .collect();
         self.bend(&turnings);

@@ -5,11 +5,11 @@ use super::numbers::Numbers;
 use super::tree::{Content, Entry, Node};
 use crate::error::{Error, Result};
 use crate::model::{
-    Combination, Component, Load, LoadKind, Material, Probe, Restraint, Section, Selection, Stated,
-    Support, Target,
+    Combination, Load, LoadKind, Magnitude, Material, Physics, Probe, Restraint, Section,
+    Selection, Stated, Support, Target,
 };
 
-/// A material may carry the constants of other physics, which a plate does not use.
+/// A material may carry the constants of other physics, which go unused.
 const MATERIAL_KEYS: [&str; 16] = [
     "E",
     "nu",
@@ -29,9 +29,6 @@ const MATERIAL_KEYS: [&str; 16] = [
     "k33",
 ];
 
-const COMPONENTS: [(&str, Component); 3] =
-    [("w", Component::W), ("rx", Component::Rx), ("ry", Component::Ry)];
-
 const RESTRAINTS: [(&str, Restraint); 4] = [
     ("clamped", Restraint::Clamped),
     ("simple", Restraint::Simple),
@@ -39,10 +36,12 @@ const RESTRAINTS: [(&str, Restraint); 4] = [
     ("symmetry", Restraint::Symmetry),
 ];
 
-const LOADS: [(&str, LoadKind); 5] = [
+const LOADS: [(&str, LoadKind); 7] = [
     ("pressure", LoadKind::Pressure),
     ("point", LoadKind::Point),
     ("line", LoadKind::Line),
+    ("traction", LoadKind::Traction),
+    ("area", LoadKind::Area),
     ("body", LoadKind::Body),
     ("self-weight", LoadKind::SelfWeight),
 ];
@@ -71,18 +70,26 @@ impl Numbers {
         })
     }
 
-    pub(super) fn section(&self, node: &Node, materials: &[Entry]) -> Result<Section> {
+    pub(super) fn section(
+        &self,
+        node: &Node,
+        materials: &[Entry],
+        physics: Physics,
+    ) -> Result<Section> {
         let table =
             node.table("a section", &["material", "thickness", "on", "patch"], &["poling"])?;
         Ok(Section {
             material: self.material(table.require("material")?, materials)?,
-            thickness: self.stated(table.require("thickness")?)?,
-            patch: table.get("patch").map(|patch| self.contour(patch)).transpose()?,
+            thickness: match table.get("thickness") {
+                None if physics.is_plane() => 1.0.into(),
+                _ => self.stated(table.require("thickness")?)?,
+            },
+            patch: table.get("patch").map(|patch| self.region(patch, physics)).transpose()?,
             on: table.get("on").map(|on| self.selection(on)).transpose()?,
         })
     }
 
-    fn selection(&self, node: &Node) -> Result<Selection> {
+    pub(super) fn selection(&self, node: &Node) -> Result<Selection> {
         if node.items().is_empty() {
             return Err(node.error("the selection is empty"));
         }
@@ -123,7 +130,7 @@ impl Numbers {
         }]))
     }
 
-    pub(super) fn support(&self, node: &Node) -> Result<Support> {
+    pub(super) fn support(&self, node: &Node, physics: Physics) -> Result<Support> {
         let table = node.table("a support", &["on", "at", "name", "type", "fix", "spring"], &[])?;
         let mut support = Support::new(self.place(table.exactly_one(&["on", "at"])?)?);
         support.origin = node.origin.clone();
@@ -132,18 +139,18 @@ impl Numbers {
             .get("type")
             .map(|word| word.choice("type of support", &RESTRAINTS, &[]))
             .transpose()?;
-        let fix = table
-            .get("fix")
-            .map(|fix| fix.table("`fix` on a plate", &["w", "rx", "ry"], &[]))
-            .transpose()?;
+        let names: Vec<&str> =
+            physics.components().iter().map(|component| component.name()).collect();
+        let of_springs = [&names[..], if physics.is_plane() { &[] } else { &["bending"] }].concat();
+        let fix = table.get("fix").map(|fix| fix.table("`fix`", &names, &[])).transpose()?;
         let spring = table
             .get("spring")
-            .map(|spring| spring.table("`spring`", &["w", "rx", "ry", "bending"], &[]))
+            .map(|spring| spring.table("`spring`", &of_springs, &[]))
             .transpose()?;
         let value = |table: &Option<Table<'_>>, key: &str| {
             table.as_ref().and_then(|table| table.get(key)).map(|node| self.value(node)).transpose()
         };
-        for (key, component) in COMPONENTS {
+        for (key, &component) in names.iter().zip(physics.components()) {
             support.fixed.extend(value(&fix, key)?.map(|value| (component, value)));
             support.springs.extend(value(&spring, key)?.map(|value| (Some(component), value)));
         }
@@ -151,28 +158,29 @@ impl Numbers {
         Ok(support)
     }
 
-    /// A load on a plate is a number, or a vector with a z component only.
-    fn along_z<'a>(&self, node: &'a Node) -> Result<&'a Node> {
-        match node.items() {
-            [x, y, z] if self.number(x)? == 0.0 && self.number(y)? == 0.0 => Ok(z),
-            _ if matches!(node.content, Content::List(_)) => {
-                Err(node.error("a plate carries loads along z only").help("give one number"))
+    fn magnitude(&self, node: &Node) -> Result<Magnitude> {
+        match (&node.content, node.items().len()) {
+            (Content::List(_), 2) => {
+                node.array::<_, 2>("", |item| self.value(item)).map(Into::into)
             }
-            _ => Ok(node),
+            (Content::List(_), _) => node
+                .array::<_, 3>("a vector of two or three numbers", |item| self.value(item))
+                .map(Into::into),
+            _ => self.value(node).map(Into::into),
         }
     }
 
-    pub(super) fn load(&self, node: &Node) -> Result<Load> {
+    pub(super) fn load(&self, node: &Node, physics: Physics) -> Result<Load> {
         let table =
             node.table("a load", &["type", "value", "case", "on", "at", "patch"], &["ambient"])?;
         let kind = table.require("type")?.choice(
             "type of load",
             &LOADS,
-            &["area", "traction", "flux", "source", "convection"],
+            &["flux", "source", "convection"],
         )?;
         let place = match kind {
             LoadKind::Point => Some(table.exactly_one(&["at", "on"])?),
-            LoadKind::Line => Some(table.exactly_one(&["on"])?),
+            LoadKind::Line | LoadKind::Traction => Some(table.exactly_one(&["on"])?),
             _ => table.at_most_one(&["on"])?,
         };
         if let Some(at) = table.get("at").filter(|_| kind != LoadKind::Point) {
@@ -180,10 +188,10 @@ impl Numbers {
         }
         let mut load = Load::new(
             kind,
-            self.value(self.along_z(table.require("value")?)?)?,
+            self.magnitude(table.require("value")?)?,
             place.map(|entry| self.place(entry)).transpose()?,
         );
-        load.patch = table.get("patch").map(|patch| self.contour(patch)).transpose()?;
+        load.patch = table.get("patch").map(|patch| self.region(patch, physics)).transpose()?;
         load.origin = node.origin.clone();
         Ok(load.case(table.text("case")?.unwrap_or(Load::DEFAULT_CASE)))
     }

@@ -5,6 +5,7 @@ mod entries;
 mod numbers;
 mod plan;
 mod settings;
+mod sheets;
 mod tree;
 
 use std::path::{Path, PathBuf};
@@ -13,13 +14,13 @@ use std::sync::Arc;
 use trefftz_mesh::{show_number, text};
 
 use crate::error::{Error, Origin, Result, Source};
-use crate::model::{Accuracy, Geometry, Outline, Shape, Stated};
+use crate::model::{Accuracy, Geometry, Outline, Panels, Shape, Stated};
 use crate::{GridShape, Mesh, Model, Physics, memory, plate};
 use access::Table;
 use numbers::Numbers;
 use tree::{Content, Node};
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 18] = [
     "format",
     "title",
     "physics",
@@ -36,6 +37,8 @@ const KEYS: [&str; 16] = [
     "combinations",
     "probes",
     "cuts",
+    "cracks",
+    "contacts",
 ];
 
 /// A reader holds a file's bytes, its text, and a mesh or tree of several times that size.
@@ -86,7 +89,7 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<(Node, Option<String>)> {
 }
 
 fn top_level(root: &Node) -> Result<(Table<'_>, Numbers)> {
-    let table = root.table("the model", &KEYS, &["cracks", "contacts"])?;
+    let table = root.table("the model", &KEYS, &[])?;
     let numbers = Numbers::new(table.named("parameters")?)?;
     Ok((table, numbers))
 }
@@ -95,12 +98,8 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     let (mut root, warning) = parse(path, &read_bytes(path, "model file")?)?;
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
-    let known = [("kirchhoff", Physics::Kirchhoff), ("mindlin", Physics::Mindlin)];
-    let physics = table.require("physics")?.choice(
-        "physics",
-        &known,
-        &["folded", "plane-stress", "plane-strain", "solid", "piezo", "heat"],
-    )?;
+    let physics =
+        table.require("physics")?.choice("physics", &Physics::ALL, &["solid", "piezo", "heat"])?;
     if let Some(analysis) = table.get("analysis")
         && let Some(word) =
             analysis.table("[analysis]", &["type"], &["initial", "end"])?.get("type")
@@ -132,11 +131,18 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     let sections = table
         .list("sections")
         .iter()
-        .map(|node| numbers.section(node, materials))
+        .map(|node| numbers.section(node, materials, physics))
         .collect::<Result<_>>()?;
-    let supports =
-        table.list("supports").iter().map(|node| numbers.support(node)).collect::<Result<_>>()?;
-    let loads = table.list("loads").iter().map(|node| numbers.load(node)).collect::<Result<_>>()?;
+    let supports = table
+        .list("supports")
+        .iter()
+        .map(|node| numbers.support(node, physics))
+        .collect::<Result<_>>()?;
+    let loads = table
+        .list("loads")
+        .iter()
+        .map(|node| numbers.load(node, physics))
+        .collect::<Result<_>>()?;
     let probes =
         table.list("probes").iter().map(|node| numbers.probe(node)).collect::<Result<_>>()?;
     let combinations = table
@@ -151,11 +157,21 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         .enumerate()
         .map(|(index, node)| numbers.column(node, index, materials))
         .collect::<Result<_>>()?;
-    let holes =
-        table.list("inclusions").iter().map(|node| numbers.hole(node)).collect::<Result<_>>()?;
+    let inclusions = table
+        .list("inclusions")
+        .iter()
+        .map(|node| numbers.inclusion(node))
+        .collect::<Result<_>>()?;
     let cuts = table.list("cuts").iter().map(|node| numbers.cut(node)).collect::<Result<_>>()?;
+    let cracks =
+        table.list("cracks").iter().map(|node| numbers.crack(node)).collect::<Result<_>>()?;
+    let contacts =
+        table.list("contacts").iter().map(|node| numbers.contact(node)).collect::<Result<_>>()?;
 
     let fits = |cells: [usize; 2], shape: GridShape| {
+        if !physics.is_plate() {
+            return Ok(());
+        }
         plate::require_memory_for_grid(
             physics,
             timoshenko.is_some(),
@@ -173,7 +189,9 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         combinations,
         probes,
         columns,
-        holes,
+        inclusions,
+        cracks,
+        contacts,
         cuts,
         accuracy,
         timoshenko,
@@ -192,26 +210,26 @@ fn geometry(
 ) -> Result<Geometry> {
     let table = node.table(
         "[mesh]",
-        &["file", "grid", "outline", "openings", "size"],
-        &["panels", "box", "periodic", "grains", "seed"],
+        &["file", "grid", "outline", "panels", "openings", "size"],
+        &["box", "periodic", "grains", "seed"],
     )?;
-    let source = table.exactly_one(&["file", "grid", "outline"])?;
+    let source = table.exactly_one(&["file", "grid", "outline", "panels"])?;
+    let size = table.get("size").map(|size| numbers.stated(size)).transpose()?;
     if source.key == "outline" {
-        let openings = table.list("openings");
-        // One opening need not be wrapped in a list of openings.
-        let is_one = openings
-            .first()
-            .and_then(|first| first.items().first())
-            .is_some_and(|item| matches!(item.content, Content::Number(_) | Content::Text(_)));
-        let openings =
-            if is_one { std::slice::from_ref(table.require("openings")?) } else { openings };
-        let openings =
-            openings.iter().map(|opening| numbers.contour(opening)).collect::<Result<_>>()?;
-        let size = table.get("size").map(|size| numbers.stated(size)).transpose()?;
+        let openings = numbers.openings(&table, Physics::Kirchhoff)?;
         return Ok(Outline { edge: numbers.contour(&source.node)?, openings, size }.into());
     }
-    if let Some(extra) = table.get("openings").or(table.get("size")) {
-        return Err(extra.error("`openings` and `size` go with an `outline`"));
+    if let Some(extra) =
+        table.get("openings").or(table.get("size").filter(|_| source.key != "panels"))
+    {
+        return Err(extra
+            .error("`openings` and `size` go with an `outline`")
+            .help("panels take `size` too, and each its own `openings`"));
+    }
+    if source.key == "panels" {
+        let panels =
+            table.list("panels").iter().map(|panel| numbers.panel(panel)).collect::<Result<_>>()?;
+        return Ok(Panels { panels, size }.into());
     }
     if source.key == "file" {
         let path = beside(model, source.node.text()?);
@@ -253,7 +271,7 @@ pub(crate) fn read_any_mesh(path: &Path) -> Result<Mesh> {
             let (table, numbers) = top_level(&root)?;
             match geometry(table.require("mesh")?, &numbers, path, &|_, _| Ok(()))?.0 {
                 Shape::Mesh(mesh) => Ok(mesh),
-                Shape::Outline(_) => read_model(path, &[])?.mesh(),
+                _ => read_model(path, &[])?.mesh(),
             }
         }
         Err(error)

@@ -3,7 +3,7 @@
 use super::numbers::Numbers;
 use super::tree::{Content, Entry, Node};
 use crate::error::Result;
-use crate::model::{Column, Contour, Cut, DropPanel, FarEnd, Footprint, Stiffness};
+use crate::model::{Column, Contour, Cut, DropPanel, FarEnd, Footprint, Inclusion, Stiffness};
 
 impl Numbers {
     /// A list of vertices, or a circle.
@@ -106,23 +106,29 @@ impl Numbers {
         Ok(column)
     }
 
-    /// In a plate, an inclusion is a round hole.
-    pub(super) fn hole(&self, node: &Node) -> Result<Contour> {
+    pub(super) fn inclusion(&self, node: &Node) -> Result<Inclusion> {
         let table = node.table(
-            "an inclusion in a plate",
-            &["at", "radius", "material"],
-            &["semi_axes", "angle", "axes", "file", "poling"],
+            "an inclusion",
+            &["name", "at", "radius", "semi_axes", "angle", "material"],
+            &["axes", "file", "poling"],
         )?;
         let material = table.require("material")?;
         if material.text()? != "void" {
-            return Err(material.error("an inclusion in a plate must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc, use a column"));
+            return Err(material.error("an inclusion must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc in a plate, use a column"));
         }
-        let mut hole = Contour::circle(
-            self.pair(table.require("at")?)?,
-            self.number(table.require("radius")?)?,
-        );
-        hole.origin = node.origin.clone();
-        Ok(hole)
+        let size = table.exactly_one(&["radius", "semi_axes"])?;
+        let semi_axes = if size.key == "radius" {
+            [self.number(&size.node)?; 2]
+        } else {
+            self.size(&size.node)?
+        };
+        let angle = table.get("angle").map_or(Ok(0.0), |angle| self.number(angle))?;
+        let hole = Inclusion::elliptical_void(self.pair(table.require("at")?)?, semi_axes, angle);
+        Ok(Inclusion {
+            name: table.text("name")?.map(str::to_owned),
+            origin: node.origin.clone(),
+            ..hole
+        })
     }
 
     pub(super) fn cut(&self, node: &Node) -> Result<Cut> {

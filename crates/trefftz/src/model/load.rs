@@ -1,7 +1,7 @@
 //! Loads.
 
-use super::{Contour, Position, Selection, Value};
-use crate::error::Origin;
+use super::{Contour, Model, Physics, Position, Selection, Value};
+use crate::error::{Error, Origin, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LoadKind {
@@ -10,13 +10,57 @@ pub(crate) enum LoadKind {
     SelfWeight,
     Line,
     Point,
+    Traction,
+    Area,
+}
+
+/// The size of a load: a number or a [`Value`], or an array of two or three of them for a vector.
+///
+/// Plates take a number, along +z. In the other physics only a pressure does.
+#[derive(Clone, Debug)]
+pub struct Magnitude {
+    value: Value,
+    in_plane: Option<[Value; 2]>,
+    is_pair: bool,
+}
+
+impl From<Value> for Magnitude {
+    fn from(value: Value) -> Self {
+        Self { value, in_plane: None, is_pair: false }
+    }
+}
+
+impl From<f64> for Magnitude {
+    fn from(value: f64) -> Self {
+        Value::from(value).into()
+    }
+}
+
+impl<T: Into<Value>> From<[T; 2]> for Magnitude {
+    fn from(vector: [T; 2]) -> Self {
+        let ([x, y], mut z) = (vector.map(Into::<Value>::into), Value::from(0.0));
+        z.origin = x.origin.clone();
+        Self { is_pair: true, ..[x, y, z].into() }
+    }
+}
+
+impl<T: Into<Value>> From<[T; 3]> for Magnitude {
+    fn from(vector: [T; 3]) -> Self {
+        let [x, y, z] = vector.map(Into::into);
+        Self { value: z, in_plane: Some([x, y]), is_pair: false }
+    }
 }
 
 /// A load. On a plate it is positive along +z.
 #[derive(Clone, Debug)]
 pub struct Load {
     pub(crate) kind: LoadKind,
+    /// Its number, or a vector's z.
     pub(crate) value: Value,
+    /// A vector's x and y.
+    pub(crate) in_plane: Option<[Value; 2]>,
+    /// Whether a vector was given without its z.
+    pub(crate) is_pair: bool,
     pub(crate) on: Option<Selection>,
     pub(crate) patch: Option<Contour>,
     pub(crate) case: String,
@@ -27,38 +71,59 @@ impl Load {
     /// The case of a load that names none.
     pub(crate) const DEFAULT_CASE: &str = "default";
 
-    pub(crate) fn new(kind: LoadKind, value: Value, on: Option<Selection>) -> Self {
-        Self { kind, value, on, patch: None, case: Self::DEFAULT_CASE.into(), origin: Origin::Code }
+    pub(crate) fn new(kind: LoadKind, magnitude: Magnitude, on: Option<Selection>) -> Self {
+        let Magnitude { value, in_plane, is_pair } = magnitude;
+        Self {
+            kind,
+            value,
+            in_plane,
+            is_pair,
+            on,
+            patch: None,
+            case: Self::DEFAULT_CASE.into(),
+            origin: Origin::Code,
+        }
     }
 
     /// A force per unit area, on the whole model unless it is limited with [`on`](Self::on).
-    pub fn pressure(value: impl Into<Value>) -> Self {
+    /// It acts along a panel's z. In a plane model it acts on an edge, into the body.
+    pub fn pressure(value: impl Into<Magnitude>) -> Self {
         Self::new(LoadKind::Pressure, value.into(), None)
     }
 
+    /// A vector per unit area of the panels, or of a plane model.
+    pub fn area(value: impl Into<Magnitude>) -> Self {
+        Self::new(LoadKind::Area, value.into(), None)
+    }
+
+    /// A vector per unit area of an edge, which is its length times the thickness.
+    pub fn traction(on: impl Into<Selection>, value: impl Into<Magnitude>) -> Self {
+        Self::new(LoadKind::Traction, value.into(), Some(on.into()))
+    }
+
     /// A force per unit volume, which follows the thickness of sections and drops.
-    pub fn body(value: impl Into<Value>) -> Self {
+    pub fn body(value: impl Into<Magnitude>) -> Self {
         Self::new(LoadKind::Body, value.into(), None)
     }
 
     /// The weight of the materials' density under this acceleration.
-    pub fn self_weight(gravity: f64) -> Self {
+    pub fn self_weight(gravity: impl Into<Magnitude>) -> Self {
         Self::new(LoadKind::SelfWeight, gravity.into(), None)
     }
 
-    /// Limits a pressure or a weight to a region. What lies outside the plate is left out.
+    /// Limits a load on an area or a volume to a region. What lies outside the model is left out.
     #[must_use]
     pub fn patch(self, region: impl Into<Contour>) -> Self {
         Self { patch: Some(region.into()), ..self }
     }
 
     /// A force per unit length.
-    pub fn line(on: impl Into<Selection>, value: impl Into<Value>) -> Self {
+    pub fn line(on: impl Into<Selection>, value: impl Into<Magnitude>) -> Self {
         Self::new(LoadKind::Line, value.into(), Some(on.into()))
     }
 
     /// A force at any point.
-    pub fn point(at: impl Into<Position>, value: impl Into<Value>) -> Self {
+    pub fn point(at: impl Into<Position>, value: impl Into<Magnitude>) -> Self {
         Self::new(LoadKind::Point, value.into(), Some(Selection::point(at)))
     }
 
@@ -66,6 +131,26 @@ impl Load {
     #[must_use]
     pub fn on(self, on: impl Into<Selection>) -> Self {
         Self { on: Some(on.into()), ..self }
+    }
+
+    /// Whether it is a force per area of free edges.
+    pub(crate) fn is_on_free_edge(&self, physics: Physics) -> bool {
+        self.kind == LoadKind::Traction || (self.kind == LoadKind::Pressure && physics.is_plane())
+    }
+
+    /// The force per area that a unit of a load on an area or a volume is, in a section with this thickness.
+    pub(crate) fn per_area(&self, model: &Model, section: usize, thickness: f64) -> Result<f64> {
+        match (self.kind, model.sections[section].material.density) {
+            (LoadKind::Body, _) => Ok(thickness),
+            (LoadKind::SelfWeight, Some(density)) if density >= 0.0 && density.is_finite() => {
+                Ok(density * thickness)
+            }
+            (LoadKind::SelfWeight, _) => Err(Error::input(format!(
+                "self-weight needs a `density` in the material of section {}, zero or more",
+                section + 1
+            ))),
+            _ => Ok(1.0),
+        }
     }
 
     /// Puts it in a load case other than `default`.

@@ -1,9 +1,14 @@
 //! The description of a structure. It is checked when it is solved.
 
+mod check;
 mod column;
+mod contact;
 mod cut;
+mod flaws;
 mod load;
 mod outline;
+mod panel;
+mod physics;
 mod section;
 mod selection;
 mod support;
@@ -16,31 +21,28 @@ use std::sync::Arc;
 use trefftz_plate::PlateElement;
 
 use crate::error::{Origin, Result};
-use crate::{Mesh, Solution, file, plate};
+use crate::{Mesh, Solution, file, plate, sheet};
+pub(crate) use check::require_unique;
 pub use column::{Column, DropPanel, FarEnd};
 pub(crate) use column::{DropForm, Footprint, Stiffness};
+pub use contact::Contact;
+pub(crate) use contact::Counterpart;
 pub use cut::Cut;
 pub(crate) use cut::Path as CutPath;
-pub use load::Load;
+pub(crate) use flaws::Crack;
+pub use flaws::Inclusion;
 pub(crate) use load::LoadKind;
+pub use load::{Load, Magnitude};
 pub(crate) use outline::Shape;
 pub use outline::{Contour, Geometry, Outline};
+pub use panel::{Panel, Panels};
+pub use physics::Physics;
 pub use section::{Material, Section};
 pub(crate) use selection::Target;
 pub use selection::{Position, Selection};
 pub(crate) use support::Restraint;
 pub use support::{Component, Support};
 pub use value::Value;
-
-/// The theory that a model is solved in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Physics {
-    /// Thin plates.
-    Kirchhoff,
-    /// Plates that deform in shear too, with a shear factor of 5/6.
-    Mindlin,
-}
 
 /// A part of a model, and where it was stated.
 #[derive(Clone, Debug)]
@@ -90,8 +92,9 @@ pub struct Model {
     pub(crate) physics: Physics,
     pub(crate) shape: Shape,
     pub(crate) columns: Vec<Column>,
-    /// Circles.
-    pub(crate) holes: Vec<Contour>,
+    pub(crate) inclusions: Vec<Inclusion>,
+    pub(crate) cracks: Vec<Crack>,
+    pub(crate) contacts: Vec<Contact>,
     pub(crate) cuts: Vec<Cut>,
     pub(crate) sections: Vec<Section>,
     pub(crate) supports: Vec<Support>,
@@ -115,7 +118,9 @@ impl Model {
             physics,
             shape: geometry.into().0,
             columns: Vec::new(),
-            holes: Vec::new(),
+            inclusions: Vec::new(),
+            cracks: Vec::new(),
+            contacts: Vec::new(),
             cuts: Vec::new(),
             sections: Vec::new(),
             supports: Vec::new(),
@@ -179,7 +184,7 @@ impl Model {
         self
     }
 
-    /// Adds a probe that reads only the cells of a group: one side of a wall or of a step in thickness.
+    /// Adds a probe that reads only the cells of a group: one panel on a fold, or one side of a wall or of a step in thickness.
     pub fn probe_on(
         &mut self,
         name: impl Into<String>,
@@ -202,7 +207,28 @@ impl Model {
 
     /// Adds a round hole with a free edge to a model on an [`Outline`].
     pub fn hole(&mut self, at: [f64; 2], radius: f64) -> &mut Self {
-        self.holes.push(Contour::circle(at, radius));
+        self.inclusion(Inclusion::void(at, radius))
+    }
+
+    /// Adds an inclusion to a model on an [`Outline`].
+    pub fn inclusion(&mut self, inclusion: Inclusion) -> &mut Self {
+        self.inclusions.push(inclusion);
+        self
+    }
+
+    /// Adds a straight crack to a plane model. What lies outside the body is left out, and its name is the group of its faces.
+    pub fn crack(&mut self, name: impl Into<String>, from: [f64; 2], to: [f64; 2]) -> &mut Self {
+        self.cracks.push(Crack {
+            name: name.into(),
+            ends: [from.into(), to.into()],
+            origin: Origin::Code,
+        });
+        self
+    }
+
+    /// Adds a contact to a plane model. Each case and combination then finds its own zone.
+    pub fn contact(&mut self, contact: Contact) -> &mut Self {
+        self.contacts.push(contact);
         self
     }
 
@@ -212,15 +238,15 @@ impl Model {
         self
     }
 
-    /// Refines until every probe, cut and reaction is within `tolerance` of the exact solution,
+    /// Refines until every probe, cut, reaction, crack and contact is within `tolerance` of the exact solution,
     /// relative to the largest reported value of its kind. It replaces an [`order`](Self::order).
     pub fn tolerance(&mut self, tolerance: f64) -> &mut Self {
         self.accuracy = Some(Accuracy::Tolerance(tolerance).into());
         self
     }
 
-    /// Solves once, with this degree of the deflection along every side, from 3 to 12. There is
-    /// then no error estimate. It replaces a [`tolerance`](Self::tolerance).
+    /// Solves once, with this degree of the displacement along every side: up to 12, and from 3 in
+    /// a plate, 2 in a folded plate and 1 in the plane. There is then no error estimate. It replaces a [`tolerance`](Self::tolerance).
     pub fn order(&mut self, order: usize) -> &mut Self {
         self.accuracy = Some(Accuracy::Order(order).into());
         self
@@ -238,14 +264,16 @@ impl Model {
         self
     }
 
-    /// The model's own mesh, or the one that its outline gets before any refinement.
+    /// The model's own mesh, or the one that its outline or panels get before any refinement.
     pub fn mesh(&self) -> Result<Mesh> {
-        plate::mesh_of(self).map_err(|error| error.at(&self.origin))
+        let mesh = if self.physics.is_plate() { plate::mesh_of } else { sheet::mesh_of };
+        self.check().and_then(|()| mesh(self)).map_err(|error| error.at(&self.origin))
     }
 
     /// Checks the model and solves all its cases together. A tolerance that cannot be met is no
     /// error: see [`Solution::meets_tolerance`].
     pub fn solve(&self) -> Result<Solution> {
-        plate::solve(self).map_err(|error| error.at(&self.origin))
+        let solve = if self.physics.is_plate() { plate::solve } else { sheet::solve };
+        self.check().and_then(|()| solve(self)).map_err(|error| error.at(&self.origin))
     }
 }

@@ -1,9 +1,11 @@
 //! Plans that are meshed automatically.
 
-use trefftz_core::Polygon;
+use std::cmp::Ordering;
+
+use trefftz_core::{Axes, Polygon};
 use trefftz_mesh::{circle, closed_curve};
 
-use super::Stated;
+use super::{Panels, Stated};
 use crate::Mesh;
 use crate::error::{Error, Origin, Result};
 
@@ -18,6 +20,8 @@ pub struct Contour {
 enum Form {
     Vertices(Vec<[f64; 3]>),
     Circle([f64; 2], f64),
+    /// Vertices, or a centre with its radius.
+    InSpace(Vec<[f64; 3]>, Option<f64>),
 }
 
 impl Contour {
@@ -37,13 +41,49 @@ impl Contour {
         Self { form: Form::Circle(centre, radius), origin: Origin::Code }
     }
 
-    pub(crate) fn as_circle(&self) -> Option<([f64; 2], f64)> {
-        if let Form::Circle(centre, radius) = self.form { Some((centre, radius)) } else { None }
+    /// A flat polygon in space, for a folded plate.
+    pub fn polygon_in_space(vertices: &[[f64; 3]]) -> Self {
+        Self { form: Form::InSpace(vertices.to_vec(), None), origin: Origin::Code }
+    }
+
+    /// A circle on the panels of a folded plate that its centre lies in.
+    pub fn circle_in_space(centre: [f64; 3], radius: f64) -> Self {
+        Self { form: Form::InSpace(vec![centre], Some(radius)), origin: Origin::Code }
+    }
+
+    /// The same curve in the axes of a plane, if it is within `reach` of that plane.
+    pub(crate) fn seen_in(&self, axes: &Axes, reach: f64) -> Option<Self> {
+        // A coordinate that is no number is left for `resolve` to report.
+        let local = |point: [f64; 3]| {
+            (axes.height_of(point.into()).abs().partial_cmp(&reach) != Some(Ordering::Greater))
+                .then(|| axes.project(point.into()))
+        };
+        let vertex = |point: [f64; 3], bulge: f64| {
+            local(point).map(|at| [at.x, at.y, bulge * axes.normal().z.signum()])
+        };
+        let form = match &self.form {
+            Form::Vertices(vertices) => Form::Vertices(
+                vertices
+                    .iter()
+                    .map(|&[x, y, bulge]| vertex([x, y, 0.0], bulge))
+                    .collect::<Option<_>>()?,
+            ),
+            Form::InSpace(vertices, None) => Form::Vertices(
+                vertices.iter().map(|&point| vertex(point, 0.0)).collect::<Option<_>>()?,
+            ),
+            &Form::Circle([x, y], radius) => Form::Circle(local([x, y, 0.0])?.into(), radius),
+            Form::InSpace(centre, Some(radius)) => Form::Circle(local(centre[0])?.into(), *radius),
+        };
+        Some(Self { form, origin: self.origin.clone() })
     }
 
     /// Anticlockwise. `what` names it in an error.
     pub(crate) fn resolve(&self, what: &str) -> Result<Polygon> {
         match &self.form {
+            Form::InSpace(..) => self
+                .seen_in(&Axes::global(), 0.0)
+                .ok_or_else(|| Error::input(format!("{what} must lie in z = 0")).at(&self.origin))?
+                .resolve(what),
             Form::Vertices(vertices) => closed_curve(vertices).map_err(|mut error| {
                 error.message = format!("{what} {}", error.message);
                 Error::of_mesh(error, &self.origin)
@@ -99,7 +139,7 @@ impl Outline {
     }
 }
 
-/// What a model is built on. A [`Mesh`] and an [`Outline`] convert to it.
+/// What a model is built on. A [`Mesh`], an [`Outline`] and [`Panels`] convert to it.
 #[derive(Clone, Debug)]
 pub struct Geometry(pub(crate) Shape);
 
@@ -107,6 +147,13 @@ pub struct Geometry(pub(crate) Shape);
 pub(crate) enum Shape {
     Mesh(Mesh),
     Outline(Outline),
+    Panels(Panels),
+}
+
+impl From<Panels> for Geometry {
+    fn from(panels: Panels) -> Self {
+        Self(Shape::Panels(panels))
+    }
 }
 
 impl From<Mesh> for Geometry {

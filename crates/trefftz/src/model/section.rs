@@ -53,6 +53,10 @@ impl Section {
         Self { patch: Some(region.into()), ..self }
     }
 
+    pub(crate) fn missing_at(place: &str) -> Error {
+        Error::input(format!("the cell at {place} has no section")).help("give a first section, with `material` and `thickness` and without `on`; later ones override it")
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         self.material.modulus.require_positive("Young's modulus `E`")?;
         self.thickness.require_positive("the `thickness`")?;

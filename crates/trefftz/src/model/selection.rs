@@ -34,14 +34,19 @@ pub(crate) enum Target {
 pub struct Selection(pub(crate) Vec<Stated<Target>>);
 
 impl Selection {
-    /// The line on which x has this value.
+    /// The line or plane on which x has this value.
     pub fn x(value: f64) -> Self {
         Target::Level(0, value).selected()
     }
 
-    /// The line on which y has this value.
+    /// The line or plane on which y has this value.
     pub fn y(value: f64) -> Self {
         Target::Level(1, value).selected()
+    }
+
+    /// The plane in which z has this value.
+    pub fn z(value: f64) -> Self {
+        Target::Level(2, value).selected()
     }
 
     /// The straight line between two points.

@@ -13,6 +13,20 @@ pub enum Component {
     Rx,
     /// The right-handed rotation about y.
     Ry,
+    /// The right-handed rotation about z.
+    Rz,
+    /// The displacement along x.
+    Ux,
+    /// The displacement along y.
+    Uy,
+    /// The displacement along z.
+    Uz,
+}
+
+impl Component {
+    pub(crate) fn name(self) -> &'static str {
+        ["w", "rx", "ry", "rz", "ux", "uy", "uz"][self as usize]
+    }
 }
 
 /// The named kinds of support.
@@ -49,16 +63,20 @@ impl Support {
         }
     }
 
+    pub(crate) fn reaction_name(&self) -> &str {
+        self.name.as_deref().unwrap_or("unnamed")
+    }
+
     fn of_kind(restraint: Restraint, on: impl Into<Selection>) -> Self {
         Self { restraint: Some(restraint), ..Self::new(on) }
     }
 
-    /// No deflection and no rotation.
+    /// No displacement and no rotation.
     pub fn clamped(on: impl Into<Selection>) -> Self {
         Self::of_kind(Restraint::Clamped, on)
     }
 
-    /// No deflection, and no twist of the edge: the hard simple support.
+    /// No deflection, and no twist of the edge: the hard simple support. In a folded plate, no displacement.
     pub fn simple(on: impl Into<Selection>) -> Self {
         Self::of_kind(Restraint::Simple, on)
     }
@@ -68,7 +86,7 @@ impl Support {
         Self::of_kind(Restraint::SoftSimple, on)
     }
 
-    /// No slope across the edge.
+    /// No slope across the edge, and no displacement across it in the plane.
     pub fn symmetry(on: impl Into<Selection>) -> Self {
         Self::of_kind(Restraint::Symmetry, on)
     }

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use trefftz_core::Vec2;
-use trefftz_mesh::show_point;
+use trefftz_core::{Vec2, Vec3};
+use trefftz_mesh::{show_point, show_position};
 
 use crate::error::{Error, Origin, Result};
 
@@ -31,17 +31,25 @@ impl Value {
         matches!(self.form, Form::Constant(_))
     }
 
+    pub(crate) fn is_zero(&self) -> bool {
+        matches!(self.form, Form::Constant(0.0))
+    }
+
     pub(crate) fn at(&self, point: Vec2) -> Result<f64> {
+        self.in_space(point.push(0.0))
+    }
+
+    pub(crate) fn in_space(&self, point: Vec3) -> Result<f64> {
         let value = match &self.form {
             Form::Constant(value) => *value,
-            Form::Function(function) => function([point.x, point.y, 0.0]),
+            Form::Function(function) => function(point.into()),
         };
         if value.is_finite() {
             return Ok(value);
         }
         let error = Error::input(format!(
             "a load or prescribed value is not a finite number at {}",
-            show_point(point)
+            if point.z == 0.0 { show_point(point.xy()) } else { show_position(point) }
         ));
         Err(error
             .at(&self.origin)

@@ -4,15 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use trefftz_core::SideFrame;
-use trefftz_mesh::show_number;
 use trefftz_mindlin::{Mindlin, MindlinSide, Timoshenko, TimoshenkoSide};
 use trefftz_plate::{Kirchhoff, KirchhoffSide, ORDERS, PlateElement};
 
 use crate::error::{Error, Result};
 use crate::model::{Accuracy, Stated};
 use crate::{Model, Physics};
-
-const DEFAULT_TOLERANCE: f64 = 1e-3;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum EdgeFrame {
@@ -25,8 +22,8 @@ impl EdgeFrame {
     /// THT and QHT's frame if there is no valid order. `flexibility` is for that one alone.
     pub(super) fn new(physics: Physics, order: Option<usize>, flexibility: f64) -> Self {
         let frame = order.and_then(|order| match physics {
-            Physics::Kirchhoff => KirchhoffSide::new(order).map(Self::Kirchhoff),
             Physics::Mindlin => MindlinSide::new(order).map(Self::Mindlin),
+            _ => KirchhoffSide::new(order).map(Self::Kirchhoff),
         });
         frame.unwrap_or(Self::Timoshenko(TimoshenkoSide::new(flexibility)))
     }
@@ -64,48 +61,22 @@ pub(super) fn accuracy(
     timoshenko: bool,
     stated: Option<&Stated<Accuracy>>,
 ) -> Result<Option<Accuracy>> {
-    let Some(Stated { value, origin }) = stated else {
-        return Ok((!timoshenko).then_some(Accuracy::Tolerance(DEFAULT_TOLERANCE)));
-    };
-    let fault = match *value {
-        Accuracy::Tolerance(_) if timoshenko => {
-            "the `timoshenko` elements solve the mesh as given, with no tolerance".to_owned()
-        }
-        Accuracy::Tolerance(tolerance) if !(tolerance > 0.0 && tolerance < 1.0) => {
-            format!("the tolerance is {}, and must be between 0 and 1", show_number(tolerance))
-        }
-        Accuracy::Order(order) if !timoshenko && !ORDERS.contains(&order) => {
-            format!("the order is {order}, and must be from {} to {}", ORDERS.start(), ORDERS.end())
-        }
-        _ => return Ok((!timoshenko).then_some(*value)),
-    };
-    Err(Error::input(fault).at(origin))
-}
-
-/// The order to start from on a mesh of this many cells. A fine mesh needs less.
-pub(super) fn first_order(accuracy: Accuracy, cells: f64) -> usize {
-    match accuracy {
-        Accuracy::Order(order) => order,
-        Accuracy::Tolerance(tolerance) => ((2.0 - tolerance.log10())
-            / (0.2 + 0.4 * cells.log10()).max(1.0))
-        .round()
-        .clamp(4.0, 8.0) as usize,
+    match stated {
+        Some(Stated { value: Accuracy::Tolerance(_), origin }) if timoshenko => Err(Error::input(
+            "the `timoshenko` elements solve the mesh as given, with no tolerance",
+        )
+        .at(origin)),
+        _ if timoshenko => Ok(None),
+        _ => Accuracy::checked(stated, ORDERS).map(Some),
     }
 }
 
 impl Method {
     pub(super) fn of(model: &Model, warnings: &mut Vec<String>) -> Result<Self> {
         let element: Arc<dyn PlateElement> = match (model.physics, &model.timoshenko) {
-            (Physics::Kirchhoff, Some(origin)) => {
-                return Err(Error::input(
-                    "the `timoshenko` elements are for the physics `mindlin`",
-                )
-                .at(origin)
-                .help("change the physics, or leave the element out"));
-            }
-            (Physics::Kirchhoff, None) => Arc::new(Kirchhoff),
             (Physics::Mindlin, Some(_)) => Arc::new(Timoshenko),
             (Physics::Mindlin, None) => Arc::new(Mindlin),
+            _ => Arc::new(Kirchhoff),
         };
         let accuracy = accuracy(model.timoshenko.is_some(), model.accuracy.as_ref())?;
         if accuracy.is_none() && model.accuracy.is_some() {
@@ -119,11 +90,7 @@ impl Method {
     }
 
     pub(super) fn tolerance(&self) -> Option<f64> {
-        if let Some(Accuracy::Tolerance(tolerance)) = self.accuracy {
-            Some(tolerance)
-        } else {
-            None
-        }
+        self.accuracy?.tolerance()
     }
 
     /// Whether cells get the solutions of the boundary layer.
@@ -132,13 +99,7 @@ impl Method {
     }
 
     pub(super) fn describe(&self) -> String {
-        let theory = if self.physics == Physics::Mindlin { "Mindlin" } else { "Kirchhoff" };
-        match self.accuracy {
-            Some(Accuracy::Order(order)) => format!("{theory} plate, order {order}"),
-            Some(Accuracy::Tolerance(tolerance)) => {
-                format!("{theory} plate, tolerance {tolerance:e}")
-            }
-            None => format!("{theory} plate, THT and QHT"),
-        }
+        self.physics
+            .describe(&self.accuracy.map_or("THT and QHT".into(), |accuracy| accuracy.to_string()))
     }
 }

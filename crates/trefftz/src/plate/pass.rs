@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use trefftz_assembly::{Analysis, SolverError};
+use trefftz_assembly::Analysis;
 use trefftz_core::Vec2;
 use trefftz_plate::Regularity;
 
@@ -16,27 +16,11 @@ use super::reactions::{self, SharedCorner};
 use super::recovery::Spot;
 use super::supports::Supports;
 use super::system::{self, System};
-use super::{Clock, PlateCase, SolvedPlate, recovery, size};
-use crate::error::{Error, ErrorKind, Result};
+use super::{PlateCase, SolvedPlate, recovery, size};
+use crate::analysis::{Clock, check_balance, out_of_range};
+use crate::error::Result;
 use crate::solution::CaseResults;
 use crate::{Model, memory};
-
-/// An imbalance above the first is reported, and above the second there is no result.
-const IMBALANCE: [f64; 2] = [1e-6, 1e-3];
-
-impl From<SolverError> for Error {
-    fn from(error: SolverError) -> Self {
-        match error {
-            SolverError::TooLarge => Error::new(ErrorKind::TooLarge, error.to_string())
-                .help("use fewer cells or a lower order"),
-            _ => numerical(&error.to_string()),
-        }
-    }
-}
-
-fn numerical(message: &str) -> Error {
-    Error::new(ErrorKind::Numerical, message).help("look for very soft springs, extreme contrasts in stiffness, slivers, or thousands of cells along one span")
-}
 
 /// What all passes share.
 pub(super) struct Problem<'a> {
@@ -58,7 +42,7 @@ pub(super) enum Reading {
 
 pub(super) struct Pass {
     pub(super) plate: SolvedPlate,
-    pub(super) cases: Vec<CaseResults>,
+    pub(super) cases: Vec<CaseResults<PlateCase>>,
     pub(super) unknowns: usize,
     pub(super) watched: Vec<(Vec2, Reading)>,
     pub(super) warnings: Vec<String>,
@@ -103,7 +87,7 @@ impl Problem<'_> {
             .map(|case| system.load_vector(&layout, &loads, case))
             .collect();
         if !forces.iter().flatten().all(|force| force.is_finite()) {
-            return Err(system::out_of_range());
+            return Err(out_of_range());
         }
         clock.lap("assembly");
         let factor = analysis.factorise()?;
@@ -139,17 +123,10 @@ impl Problem<'_> {
             state.singular =
                 plate.singular_points(index, &balance.point_supports, &mut warnings)?;
             state.energy = plate.strain_energy(&state, &supports.springs);
-            if !(balance.error.is_finite() && state.energy.is_finite()) {
-                return Err(system::out_of_range());
+            if !state.energy.is_finite() {
+                return Err(out_of_range());
             }
-            let imbalance = format!(
-                "in case `{name}`, reactions and loads differ by {:.1e} of their size",
-                balance.error
-            );
-            if balance.error > IMBALANCE[1] {
-                return Err(numerical(&imbalance));
-            }
-            warnings.extend((balance.error > IMBALANCE[0]).then_some(imbalance));
+            check_balance(&name, balance.error, &mut warnings)?;
             free.remove_mean(&plate, &mut state);
             cases.push(CaseResults {
                 name,
@@ -162,6 +139,8 @@ impl Problem<'_> {
                     .iter()
                     .map(|cut| (cut.name.clone(), plate.resultants(&state, cut, &mut warnings)))
                     .collect(),
+                cracks: Vec::new(),
+                contacts: Vec::new(),
                 reactions: balance.reactions,
                 strain_energy: state
                     .singular

@@ -4,8 +4,9 @@ use trefftz_core::{Polygon, Side, Vec2};
 use trefftz_mesh::{Disc, Plan, show_point};
 
 use super::loads;
+use crate::analysis::outline::{bare_plan, require_apart, require_inside, require_visible};
 use crate::error::{Error, Origin, Result};
-use crate::model::{Column, DropForm, Footprint, LoadKind, Outline, Selection, Shape, Target};
+use crate::model::{Column, DropForm, Footprint, LoadKind, Selection, Shape, Target};
 use crate::{Mesh, Model, Physics};
 
 /// A mesh, and for each column and hole whether it sits inside one cell. Otherwise the mesh follows its rim.
@@ -48,18 +49,8 @@ pub(super) fn drop_regions(column: &Column) -> Result<Vec<(Polygon, f64)>> {
 pub(super) fn mesh(model: &Model) -> Result<Planned> {
     let outline = match &model.shape {
         Shape::Outline(outline) => outline,
+        Shape::Panels(panels) => return Err(panels.misplaced()),
         Shape::Mesh(mesh) => {
-            if let Some(origin) = model
-                .columns
-                .iter()
-                .map(|column| &column.origin)
-                .chain(model.holes.iter().map(|hole| &hole.origin))
-                .next()
-            {
-                return Err(Error::input("columns and holes need a mesh given as an `outline`")
-                    .at(origin)
-                    .help("on a given mesh, use supports and mesh the holes"));
-            }
             return Ok(Planned {
                 mesh: mesh.clone(),
                 columns_in_cells: Vec::new(),
@@ -74,8 +65,11 @@ pub(super) fn mesh(model: &Model) -> Result<Planned> {
         .iter()
         .map(|column| column.placed(column.footprint))
         .collect::<Result<_>>()?;
-    let holes: Vec<Polygon> =
-        model.holes.iter().map(|hole| hole.resolve("the hole")).collect::<Result<_>>()?;
+    let holes: Vec<Polygon> = model
+        .inclusions
+        .iter()
+        .map(|hole| hole.circle().resolve("the hole"))
+        .collect::<Result<_>>()?;
     check_places(model, &plan, &footprints, &holes)?;
     let obstacles = follow_selections(model, &mut plan)?;
 
@@ -94,9 +88,10 @@ pub(super) fn mesh(model: &Model) -> Result<Planned> {
             }
             _ => None,
         };
-    let of_holes = model.holes.iter().map(|hole| {
-        hole.as_circle().map(|(centre, radius)| Disc { centre: centre.into(), radius })
-    });
+    let of_holes = model
+        .inclusions
+        .iter()
+        .map(|hole| Some(Disc { centre: hole.at, radius: hole.semi_axes[0] }));
     let mut discs: Vec<Option<Disc>> = model
         .columns
         .iter()
@@ -143,62 +138,6 @@ pub(super) fn mesh(model: &Model) -> Result<Planned> {
     })
 }
 
-fn bare_plan(outline: &Outline) -> Result<Plan> {
-    let mut plan = Plan::new(outline.edge.resolve("the outline")?);
-    if !(1e-25..1e25).contains(&plan.extent()) {
-        return Err(super::system::out_of_range().at(&outline.edge.origin));
-    }
-    for (index, opening) in outline.openings.iter().enumerate() {
-        let what = format!("opening {}", index + 1);
-        let polygon = opening.resolve(&what)?;
-        require_inside(&plan, &polygon, &what, &opening.origin)?;
-        plan.openings.push(polygon);
-    }
-    if let Some(size) = &outline.size {
-        size.require_positive("the mesh's `size`")?;
-        let cells = (plan.outline.area() / size.value.powi(2)).ceil();
-        super::size::require_memory_for_cells(cells).map_err(|error| error.at(&size.origin))?;
-        plan.size = Some(size.value);
-    }
-    Ok(plan)
-}
-
-fn require_inside(plan: &Plan, region: &Polygon, what: &str, origin: &Origin) -> Result<()> {
-    require_visible(plan, region, what, origin)?;
-    if let Some(point) = plan.overhang(region) {
-        let error = Error::input(format!(
-            "{what} crosses the outline or lies outside it, at {}",
-            show_point(point)
-        ));
-        return Err(error.at(origin).help("draw a notch as part of the outline"));
-    }
-    match plan
-        .openings
-        .iter()
-        .enumerate()
-        .find_map(|(index, other)| Some((index, plan.overlap(region, other)?)))
-    {
-        Some((index, point)) => Err(Error::input(format!(
-            "{what} overlaps opening {} at {}",
-            index + 1,
-            show_point(point)
-        ))
-        .at(origin)
-        .help("draw them as one")),
-        None => Ok(()),
-    }
-}
-
-fn require_visible(plan: &Plan, region: &Polygon, what: &str, origin: &Origin) -> Result<()> {
-    if region.sides().iter().all(|side| side.length() > 100.0 * plan.tolerance()) {
-        return Ok(());
-    }
-    Err(Error::input(format!(
-        "{what} has a side too short to tell from a point at the size of the plate"
-    ))
-    .at(origin))
-}
-
 fn check_places(
     model: &Model,
     plan: &Plan,
@@ -210,7 +149,7 @@ fn check_places(
         .iter()
         .map(|column| (format!("the column `{}`", column.name), &column.origin))
         .collect();
-    for (index, (hole, polygon)) in model.holes.iter().zip(holes).enumerate() {
+    for (index, (hole, polygon)) in model.inclusions.iter().zip(holes).enumerate() {
         named.push((format!("hole {}", index + 1), &hole.origin));
         require_inside(plan, polygon, &named[named.len() - 1].0, &hole.origin)?;
     }
@@ -225,26 +164,7 @@ fn check_places(
         }
     }
     let regions: Vec<&Polygon> = footprints.iter().chain(holes).collect();
-    let mut from_left: Vec<(usize, [Vec2; 2])> =
-        regions.iter().map(|region| region.bounds()).enumerate().collect();
-    from_left.sort_by(|a, b| a.1[0].x.total_cmp(&b.1[0].x));
-    for (place, &(index, [low, high])) in from_left.iter().enumerate() {
-        let beside = from_left[place + 1..].iter().take_while(|other| other.1[0].x <= high.x);
-        for &(other, _) in beside.filter(|other| other.1[0].y <= high.y && low.y <= other.1[1].y) {
-            if let Some(point) = plan.overlap(regions[index], regions[other]) {
-                let [first, second] =
-                    [index.min(other), index.max(other)].map(|index| &named[index]);
-                return Err(Error::input(format!(
-                    "{} overlaps {} at {}",
-                    second.0,
-                    first.0,
-                    show_point(point)
-                ))
-                .at(second.1));
-            }
-        }
-    }
-    Ok(())
+    require_apart(plan, &regions, &named)
 }
 
 /// Adds the lines and points that the mesh must have. Returns the loads' curves that need no sides,

@@ -153,15 +153,9 @@ impl Spot {
 }
 
 pub(super) fn locate_probes(model: &Model, layout: &Layout) -> Result<Vec<Spot>> {
-    let mut names = std::collections::HashSet::new();
     let mut spots = Vec::new();
     for probe in &model.probes {
         let name = &probe.name.value;
-        if !names.insert(name) {
-            return Err(
-                Error::input(format!("two probes are named `{name}`")).at(&probe.name.origin)
-            );
-        }
         let spot = Spot::find(
             layout,
             name.clone(),
@@ -175,10 +169,6 @@ pub(super) fn locate_probes(model: &Model, layout: &Layout) -> Result<Vec<Spot>>
 }
 
 impl SolvedPlate {
-    pub(crate) fn elements(&self) -> usize {
-        self.cells.len()
-    }
-
     /// One cell's interior field.
     pub(super) fn states(&self, case: &PlateCase, cell: usize, points: &[Vec2]) -> Vec<[f64; 8]> {
         self.local_states(

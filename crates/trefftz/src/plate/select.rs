@@ -3,11 +3,9 @@
 use trefftz_core::{Polygon, Side, Vec2};
 use trefftz_mesh::{Group, Location, Mesh, Piece, Tiling, show_number, show_point};
 
+use crate::analysis::groups::{BOUNDARY, each, find_groups};
 use crate::error::{Error, Result};
-use crate::model::{Contour, Position, Selection, Stated, Target};
-
-/// The group that every mesh has, unless its file uses the name.
-const BOUNDARY: &str = "boundary";
+use crate::model::{Contour, Position, Selection, Target};
 
 /// A boundary side this near to a line, relative to its length, was meant to lie on it.
 const NEAR_MISS: f64 = 1e-3;
@@ -21,39 +19,10 @@ pub(super) struct Selector<'a> {
     pub(super) tiling: &'a Tiling,
 }
 
-/// Visits each part of a selection, and gives an error the place of its part.
-fn each(selection: &Selection, mut visit: impl FnMut(&Target) -> Result<()>) -> Result<()> {
-    if selection.0.is_empty() {
-        return Err(Error::input("a selection is empty"));
-    }
-    selection
-        .0
-        .iter()
-        .try_for_each(|Stated { value, origin }| visit(value).map_err(|error| error.at(origin)))
-}
-
 impl<'a> Selector<'a> {
     /// The groups of this name that have one of the dimensions wanted.
     fn groups(&self, name: &str, dimensions: &[usize]) -> Result<Vec<&'a Group>> {
-        let all = self.mesh.groups();
-        let wanted = dimensions
-            .iter()
-            .map(|&dimension| Group::kind_name(dimension))
-            .collect::<Vec<_>>()
-            .join(" or ");
-        let found: Vec<&Group> = all
-            .iter()
-            .filter(|group| group.name == name && dimensions.contains(&group.dimension))
-            .collect();
-        if found.iter().any(|group| !group.cells.is_empty()) {
-            return Ok(found);
-        }
-        Err(match all.iter().find(|group| group.name == name) {
-            _ if !found.is_empty() => Error::input(format!("the group `{name}` has no cells")).help("MSH 2.2 loses its groups when saved with `-save_all`; leave that out, or use 4.1"),
-            Some(other) => Error::input(format!("`{name}` is a {} group, and a {wanted} group is needed here", Group::kind_name(other.dimension))),
-            None if name == BOUNDARY => Error::input(format!("`{name}` is a line group, and a {wanted} group is needed here")),
-            None => Error::unknown("group", name, all.iter().map(|group| group.name.as_str()).chain([BOUNDARY])),
-        })
+        find_groups(self.mesh, name, dimensions, &[])
     }
 
     /// Ascending; all of them for no selection.

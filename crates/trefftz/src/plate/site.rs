@@ -11,14 +11,14 @@ use super::method::Method;
 use super::plan::{self, Planned, drop_regions};
 use super::prescribed::Prescribed;
 use super::select::Selector;
+use super::size;
 use super::smooth::Features;
-use super::{size, system};
+use crate::analysis::out_of_range;
 use crate::error::{Error, Result};
-use crate::model::{Accuracy, Column, DropForm, Material, Restraint, Shape, Support, Target};
+use crate::model::{
+    Accuracy, Column, DropForm, Material, Restraint, Section, Shape, Support, Target,
+};
 use crate::{Mesh, Model, Physics};
-
-/// The reaction of the supports that have no name.
-const UNNAMED: &str = "unnamed";
 
 pub(super) const FREE: EdgeCondition = EdgeCondition { deflection: false, slope: false };
 
@@ -137,11 +137,7 @@ impl Site {
         let rigidity =
             if self.method.physics == Physics::Mindlin { thick_rigidity } else { Rigidity::thin };
         let rigidity = rigidity(material.modulus.value, material.poisson.value, thickness);
-        if (1e-100..1e100).contains(&rigidity.bending) {
-            Ok(rigidity)
-        } else {
-            Err(system::out_of_range())
-        }
+        if (1e-100..1e100).contains(&rigidity.bending) { Ok(rigidity) } else { Err(out_of_range()) }
     }
 
     fn sections(&self, model: &Model) -> Result<Vec<Make>> {
@@ -156,13 +152,8 @@ impl Site {
                 makes[cell] = Some(Make { rigidity, thickness, section: index, column: None });
             }
         }
-        let missing = |cell: usize| {
-            let error = Error::input(format!(
-                "the cell at {} has no section",
-                show_point(self.tiling.polygon(cell).centre())
-            ));
-            error.help("give a first section, with `material` and `thickness` and without `on`; later ones override it")
-        };
+        let missing =
+            |cell: usize| Section::missing_at(&show_point(self.tiling.polygon(cell).centre()));
         makes
             .into_iter()
             .enumerate()
@@ -204,14 +195,10 @@ impl Site {
                 self.makes[cell].column = Some(index);
             }
         }
-        for (centre, radius) in model
-            .holes
-            .iter()
-            .zip(&planned.holes_in_cells)
-            .filter(|entry| *entry.1)
-            .filter_map(|entry| entry.0.as_circle())
+        for (hole, _) in
+            model.inclusions.iter().zip(&planned.holes_in_cells).filter(|entry| *entry.1)
         {
-            self.add_insert(centre.into(), radius, &[], None)?;
+            self.add_insert(hole.at, hole.semi_axes[0], &[], None)?;
         }
         for (edge, held) in self.tiling.edges().iter().zip(&mut self.held) {
             if edge.cells.iter().flatten().any(|&cell| self.makes[cell].column.is_some()) {
@@ -272,7 +259,7 @@ impl Site {
     }
 
     fn add_support(&mut self, support: &Support) -> Result<()> {
-        let name = support.name.as_deref().unwrap_or(UNNAMED);
+        let name = support.reaction_name();
         let reaction =
             self.reaction_names.iter().position(|known| known == name).unwrap_or_else(|| {
                 self.reaction_names.push(name.to_owned());
@@ -280,10 +267,6 @@ impl Site {
             });
         if reaction < self.columns.len() {
             return Err(Error::input(format!("`{name}` already names a column")));
-        }
-        if support.restraint.is_none() && support.fixed.is_empty() && support.springs.is_empty() {
-            return Err(Error::input("the support holds nothing")
-                .help("give it a `type`, `fix` or `spring`"));
         }
         let [edges, vertices] = self.selector().edges_and_vertices(&support.on)?;
         let needs_direction = support.restraint == Some(Restraint::Symmetry)

@@ -4,7 +4,8 @@ use trefftz_mesh::Tiling;
 use trefftz_plate::{Biharmonic, FrameSize};
 
 use super::layout::Layout;
-use super::method::{EdgeFrame, Method, accuracy, first_order};
+use super::method::{EdgeFrame, Method, accuracy};
+use crate::analysis::accuracy::first_order;
 use crate::error::Result;
 use crate::model::{Accuracy, Stated};
 use crate::{GridShape, Physics, memory};
@@ -48,7 +49,7 @@ pub(crate) fn require_memory_for_grid(
 }
 
 /// For quadrilaterals of the lowest order.
-pub(super) fn require_memory_for_cells(cells: f64) -> Result<()> {
+pub(crate) fn require_memory_for_cells(cells: f64) -> Result<()> {
     require_memory(cells, 4.0, cells.sqrt(), EdgeFrame::new(Physics::Kirchhoff, Some(3), 0.0))
 }
 

@@ -287,9 +287,9 @@ impl Supports {
                    shapes: &[[f64; 3]]| {
             for (component, stiffness) in &support.springs {
                 let components = match component {
-                    Some(Component::W) => Vector3::x(),
                     Some(Component::Rx) => Vector3::y(),
                     Some(Component::Ry) => Vector3::z(),
+                    Some(_) => Vector3::x(),
                     None => slope_components(normal.normalize()),
                 };
                 let value = stiffness.at(point)?;

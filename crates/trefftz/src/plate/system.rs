@@ -1,8 +1,7 @@
 //! Cells and springs as the parts of one linear system.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use rayon::prelude::*;
 use trefftz_assembly::Parts;
 use trefftz_core::{Kernel, Lists};
 use trefftz_mesh::show_point;
@@ -11,12 +10,8 @@ use trefftz_plate::{CellDefinition, FormedCell, UnformedCell, UnsupportedLoad};
 use super::layout::Layout;
 use super::loads::Loads;
 use super::supports::{Spring, Supports};
-use crate::error::{Error, ErrorKind, Result};
-
-pub(super) fn out_of_range() -> Error {
-    Error::input("the model's numbers are too large or too small to compute with")
-        .help("choose units that bring lengths, moduli and loads nearer to one")
-}
+use crate::analysis::{form_each, not_formed};
+use crate::error::{Error, Result};
 
 /// The unknowns of each cell, then of each spring.
 pub(super) fn connectivity(layout: &Layout, supports: &Supports) -> Lists<usize> {
@@ -66,30 +61,12 @@ pub(super) fn form_cells(
             Error::input(format!("the element has no particular solution for load {}", load + 1))
                 .at(&loads.origins[load])
         })?;
-        let failed = |cause| {
-            Error::new(
-                ErrorKind::Numerical,
-                format!("the cell at {} cannot be formed: {cause}", show_point(definition.origin)),
-            )
-        };
-        unformed.form(kernel).map(Arc::new).map_err(failed)
+        unformed
+            .form(kernel)
+            .map(Arc::new)
+            .map_err(|cause| not_formed(&show_point(definition.origin), cause))
     };
-    // One kernel for each thread, since cells differ too much in cost to be dealt out in batches.
-    let kernels: Vec<Mutex<Kernel>> =
-        (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
-    let on_own_kernel = |cell| match kernels[rayon::current_thread_index().unwrap_or(0)].try_lock()
-    {
-        Ok(mut kernel) => form(&mut kernel, cell),
-        Err(_) => form(&mut Kernel::default(), cell),
-    };
-    // Collected first, so that the error reported is the same on any number of threads.
-    let formed: Vec<Result<Arc<FormedCell>>> = definitions
-        .par_iter()
-        .enumerate()
-        .with_max_len(1 + definitions.len() / 256)
-        .map(on_own_kernel)
-        .collect();
-    formed.into_iter().collect()
+    form_each(definitions, form)
 }
 
 pub(super) struct System<'a> {

@@ -1,137 +1,159 @@
-//! Solving to a tolerance.
-//!
-//! Each pass is richer than the one before wherever the residuals matter, and by more where they
-//! are large. So the change in the reported values is about the error of the earlier pass, and
-//! bounds that of the later one.
+//! A plate's side of solving to a tolerance.
 
-mod enrich;
 mod indicators;
-mod judged;
 mod reported;
 mod residuals;
 mod start;
 
-use super::Clock;
-use super::pass::{Pass, Problem};
-use judged::Judged;
+use trefftz_core::Vec2;
+use trefftz_mesh::{Location, show_point};
+use trefftz_mindlin::decay_rate;
+use trefftz_plate::FrameSize;
+
+use super::layout::Layout;
+use super::pass::{Pass, Problem, Reading};
+use crate::analysis::Clock;
+use crate::analysis::adapt::{Enrichment, Hidden, Judged, Refiner, SMALLEST_MOVING, Wishes};
+use crate::error::Result;
 pub(super) use start::first_layout;
-use start::with_vertices_under_loads;
+use start::{focus, too_curved, with_vertices_under_loads};
 
-/// The indicators are taken to be this much too small, or as much as they were seen to be.
-const LEAST_EFFECTIVITY: f64 = 3.0;
+/// A cell with more unknowns is cut in two.
+const LARGEST_CELL: usize = 130;
 
-const MOST_PASSES: usize = 16;
+/// In a thick plate's cell smaller than this share of the decay length, shear drowns bending in round-off.
+const SMALLEST_THICK: f64 = 2e-5;
 
-/// Refinement ends when this many passes in a row have not halved the estimate.
-const PATIENCE: i32 = 4;
+impl Layout {
+    fn orders(&self) -> Vec<usize> {
+        (0..self.frames.len()).map(|edge| self.order(edge)).collect()
+    }
 
-/// The error left in a pass, for the values of the whole plate and for those at points. `before`
-/// and `now` are what the indicators predicted for the last two passes.
-fn estimates(change: [f64; 2], before: [f64; 2], now: [f64; 2], hidden: f64) -> [f64; 2] {
-    // If the error falls by q, the change times q / (1 - q) is left. The indicators' q is trusted
-    // to a factor of 3 to 5, and less where the change was far above their prediction.
-    let least = (0.4 * (change[0] / before[0]).sqrt()).clamp(0.7, 4.0);
-    let of_plate = (3.0 * now[0] / before[0]).min(2.0).max(least) * change[0];
-    let (before_at_points, now_at_points) = (before[0] + before[1], now[0] + now[1]);
-    let least = if change[1] > before_at_points { 0.7 } else { 0.1 };
-    let at_points = (5.0 * now_at_points / before_at_points).clamp(least, 2.0) * change[1];
-    // Two passes can agree by chance, so the indicators' size counts too.
-    [(of_plate + hidden).max(1.5 * now[0]), (at_points + hidden).max(now[0] + 2.5 * now[1])]
+    fn enrichment(&self, shunned: impl Iterator<Item = Vec2>) -> Enrichment<'_> {
+        let mut enrichment = Enrichment::new(&self.tiling, self.orders(), shunned);
+        enrichment.is_flexible = Box::new(|root| self.site.makes[root].column.is_none());
+        enrichment.avoid = self.site.inserts.iter().map(|insert| insert.keep_out()).collect();
+        enrichment
+    }
+
+    fn enriched(&self, enrichment: Enrichment<'_>) -> Self {
+        let (tiling, orders) = enrichment.finish();
+        Self::new(&self.site, tiling, &orders)
+    }
+
+    /// The smallest layer at a vertex that round-off allows.
+    fn smallest_layer(&self, vertex: usize) -> f64 {
+        let site = &self.site;
+        let thick = if site.method.has_layers() {
+            SMALLEST_THICK / decay_rate(site.makes[0].rigidity)
+        } else {
+            0.0
+        };
+        thick.max(if site.is_held_still(vertex) {
+            0.0
+        } else {
+            SMALLEST_MOVING * site.tiling.size()
+        })
+    }
 }
 
-/// Refines until the estimate meets the tolerance. If it cannot, the best pass has a warning that says why.
-pub(super) fn converge(
-    problem: &Problem<'_>,
-    first: Pass,
-    tolerance: f64,
-    clock: &mut Clock,
-) -> Pass {
-    let most_unknowns = 300_000.max(30 * first.unknowns);
-    let mut current = Judged::new(first);
-    current.pass.cases.iter_mut().for_each(|case| case.error_estimate = Some(1.0));
-    // How much larger the true errors have been than the indicators' two predictions.
-    let mut effectivity = [LEAST_EFFECTIVITY; 2];
-    let (mut best, mut stalled, mut blocked) = (f64::INFINITY, 0, Vec::new());
-    let mut fallback = None;
-    let mut cause = "it needs more passes than are allowed".to_owned();
-    for _ in 1..MOST_PASSES {
-        let allowed = tolerance.max(0.3 * current.hidden_error(&blocked).0);
-        // The second pass must move every value, however good the first seems.
-        let limits = if best.is_finite() {
-            [f64::INFINITY; 2]
-        } else {
-            current.indicators.predicted().map(|predicted| predicted.max(1e-300))
-        };
-        let (layout, newly_blocked) = current
-            .enrich(problem, [0, 1].map(|kind| (allowed / effectivity[kind]).min(limits[kind])));
-        blocked.extend(
-            newly_blocked
-                .into_iter()
-                .filter(|vertex| !blocked.contains(vertex))
-                .collect::<Vec<_>>(),
-        );
-        clock.lap("refinement");
-        if layout.unknowns() > most_unknowns {
-            cause = format!("it needs over {most_unknowns} unknowns");
-            break;
+impl Refiner for Problem<'_> {
+    type Layout = Layout;
+    type Pass = Pass;
+
+    fn unknowns(layout: &Layout) -> usize {
+        layout.unknowns()
+    }
+
+    fn judge(&self, mut pass: Pass) -> Judged<Pass> {
+        let reported: Vec<_> =
+            pass.cases.iter().map(|case| reported::reported(&pass.plate, case)).collect();
+        let indicators = indicators::indicators(&mut pass, &reported);
+        Judged { pass, reported, indicators }
+    }
+
+    fn enrich(&self, judged: &Judged<Pass>, targets: [f64; 2]) -> (Layout, Vec<usize>) {
+        let Pass { plate, watched, .. } = &judged.pass;
+        let (layout, tiling, loads) = (&plate.layout, &plate.layout.tiling, &plate.loads);
+        let Wishes { orders, matters, to_halve, layers, to_focus } =
+            judged.indicators.wishes(tiling, &layout.orders(), targets);
+        let forces = loads
+            .concentrations
+            .iter()
+            .filter(|load| load.is_force && matches!(load.place, Location::Cell(_)));
+        let direct =
+            |&(point, reading): &(Vec2, Reading)| (reading == Reading::Direct).then_some(point);
+        let mut enrichment = layout
+            .enrichment(forces.map(|load| load.point).chain(watched.iter().filter_map(direct)));
+        enrichment.orders = orders;
+        for point in to_focus.into_iter().filter_map(|point| direct(&watched[point])) {
+            focus(self, (layout, loads), point, &mut enrichment);
         }
-        let mut next = match with_vertices_under_loads(problem, layout)
-            .and_then(|layout| problem.solve(layout, Some(&current.pass.plate), clock))
-        {
-            Ok(pass) => Judged::new(pass),
-            Err(error) => {
-                cause = format!("on a finer mesh, {}", error.message());
-                break;
+        enrichment.halve_all(to_halve);
+        let is_large = |&cell: &usize| {
+            FrameSize::of(&layout.cell_sides(cell)).unknowns > LARGEST_CELL
+                && tiling.cells()[cell].len() > 4
+                && tiling.cells()[cell].iter().any(|side| matters[side.0])
+        };
+        let rough = loads
+            .misfits
+            .iter()
+            .filter(|misfit| misfit.1 * loads.misfits.len() as f64 > targets[0])
+            .map(|misfit| misfit.0);
+        (0..layout.cell_count())
+            .filter(is_large)
+            .chain(rough)
+            .for_each(|cell| enrichment.split_cell(cell, None));
+        let is_blocked = |&(vertex, exponent, count): &(usize, f64, usize)| {
+            enrichment.grade(&[vertex], exponent, count, layout.smallest_layer(vertex)) < count
+        };
+        let blocked = layers.into_iter().filter(is_blocked).map(|layer| layer.0).collect();
+        (layout.enriched(enrichment), blocked)
+    }
+
+    fn solve_again(&self, layout: Layout, earlier: &Pass, clock: &mut Clock) -> Result<Pass> {
+        self.solve(with_vertices_under_loads(self, layout)?, Some(&earlier.plate), clock)
+    }
+
+    fn hidden_errors(&self, Pass { plate, .. }: &Pass) -> Vec<Hidden> {
+        let layout = &plate.layout;
+        let of_load = |&(cell, share): &(usize, f64)| {
+            let place = show_point(plate.cells[cell].definition().origin);
+            Hidden {
+                size: 0.1 * share,
+                cause: format!("the pressure near {place} is not smooth"),
+                can_shrink: true,
             }
         };
-        let changes: Vec<[f64; 2]> = next
-            .reported
+        let of_layer = |edge: usize| {
+            let side = &layout.tiling.edges()[edge];
+            let thickness = side
+                .cells
+                .iter()
+                .flatten()
+                .map(|&cell| layout.make(cell).thickness)
+                .fold(0.0, f64::max);
+            Hidden {
+                size: thickness * side.curve.turning().abs() / side.curve.length(),
+                cause: format!(
+                    "the boundary layer on the curve at {} is too thin",
+                    show_point(side.curve.start())
+                ),
+                can_shrink: false,
+            }
+        };
+        let mut curved =
+            layout.site.method.has_layers().then(|| too_curved(layout)).into_iter().flatten();
+        plate
+            .loads
+            .misfits
             .iter()
-            .zip(&current.reported)
-            .map(|(now, before)| now.change_from(before))
-            .collect();
-        let (before, now) = (
-            current.indicators.predicted().map(|predicted| predicted.max(1e-300)),
-            next.indicators.predicted(),
-        );
-        let (hidden, obstacle) = next.hidden_error(&blocked);
-        let estimates = |change| estimates(change, before, now, hidden);
-        for (case, &change) in next.pass.cases.iter_mut().zip(&changes) {
-            case.error_estimate = estimates(change).into_iter().reduce(f64::max);
-        }
-        let change =
-            [0, 1].map(|kind| changes.iter().map(|change| change[kind]).fold(0.0, f64::max));
-        let estimate = estimates(change)[0].max(estimates(change)[1]);
-        let seen = [change[0] / before[0], change[1] / (before[0] + before[1])];
-        // What fails twice in a row is pressed harder.
-        let pressure = estimates(change).map(|part| {
-            if part > tolerance && estimate > 0.5 * best { 3.0_f64.powi(stalled + 1) } else { 1.0 }
-        });
-        effectivity = [0, 1].map(|kind| seen[kind].clamp(LEAST_EFFECTIVITY, 30.0) * pressure[kind]);
-        // A pass that round-off has spoilt must not replace a better one.
-        let previous = std::mem::replace(&mut current, next);
-        fallback = if estimate < best { None } else { fallback.or(Some(previous.pass)) };
-        clock.lap("refinement");
-        if estimate <= tolerance {
-            return current.pass;
-        }
-        stalled = if estimate < 0.5 * best { 0 } else { stalled + 1 };
-        best = best.min(estimate);
-        if hidden > tolerance
-            && (stalled > 0
-                || (estimate < 2.0 * hidden && current.pass.plate.loads.misfits.is_empty()))
-        {
-            cause = obstacle;
-            break;
-        }
-        if stalled >= PATIENCE {
-            cause =
-                "refinement no longer gains on round-off or on a singularity near a probe".into();
-            break;
-        }
+            .map(of_load)
+            .chain(curved.find(|&edge| !layout.held(edge).twist).map(of_layer))
+            .collect()
     }
-    let mut pass = fallback.unwrap_or(current.pass);
-    let estimate = pass.cases.iter().filter_map(|case| case.error_estimate).fold(0.0, f64::max);
-    pass.warnings.push(format!("the tolerance {tolerance:e} was not reached, and the error is about {estimate:.1e}: {cause}"));
-    pass
+
+    fn show(pass: &Pass, vertex: usize) -> String {
+        show_point(pass.plate.layout.nodes[vertex])
+    }
 }

@@ -6,21 +6,15 @@ use trefftz_core::Vec2;
 use trefftz_mesh::Location;
 use trefftz_mindlin::is_flat_enough;
 
-use super::enrich::{Enrichment, layers_for};
+use crate::analysis::accuracy::first_order;
+use crate::analysis::adapt::{Enrichment, MOST_FOCUSED_AT_ONCE, first_layers};
 use crate::error::Result;
-use crate::model::{Accuracy, LoadKind};
+use crate::model::LoadKind;
 use crate::plate::layout::Layout;
 use crate::plate::loads::Loads;
-use crate::plate::method::first_order;
 use crate::plate::pass::Problem;
 use crate::plate::recovery::locate_probes;
 use crate::plate::site::Site;
-
-/// More probes than this get their own cells only once they are seen to need them.
-const MOST_FOCUSED_AT_ONCE: usize = 24;
-
-/// About the error that a singular corner leaves before it is graded.
-const UNGRADED_ERROR: f64 = 3e-3;
 
 /// The layout to start from: the mesh itself if it was given with an order.
 pub(in crate::plate) fn first_layout(problem: &Problem<'_>, site: &Arc<Site>) -> Result<Layout> {
@@ -30,26 +24,23 @@ pub(in crate::plate) fn first_layout(problem: &Problem<'_>, site: &Arc<Site>) ->
     // An automatic mesh is as coarse as its features allow, however many it has.
     let order = first_order(accuracy, if site.is_planned { 1.0 } else { site.makes.len() as f64 });
     let mut layout = Layout::new(site, site.tiling.clone(), &vec![order; site.held.len()]);
-    let wanted = match accuracy {
-        Accuracy::Order(_) if !site.is_planned => return Ok(layout),
-        Accuracy::Order(order) => 10.0_f64.powi(2 - order as i32),
-        Accuracy::Tolerance(tolerance) => tolerance,
-    };
+    let Some(aim) = accuracy.aim(site.is_planned) else { return Ok(layout) };
     for _ in 0..if site.method.has_layers() { 6 } else { 0 } {
         let curved: Vec<usize> = too_curved(&layout).collect();
-        let mut enrichment = Enrichment::new(&layout, std::iter::empty());
+        let mut enrichment = layout.enrichment(std::iter::empty());
         curved.into_iter().for_each(|edge| enrichment.halve(edge, 0.0));
-        layout = enrichment.finish();
+        layout = layout.enriched(enrichment);
     }
-    let mut enrichment = Enrichment::new(&layout, std::iter::empty());
+    let mut enrichment = layout.enrichment(std::iter::empty());
     for &(vertex, exponent) in problem.corners.exponents.iter().filter(|corner| corner.1 < 1.0) {
         enrichment.grade(
-            (vertex, layout.nodes[vertex]),
+            &[vertex],
             exponent,
-            layers_for(UNGRADED_ERROR / wanted, exponent).clamp(1, 8),
+            first_layers(aim, exponent),
+            layout.smallest_layer(vertex),
         );
     }
-    let layout = with_vertices_under_loads(problem, enrichment.finish())?;
+    let layout = with_vertices_under_loads(problem, layout.enriched(enrichment))?;
     if problem.model.probes.len() > MOST_FOCUSED_AT_ONCE {
         return Ok(layout);
     }
@@ -59,7 +50,7 @@ pub(in crate::plate) fn first_layout(problem: &Problem<'_>, site: &Arc<Site>) ->
         .filter(|spot| !spot.cells.is_empty() && spot.ring.is_none())
         .map(|spot| spot.point)
         .collect();
-    let mut enrichment = Enrichment::new(&layout, std::iter::empty());
+    let mut enrichment = layout.enrichment(std::iter::empty());
     // A force inside a cell is in its solutions, and needs no grading.
     let forces = loads
         .concentrations
@@ -69,7 +60,7 @@ pub(in crate::plate) fn first_layout(problem: &Problem<'_>, site: &Arc<Site>) ->
     forces
         .chain(probes)
         .for_each(|point| focus(problem, (&layout, &loads), point, &mut enrichment));
-    with_vertices_under_loads(problem, enrichment.finish())
+    with_vertices_under_loads(problem, layout.enriched(enrichment))
 }
 
 pub(super) fn focus(
@@ -106,9 +97,14 @@ pub(super) fn focus(
     let is_supported = |vertex: usize| {
         layout.site.supports.iter().any(|placed| placed.vertices.binary_search(&vertex).is_ok())
     };
-    enrichment.focus(layout, point, is_loose, |vertex| {
-        problem.corners.exponent(vertex).is_some() || is_supported(vertex)
-    });
+    let places = layout.tiling.locations(point).into_iter();
+    let cells: Vec<usize> = places.flat_map(|place| layout.tiling.cells_touching(place)).collect();
+    enrichment.focus(
+        (point, &cells),
+        is_loose,
+        |cell| layout.insert(cell).is_some(),
+        |vertex| problem.corners.exponent(vertex).is_some() || is_supported(vertex),
+    );
 }
 
 /// The edges along which the cells cannot follow the boundary layer.
@@ -152,9 +148,9 @@ pub(super) fn with_vertices_under_loads(
         if places.is_empty() {
             break;
         }
-        let mut enrichment = Enrichment::new(&layout, std::iter::empty());
+        let mut enrichment = layout.enrichment(std::iter::empty());
         places.into_iter().for_each(|(edge, xi)| _ = enrichment.split_edge(edge, xi));
-        layout = enrichment.finish();
+        layout = layout.enriched(enrichment);
     }
     Ok(layout)
 }

@@ -7,7 +7,7 @@ use trefftz_mesh::show_point;
 use trefftz_plate::{CellDefinition, CellLoad};
 
 use super::Loading;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Load, LoadKind, Value};
 use crate::plate::select::misses_the_plate;
 
@@ -17,7 +17,7 @@ const MISFIT: [f64; 2] = [1e-8, 1e-3];
 
 /// Whether a load on a patch has a closed-form solution, and so needs no sides along the patch.
 pub(in crate::plate) fn is_source(load: &Load, patch: &Polygon) -> bool {
-    load.kind == LoadKind::Pressure
+    matches!(load.kind, LoadKind::Pressure | LoadKind::Area)
         && load.value.is_constant()
         && patch.sides().iter().all(|side| !side.is_curved())
 }
@@ -26,17 +26,7 @@ impl Loading<'_> {
     /// The pressure in a cell for a unit value of the load.
     fn per_unit(&self, load: &Load, cell: usize) -> Result<f64> {
         let make = self.layout.make(cell);
-        match (load.kind, self.model.sections[make.section].material.density) {
-            (LoadKind::Body, _) => Ok(make.thickness),
-            (LoadKind::SelfWeight, Some(density)) if density >= 0.0 && density.is_finite() => {
-                Ok(make.thickness * density)
-            }
-            (LoadKind::SelfWeight, _) => Err(Error::input(format!(
-                "self-weight needs a positive `density` for the material of section {}",
-                make.section + 1
-            ))),
-            _ => Ok(1.0),
-        }
+        load.per_area(self.model, make.section, make.thickness)
     }
 
     pub(super) fn add_area(&mut self, load: &Load, warnings: &mut Vec<String>) -> Result<()> {
@@ -59,7 +49,7 @@ impl Loading<'_> {
         for cell in cells {
             let amount = load.value.at(centre)? * self.per_unit(load, cell)?;
             self.add_in_cell(cell, CellLoad::UnitPressure, amount);
-            if load.kind != LoadKind::Pressure
+            if matches!(load.kind, LoadKind::Body | LoadKind::SelfWeight)
                 && self.cells[cell]
                     .annulus
                     .as_ref()

@@ -1,7 +1,6 @@
 //! Loads, sorted into those inside cells and those on the frame.
 
 mod areas;
-mod cases;
 mod lines;
 mod sources;
 
@@ -13,10 +12,10 @@ use trefftz_plate::{CellDefinition, CellLoad};
 
 use super::layout::Layout;
 use crate::Model;
-use crate::error::{Error, Origin, Result};
+use crate::analysis::cases::{LoadCase, cases};
+use crate::error::{Origin, Result};
 use crate::model::LoadKind;
 pub(super) use areas::is_source;
-use cases::{LoadCase, cases};
 
 /// The work of some forces in the three rigid motions about the model's centre: fz, tx and ty.
 #[derive(Clone, Copy, Debug, Default)]
@@ -141,9 +140,6 @@ impl Loads {
         for (index, load) in model.loads.iter().enumerate() {
             loading.load = index;
             match (load.kind, &load.on) {
-                (LoadKind::Line | LoadKind::Point, _) if load.patch.is_some() => {
-                    Err(Error::input("only a pressure or a weight takes a `patch`"))
-                }
                 (LoadKind::Line, Some(on)) => loading.add_line(on, &load.value),
                 (LoadKind::Point, Some(on)) => loading.add_points(on, &load.value),
                 _ => loading.add_area(load, warnings),

@@ -5,14 +5,14 @@ use crate::error::{Error, Result};
 use crate::model::{Load, Stated};
 
 /// A load case or a combination.
-pub(in crate::plate) struct LoadCase {
-    pub(in crate::plate) name: String,
+pub(crate) struct LoadCase {
+    pub(crate) name: String,
     /// For each load of the model.
-    pub(super) factors: Vec<f64>,
-    pub(in crate::plate) is_combination: bool,
+    pub(crate) factors: Vec<f64>,
+    pub(crate) is_combination: bool,
 }
 
-pub(super) fn cases(model: &Model) -> Result<Vec<LoadCase>> {
+pub(crate) fn cases(model: &Model) -> Result<Vec<LoadCase>> {
     let mut names: Vec<&str> = Vec::new();
     for load in &model.loads {
         names.extend((!names.contains(&load.case.as_str())).then_some(load.case.as_str()));

@@ -1,0 +1,72 @@
+//! Static analysis of plane models and folded plates: from a model to a solution.
+//!
+//! Both are made of flat *sheets*. A plane model's sheets are membranes in z = 0, and a folded plate's bend too.
+
+mod adapt;
+mod contact;
+mod corners;
+mod element;
+mod holds;
+mod layout;
+mod loads;
+mod motions;
+mod pass;
+mod reactions;
+mod recovery;
+mod sample;
+mod site;
+mod supports;
+mod surface;
+
+use std::sync::Arc;
+
+use crate::analysis::Clock;
+use crate::analysis::adapt::converge;
+use crate::error::Result;
+use crate::solution::Outcome;
+use crate::{Model, Solution};
+use adapt::Problem;
+use site::Site;
+pub(crate) use surface::mesh_of;
+
+/// A point support with this share of the loads in the first pass does not owe it to the mesh.
+const CLEARLY_LOADED: f64 = 0.01;
+
+/// A polynomial that misses this share of a load is reported, if no tolerance looks after it.
+const ROUGH: f64 = 1e-3;
+
+pub(crate) fn solve(model: &Model) -> Result<Solution> {
+    let mut clock = Clock::new();
+    let mut warnings = model.warnings.clone();
+    let site = Arc::new(Site::new(model, &mut warnings)?);
+    let problem = Problem::new(&site);
+    let layout = problem.first_layout()?;
+    clock.lap("mesh");
+    let first = pass::solve(layout, &[], &mut clock)?;
+    let (pass, estimates) = match site.tolerance() {
+        Some(tolerance) => {
+            first.pinch(CLEARLY_LOADED).map_or(Ok(()), Err)?;
+            let unknowns = first.unknowns;
+            let (pass, estimates) =
+                converge(&problem, (first, unknowns), tolerance, &mut clock, &mut warnings);
+            pass.pinch(0.0).map_or(Ok((pass, estimates)), Err)?
+        }
+        None => {
+            warnings.extend(first.pinch(0.0).map(|fault| fault.message().to_owned()));
+            let is_rough = first.misfits.iter().map(|misfit| misfit.1).sum::<f64>() > ROUGH;
+            warnings.extend(is_rough.then(|| "a load varies too fast for its cells; use a `patch`, a finer mesh or a tolerance".to_owned()));
+            (first, Vec::new())
+        }
+    };
+    warnings.extend(pass.warnings);
+    let method = model.physics.describe(&site.accuracy.to_string());
+    let outcome = Outcome {
+        method,
+        tolerance: site.tolerance(),
+        estimates,
+        unknowns: pass.unknowns,
+        warnings,
+        clock,
+    };
+    Ok(Solution::new(model, outcome, pass.solved, pass.cases))
+}

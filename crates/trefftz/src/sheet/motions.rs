@@ -1,0 +1,292 @@
+//! Rigid motions that the supports leave free. They are found from the geometry, not from pivots.
+
+use nalgebra::{DMatrix, DVector, Vector6};
+use rayon::prelude::*;
+use trefftz_assembly::Constraints;
+use trefftz_core::Vec3;
+
+use super::layout::Layout;
+use super::loads::Loads;
+use super::recovery::{Solved, SolvedCase, displacement};
+use super::site::{Action, Site};
+use crate::error::{Error, ErrorKind, Result};
+
+/// A motion is free if it moves no held point by more than this share of its own size.
+const FREE: f64 = 1e-5;
+
+/// A contact's normals are less certain, since its faces stand for curves.
+const FREE_OF_CONTACT: f64 = 1e-3;
+
+/// Work below this share of the loads' size is quadrature error.
+const NO_WORK: f64 = 1e-8;
+
+/// Adds to an orthonormal basis what some candidates have beyond it.
+fn extend_basis(
+    basis: &mut Vec<DVector<f64>>,
+    candidates: impl Iterator<Item = DVector<f64>>,
+    least: f64,
+) {
+    for candidate in candidates {
+        let rest = basis.iter().fold(candidate, |rest, known| &rest - known * known.dot(&rest));
+        basis.extend(rest.try_normalize(least));
+    }
+}
+
+fn plain(count: usize) -> impl Iterator<Item = DVector<f64>> {
+    (0..count).map(move |axis| DVector::from_fn(count, |row, _| f64::from(row == axis)))
+}
+
+/// An orthonormal basis of what `rows` leave free, with plain motions first where they are free.
+fn null_space(count: usize, rows: &[DVector<f64>], limit: f64) -> Vec<DVector<f64>> {
+    if rows.is_empty() || count == 0 {
+        return plain(count).collect();
+    }
+    let mut gram = DMatrix::zeros(count, count);
+    rows.iter().for_each(|row| gram.ger(1.0, row, row, 1.0));
+    let (vectors, mut free) = (gram.symmetric_eigen().eigenvectors, Vec::new());
+    let candidates = plain(count).chain(vectors.column_iter().map(Into::into));
+    extend_basis(
+        &mut free,
+        candidates.filter(|motion| rows.iter().all(|row| row.dot(motion).abs() < limit)),
+        0.1,
+    );
+    free
+}
+
+/// Combinations are given by their amounts of the motions in `basis`.
+pub(super) struct FreeMotions {
+    /// Each moves one body, and the supports leave it free.
+    basis: Vec<(usize, Vector6<f64>)>,
+    /// Those that nothing resists.
+    loose: Vec<DVector<f64>>,
+    /// Those that only contacts resist.
+    pub(super) resisted: Vec<DVector<f64>>,
+}
+
+impl FreeMotions {
+    /// `gaps` has the terms of each gap of the contacts.
+    pub(super) fn find<'a>(
+        layout: &Layout,
+        grips: &[(usize, Action)],
+        gaps: impl Iterator<Item = &'a [(usize, f64)]>,
+    ) -> Self {
+        let site = &layout.site;
+        let out_of_plane = plain(6).skip(2).take(if site.surface.dimension == 2 { 3 } else { 0 });
+        let mut rows = vec![out_of_plane.collect::<Vec<_>>(); site.bodies.len()];
+        for (body, grip) in grips {
+            // A side's direction is less certain than a node's position, so held rotations count for less.
+            let weighted = Action { moment: 0.01 * site.bodies[*body].size * grip.moment, ..*grip };
+            rows[*body]
+                .push(DVector::from_column_slice(site.bodies[*body].work(&weighted).as_slice()));
+        }
+        let of_body = |(body, rows): (usize, &Vec<_>)| {
+            null_space(6, rows, FREE)
+                .into_iter()
+                .map(move |motion| (body, Vector6::from_column_slice(motion.as_slice())))
+        };
+        let mut this = Self {
+            basis: rows.iter().enumerate().flat_map(of_body).collect(),
+            loose: Vec::new(),
+            resisted: Vec::new(),
+        };
+        let rows: Vec<DVector<f64>> =
+            gaps.map(|terms| this.work(layout, terms.iter().copied())).collect();
+        this.loose = null_space(this.basis.len(), &rows, FREE_OF_CONTACT);
+        let mut all = this.loose.clone();
+        extend_basis(&mut all, plain(this.basis.len()), 0.01);
+        this.resisted = all.split_off(this.loose.len());
+        this
+    }
+
+    fn work_of(&self, site: &Site, (body, action): &(usize, Action)) -> DVector<f64> {
+        let work = site.bodies[*body].work(action);
+        DVector::from_iterator(
+            self.basis.len(),
+            self.basis
+                .iter()
+                .map(|(own, motion)| if own == body { motion.dot(&work) } else { 0.0 }),
+        )
+    }
+
+    /// The work of forces on unknowns in each motion of the basis.
+    pub(super) fn work(
+        &self,
+        layout: &Layout,
+        forces: impl Iterator<Item = (usize, f64)>,
+    ) -> DVector<f64> {
+        let mut sum = DVector::zeros(self.basis.len());
+        forces.for_each(|(unknown, force)| {
+            sum.axpy(force, &self.work_of(&layout.site, &layout.units[unknown]), 1.0)
+        });
+        sum
+    }
+
+    fn of_bodies(&self, site: &Site, amounts: &DVector<f64>) -> Vec<Vector6<f64>> {
+        let mut motions = vec![Vector6::zeros(); site.bodies.len()];
+        self.basis
+            .iter()
+            .zip(amounts)
+            .for_each(|((body, motion), amount)| motions[*body] += *amount * motion);
+        motions
+    }
+
+    /// Adds a combination to the unknowns.
+    pub(super) fn add(&self, layout: &Layout, amounts: &DVector<f64>, values: &mut [f64]) {
+        let motions = self.of_bodies(&layout.site, amounts);
+        values.iter_mut().zip(&layout.units).for_each(|(value, (body, unit))| {
+            *value += layout.site.bodies[*body].work(unit).dot(&motions[*body])
+        });
+    }
+
+    /// The body that a combination moves most, and how.
+    pub(super) fn describe(&self, site: &Site, amounts: &DVector<f64>) -> [String; 2] {
+        let motions = self.of_bodies(site, amounts).into_iter().zip(&site.bodies);
+        let Some((motion, body)) = motions.max_by(|a, b| a.0.norm().total_cmp(&b.0.norm())) else {
+            return Default::default();
+        };
+        let tidy = |vector: Vec3, step: f64| {
+            site.surface.show(vector.map(|value| (value / step).round() * step + 0.0))
+        };
+        let direction =
+            |vector: Vec3| match (0..3).find(|&axis| vector.normalize()[axis].abs() > 1.0 - 1e-9) {
+                Some(axis) => ["x", "y", "z"][axis].to_owned(),
+                None => format!("the direction {}", tidy(vector.normalize(), 1e-4)),
+            };
+        let (shift, turn, digits): (Vec3, Vec3, _) = (
+            motion.xyz(),
+            motion.fixed_rows::<3>(3).into(),
+            10.0_f64.powf(body.size.log10().floor() - 5.0),
+        );
+        let through =
+            || tidy(body.centre + body.size * turn.cross(&shift) / turn.norm_squared(), digits);
+        let how = match site.surface.dimension {
+            _ if turn.norm() < 1e-6 * shift.norm() => format!("move along {}", direction(shift)),
+            2 => format!("rotate about {}", through()),
+            _ => format!("rotate about the line through {} along {}", through(), direction(turn)),
+        };
+        [
+            if site.bodies.len() > 1 {
+                format!("the part around {}", tidy(body.centre, digits))
+            } else {
+                "the model".into()
+            },
+            how,
+        ]
+    }
+
+    /// Errs if the loads do work on a motion that nothing resists, and notes the others.
+    pub(super) fn check(
+        &self,
+        site: &Site,
+        loads: &Loads,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let mut notes: Vec<(String, Vec<String>)> = Vec::new();
+        for amounts in &self.loose {
+            let ([part, how], motions) =
+                (self.describe(site, amounts), self.of_bodies(site, amounts));
+            for case in &site.cases {
+                let moved = || {
+                    motions
+                        .iter()
+                        .enumerate()
+                        .filter(|entry| entry.1.norm() > 0.0)
+                        .map(|(body, motion)| (loads.resultant(&case.factors, body), motion))
+                };
+                let [work, size] = moved().fold([0.0; 2], |[work, size], (load, motion)| {
+                    [work + load.work.dot(motion), size + load.magnitude]
+                });
+                if work.abs() > NO_WORK * size {
+                    let message = format!(
+                        "{part} is a mechanism: it is free to {how}, and the loads of case `{}` drive that motion",
+                        case.name
+                    );
+                    return Err(Error::new(ErrorKind::Mechanism, message)
+                        .help("add a support against it, or balance the loads"));
+                }
+            }
+            match notes.iter_mut().find(|note| note.0 == part) {
+                Some(note) => note.1.push(how),
+                None => notes.push((part, vec![how])),
+            }
+        }
+        warnings.extend(notes.into_iter().map(|(part, hows)| format!("{part} is free to {}; the loads do no work on that, so it is removed to a mean of zero", hows.join(", and to "))));
+        Ok(())
+    }
+
+    /// Holds each motion by the unknown that it moves most, which takes no force.
+    pub(super) fn pin(&self, layout: &Layout, constraints: &mut Constraints) {
+        for motions in self.basis.chunk_by(|a, b| a.0 == b.0) {
+            let (body, mut left): (_, Vec<Vector6<f64>>) =
+                (motions[0].0, motions.iter().map(|motion| motion.1).collect());
+            while let Some(motion) = left.pop() {
+                let own = layout
+                    .units
+                    .iter()
+                    .enumerate()
+                    .filter(|entry| entry.1.0 == body && entry.1.1.force != Vec3::zeros());
+                let rows =
+                    own.map(|(unknown, unit)| (unknown, layout.site.bodies[body].work(&unit.1)));
+                let Some((unknown, row)) =
+                    rows.max_by(|a, b| a.1.dot(&motion).abs().total_cmp(&b.1.dot(&motion).abs()))
+                else {
+                    continue;
+                };
+                constraints.add([(unknown, 1.0)], 0.0);
+                left.iter_mut()
+                    .for_each(|other| *other -= row.dot(other) / row.dot(&motion) * motion);
+            }
+        }
+    }
+
+    /// Makes the displacement orthogonal, over the area, to each motion that nothing resists.
+    pub(super) fn remove_mean(&self, solved: &Solved, case: &mut SolvedCase) {
+        if self.loose.is_empty() {
+            return;
+        }
+        let (layout, site) = (&solved.layout, &solved.layout.site);
+        let of_cell = |cell: usize| {
+            let (element, axes, body) =
+                (&solved.elements[cell], layout.view().axes(cell), layout.make(cell).body);
+            let order = element.membrane().sides.iter().map(|side| side.0).fold(2, usize::max);
+            let (points, areas): (Vec<_>, Vec<f64>) =
+                element.membrane().area_rule(order + 2).into_iter().unzip();
+            let (mut gram, mut overlap) = (nalgebra::Matrix6::zeros(), Vector6::zeros());
+            for ((state, point), area) in
+                solved.states(case, cell, &points).iter().zip(&points).zip(areas)
+            {
+                let work = |force: Vec3| {
+                    site.bodies[body].work(&Action {
+                        at: axes.point(element.origin + point),
+                        force,
+                        moment: Vec3::zeros(),
+                    })
+                };
+                overlap += area * work(displacement(axes, state));
+                (0..3)
+                    .map(|axis| work(Vec3::ith(axis, 1.0)))
+                    .for_each(|shape| gram.ger(area, &shape, &shape, 1.0));
+            }
+            (body, gram, overlap)
+        };
+        let mut sums = vec![(nalgebra::Matrix6::zeros(), Vector6::zeros()); site.bodies.len()];
+        for (body, gram, overlap) in
+            (0..solved.elements.len()).into_par_iter().map(of_cell).collect::<Vec<_>>()
+        {
+            sums[body] = (sums[body].0 + gram, sums[body].1 + overlap);
+        }
+        let motions: Vec<_> =
+            self.loose.iter().map(|amounts| self.of_bodies(site, amounts)).collect();
+        let gram = DMatrix::from_fn(motions.len(), motions.len(), |i, j| {
+            (0..sums.len())
+                .map(|body| motions[i][body].dot(&(sums[body].0 * motions[j][body])))
+                .sum::<f64>()
+        });
+        let overlap = DVector::from_fn(motions.len(), |i, _| {
+            (0..sums.len()).map(|body| motions[i][body].dot(&sums[body].1)).sum::<f64>()
+        });
+        if let Some(amounts) = gram.lu().solve(&overlap) {
+            self.add(layout, &-(DMatrix::from_columns(&self.loose) * amounts), &mut case.values);
+        }
+    }
+}

@@ -1,0 +1,428 @@
+//! What no refinement changes: the first mesh with its sections, supports, loads and contacts.
+
+use nalgebra::Vector6;
+use trefftz_core::{Lists, Vec2, Vec3};
+use trefftz_plane::{Cavity, CavityShape, Elasticity};
+use trefftz_plate::Rigidity;
+
+use super::contact::Pairing;
+use super::holds::{self, Hold};
+use super::surface::{Surface, Wanted, crowded_tip, extent, leader};
+use crate::analysis::cases::{LoadCase, cases};
+use crate::analysis::groups::each;
+use crate::analysis::out_of_range;
+use crate::error::{Error, Result};
+use crate::model::{Accuracy, Load, LoadKind, Restraint, Section, Support};
+use crate::{Model, Physics};
+
+/// A section's constants.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Stiffness {
+    pub(super) thickness: f64,
+    pub(super) elasticity: Elasticity,
+    /// In a folded plate.
+    pub(super) rigidity: Option<Rigidity>,
+    /// σzz over σxx + σyy.
+    pub(super) lateral: f64,
+}
+
+impl Stiffness {
+    fn of(section: &Section, physics: Physics) -> Result<Self> {
+        section.check()?;
+        let (modulus, poisson, thickness) =
+            (section.material.modulus.value, &section.material.poisson, section.thickness.value);
+        let is_strain = physics == Physics::PlaneStrain;
+        if is_strain && poisson.value > 0.499_999_9 {
+            return Err(Error::input(
+                "in plane strain, Poisson's ratio `nu` must be at most 0.4999999",
+            )
+            .at(&poisson.origin)
+            .help("0.4999 serves for rubber"));
+        }
+        let elasticity =
+            (if is_strain { Elasticity::plane_strain } else { Elasticity::plane_stress })(
+                modulus,
+                poisson.value,
+                thickness,
+            );
+        let rigidity =
+            (physics == Physics::Folded).then(|| Rigidity::thin(modulus, poisson.value, thickness));
+        if ![elasticity.shear, thickness, rigidity.map_or(1.0, |rigidity| rigidity.bending)]
+            .iter()
+            .all(|value| (1e-100..1e100).contains(value))
+        {
+            return Err(out_of_range().at(&section.thickness.origin));
+        }
+        Ok(Self {
+            thickness,
+            elasticity,
+            rigidity,
+            lateral: if is_strain { poisson.value } else { 0.0 },
+        })
+    }
+}
+
+/// What one cell of the first mesh is made of, and what acts on it.
+#[derive(Clone, PartialEq)]
+pub(super) struct Make {
+    pub(super) section: usize,
+    pub(super) stiffness: Stiffness,
+    pub(super) body: usize,
+    /// Those on its area and in its cavity.
+    pub(super) loads: Vec<usize>,
+    /// With its centre or tip.
+    pub(super) cavity: Option<(Vec2, Cavity)>,
+}
+
+/// What acts along one edge of the first mesh.
+#[derive(Clone, Default)]
+pub(super) struct Lining {
+    pub(super) holds: Vec<Hold>,
+    pub(super) loads: Vec<usize>,
+    pub(super) contacts: Vec<usize>,
+    /// Whether it is a crack's face within the cell of a tip. It then has no unknowns.
+    pub(super) is_face: bool,
+}
+
+impl Lining {
+    pub(super) fn is_bare(&self) -> bool {
+        self.holds.is_empty() && self.loads.is_empty() && self.contacts.is_empty()
+    }
+}
+
+/// A force and a moment at a point.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Action {
+    pub(super) at: Vec3,
+    pub(super) force: Vec3,
+    pub(super) moment: Vec3,
+}
+
+impl Action {
+    pub(super) fn times(self, factor: f64) -> Self {
+        Self { force: factor * self.force, moment: factor * self.moment, ..self }
+    }
+
+    pub(super) fn moment_about(&self, centre: Vec3) -> Vec3 {
+        self.moment + (self.at - centre).cross(&self.force)
+    }
+}
+
+/// A connected part. Its rigid motions are the displacement of its centre, then its rotation times its size.
+pub(super) struct Body {
+    pub(super) centre: Vec3,
+    pub(super) size: f64,
+}
+
+impl Body {
+    /// The work of an action on each rigid motion.
+    pub(super) fn work(&self, action: &Action) -> Vector6<f64> {
+        Vector6::from_iterator(
+            action.force.iter().chain(&(action.moment_about(self.centre) / self.size)).copied(),
+        )
+    }
+}
+
+pub(super) struct Site {
+    pub(super) model: Model,
+    pub(super) accuracy: Accuracy,
+    pub(super) cases: Vec<LoadCase>,
+    pub(super) surface: Surface,
+    /// For each vertex its node, and for each node its vertices.
+    pub(super) nodes: (Vec<usize>, Lists<usize>),
+    pub(super) bodies: Vec<Body>,
+    pub(super) makes: Vec<Make>,
+    pub(super) linings: Vec<Lining>,
+    /// Each at one vertex of its node.
+    pub(super) point_holds: Vec<(usize, Hold)>,
+    pub(super) point_loads: Vec<(usize, usize)>,
+    pub(super) pairings: Vec<Pairing>,
+    pub(super) reaction_names: Vec<String>,
+    /// For each support, its place among those.
+    pub(super) reactions: Vec<usize>,
+    /// For each probe, the ascending cells that it may read if it picks some.
+    pub(super) picks: Vec<Option<Vec<usize>>>,
+}
+
+fn sections(model: &Model, surface: &Surface, bodies: Vec<usize>) -> Result<Vec<Make>> {
+    let mut chosen = vec![None; bodies.len()];
+    for (index, section) in model.sections.iter().enumerate() {
+        let stiffness = Stiffness::of(section, model.physics)?;
+        surface
+            .cells_within(section.on.as_ref(), section.patch.as_ref())?
+            .into_iter()
+            .for_each(|cell| chosen[cell] = Some((index, stiffness)));
+    }
+    let make = |(cell, body): (usize, usize)| {
+        let missing = || {
+            Section::missing_at(
+                &surface
+                    .show(surface.view().axes(cell).point(surface.tiling.polygon(cell).centre())),
+            )
+        };
+        chosen[cell]
+            .map(|(section, stiffness)| Make {
+                section,
+                stiffness,
+                body,
+                loads: Vec::new(),
+                cavity: None,
+            })
+            .ok_or_else(missing)
+    };
+    bodies.into_iter().enumerate().map(make).collect()
+}
+
+impl Site {
+    pub(super) fn new(model: &Model, warnings: &mut Vec<String>) -> Result<Self> {
+        let accuracy = Accuracy::checked(
+            model.accuracy.as_ref(),
+            if model.physics.is_plane() { 1..=12 } else { 2..=12 },
+        )?;
+        let mut surface = Surface::new(model, warnings)?;
+        Pairing::mark_corners(model, &mut surface)?;
+        let (body_of, members) = surface.tiling.bodies();
+        let body = |cells: &[usize]| {
+            let [low, high] = extent(
+                cells
+                    .iter()
+                    .flat_map(|&cell| surface.tiling.corners(cell))
+                    .map(|vertex| surface.view().position(vertex)),
+            );
+            Body { centre: 0.5 * (low + high), size: (high - low).norm() }
+        };
+        let picks = model
+            .probes
+            .iter()
+            .map(|probe| probe.on.as_ref().map(|on| surface.cells_to_probe(on)).transpose());
+        let mut site = Self {
+            model: model.clone(),
+            accuracy,
+            cases: cases(model)?,
+            nodes: surface.tiling.nodes(),
+            bodies: members.iter().map(body).collect(),
+            makes: sections(model, &surface, body_of)?,
+            linings: vec![Lining::default(); surface.tiling.edges().len()],
+            point_holds: Vec::new(),
+            point_loads: Vec::new(),
+            pairings: Vec::new(),
+            reaction_names: Vec::new(),
+            reactions: Vec::new(),
+            picks: picks.collect::<Result<_>>()?,
+            surface,
+        };
+        site.add_cavities()?;
+        for (index, support) in model.supports.iter().enumerate() {
+            site.add_support(support, index, warnings)
+                .map_err(|error| error.at(&support.origin))?;
+        }
+        for (index, load) in model.loads.iter().enumerate() {
+            site.add_load(load, index, warnings).map_err(|error| error.at(&load.origin))?;
+        }
+        for (index, contact) in model.contacts.iter().enumerate() {
+            let pairing =
+                Pairing::new(&site, contact).map_err(|error| error.at(&contact.origin))?;
+            site.require_clear_of_tips(&pairing.edges().collect::<Vec<_>>(), &[])
+                .map_err(|error| error.at(&contact.origin))?;
+            pairing.edges().for_each(|edge| site.linings[edge].contacts.push(index));
+            site.pairings.push(pairing);
+        }
+        Ok(site)
+    }
+
+    fn cell_of_hole(&self, hole: usize) -> Result<usize> {
+        let (tiling, centre) = (&self.surface.tiling, self.surface.holes[hole].centre);
+        let cell = tiling
+            .cells_near([centre; 2], 0.0)
+            .into_iter()
+            .find(|&cell| tiling.polygon(cell).contains(centre));
+        let is_whole = |&cell: &usize| {
+            tiling
+                .polygon(cell)
+                .corners()
+                .all(|corner| self.surface.holes[hole].cavity.depth(corner - centre) < 0.0)
+        };
+        cell.filter(is_whole).ok_or_else(|| {
+            Error::input(format!(
+                "the outline cannot be meshed near {}",
+                self.surface.show(centre.push(0.0))
+            ))
+        })
+    }
+
+    fn add_cavities(&mut self) -> Result<()> {
+        for (index, hole) in
+            self.surface.holes.iter().enumerate().filter(|entry| entry.1.is_in_cell)
+        {
+            let cell = self.cell_of_hole(index)?;
+            self.makes[cell].cavity = Some((hole.centre, hole.cavity));
+        }
+        let tiling = &self.surface.tiling;
+        for tip in &self.surface.tips {
+            for &edge in tiling.edges_at(tip.vertex) {
+                self.linings[edge].is_face = true;
+                self.makes[self.surface.view().cell_of(edge)].cavity = Some((
+                    tiling.vertices()[tip.vertex],
+                    Cavity { shape: CavityShape::Tip, axis: tip.axis },
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn require_clear_of_tips(&self, edges: &[usize], vertices: &[usize]) -> Result<()> {
+        let tiling = &self.surface.tiling;
+        let is_touched = |tip: usize| {
+            vertices.contains(&tip) || tiling.edges_at(tip).iter().any(|edge| edges.contains(edge))
+        };
+        match self.surface.tips.iter().find(|tip| is_touched(tip.vertex)) {
+            Some(tip) => Err(crowded_tip(tiling.vertices()[tip.vertex])
+                .help("up to its tip, a crack takes only a uniform `pressure`")),
+            None => Ok(()),
+        }
+    }
+
+    /// One vertex of each node.
+    fn one_of_each(&self, mut vertices: Vec<usize>) -> Vec<usize> {
+        vertices.sort_by_key(|&vertex| self.nodes.0[vertex]);
+        vertices.dedup_by_key(|vertex| self.nodes.0[*vertex]);
+        vertices
+    }
+
+    fn add_support(
+        &mut self,
+        support: &Support,
+        index: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let (name, dimension) = (support.reaction_name(), self.surface.dimension);
+        holds::require_meaning(support, dimension)?;
+        let known = self.reaction_names.iter().position(|known| known == name);
+        self.reactions.push(known.unwrap_or(self.reaction_names.len()));
+        self.reaction_names.extend(known.is_none().then(|| name.to_owned()));
+        each(&support.on, |target| {
+            let picked = self.surface.pick_one(target, Wanted::LinesOrPoints)?;
+            self.require_clear_of_tips(&picked.edges, &picked.vertices)?;
+            let mirror = holds::mirror_normal(&self.surface, target, &picked.edges)
+                .filter(|_| support.restraint == Some(Restraint::Symmetry));
+            for edge in picked.edges {
+                if self.linings[edge].holds.iter().all(|hold| hold.support != index) {
+                    self.linings[edge].holds.extend(holds::along_edge(
+                        &self.surface,
+                        (support, index),
+                        edge,
+                        mirror,
+                    )?);
+                }
+                if dimension == 3
+                    && holds::misses_rotation(
+                        support,
+                        self.surface.view().axes_of_edge(edge).normal(),
+                    )
+                {
+                    warnings.push(format!("support {} fixes one rotation, about an axis oblique to a panel, and that holds nothing there; fix two, or use `clamped` or `symmetry`", index + 1));
+                }
+            }
+            for vertex in self.one_of_each(picked.vertices) {
+                if self
+                    .point_holds
+                    .iter()
+                    .all(|(known, hold)| (*known, hold.support) != (vertex, index))
+                {
+                    self.point_holds.extend(
+                        holds::at_point(support, index, dimension)?
+                            .into_iter()
+                            .map(|hold| (vertex, hold)),
+                    );
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn add_load(&mut self, load: &Load, index: usize, warnings: &mut Vec<String>) -> Result<()> {
+        let (surface, is_on_free_edge) = (&self.surface, load.is_on_free_edge(self.model.physics));
+        let (true, Some(on)) =
+            (is_on_free_edge || matches!(load.kind, LoadKind::Line | LoadKind::Point), &load.on)
+        else {
+            for cell in surface.cells_within(load.on.as_ref(), load.patch.as_ref())? {
+                self.makes[cell].loads.push(index);
+                if load.kind == LoadKind::Pressure && surface.cells[cell].2 {
+                    warnings.push(format!("the cells under load {} do not all run the same way round, and its pressure follows each cell's own normal", index + 1));
+                }
+            }
+            return Ok(());
+        };
+        let wanted = if load.kind == LoadKind::Point {
+            Wanted::Points
+        } else if is_on_free_edge {
+            Wanted::FreeEdges
+        } else {
+            Wanted::Lines
+        };
+        let mut picked = surface.pick(on, wanted)?;
+        if load.kind == LoadKind::Pressure && load.value.is_constant() {
+            let faces = |tip: usize| surface.tiling.edges_at(tip);
+            let opened = surface
+                .tips
+                .iter()
+                .map(|tip| faces(tip.vertex))
+                .filter(|faces| faces.iter().all(|face| picked.edges.contains(face)));
+            for faces in opened.collect::<Vec<_>>() {
+                self.makes[surface.view().cell_of(faces[0])].loads.push(index);
+                picked.edges.retain(|edge| !faces.contains(edge));
+            }
+            for hole in picked.holes {
+                let cell = self.cell_of_hole(hole)?;
+                self.makes[cell].loads.push(index);
+            }
+        }
+        self.require_clear_of_tips(&picked.edges, &picked.vertices)?;
+        picked
+            .edges
+            .into_iter()
+            .filter(|&edge| leader(&surface.tiling, edge) == edge)
+            .for_each(|edge| self.linings[edge].loads.push(index));
+        for vertex in self.one_of_each(picked.vertices) {
+            let point = surface.view().position(vertex);
+            let cells = surface
+                .view()
+                .locate(point)
+                .into_iter()
+                .flat_map(|place| surface.tiling.cells_touching(place));
+            let is_cut = cells.into_iter().any(|cell| {
+                surface
+                    .tiling
+                    .corners(cell)
+                    .all(|corner| self.nodes.0[corner] != self.nodes.0[vertex])
+            });
+            if is_cut
+                && on.0.iter().any(|target| matches!(target.value, crate::model::Target::Point(_)))
+            {
+                return Err(surface.on_a_cut(point));
+            }
+            self.point_loads.push((vertex, index));
+        }
+        Ok(())
+    }
+
+    pub(super) fn tolerance(&self) -> Option<f64> {
+        self.accuracy.tolerance()
+    }
+
+    /// The vertices that are one node with a vertex of the first mesh.
+    pub(super) fn node_at(&self, vertex: usize) -> &[usize] {
+        &self.nodes.1[self.nodes.0[vertex]]
+    }
+
+    /// The normal that all sheets at a node of the first mesh share, if they do.
+    pub(super) fn common_normal(&self, vertex: usize) -> Option<Vec3> {
+        let view = self.surface.view();
+        let normal = |vertex: usize| view.axes_of_edge(view.as_end(vertex).0).normal();
+        Some(normal(vertex)).filter(|own| {
+            self.node_at(vertex)
+                .iter()
+                .all(|&other| own.cross(&normal(other)).norm() <= holds::PARALLEL)
+        })
+    }
+}
