@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use trefftz::{Error, Field, GridShape, Material, Mesh, Model, Physics, Section, Solution};
+use trefftz::{
+    Error, Field, Geometry, GridShape, Material, Mesh, Model, Physics, Section, Solution, Value,
+};
 
 pub(crate) const NU: f64 = 0.3;
 
@@ -59,6 +61,37 @@ pub(crate) fn odd_polygons() -> Mesh {
     let cells: [&[usize]; 4] =
         [&[0, 1, 2, 3, 4, 5, 6, 7], &[4, 3, 10], &[4, 10, 6, 5], &[7, 6, 10, 3, 2, 8, 9]];
     Mesh::polygons(&points, &cells).unwrap()
+}
+
+/// Reads a mesh in meshio's layout.
+pub(crate) fn from_json(mesh: &serde_json::Value) -> Mesh {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("mesh.json"), mesh.to_string()).unwrap();
+    Mesh::read(folder.path().join("mesh.json")).unwrap()
+}
+
+/// A model of E = 1 and unit thickness.
+pub(crate) fn sheet(physics: Physics, geometry: impl Into<Geometry>, poisson: f64) -> Model {
+    let mut model = Model::new(physics, geometry);
+    model.section(Section::new(Material::isotropic(1.0, poisson), 1.0));
+    model
+}
+
+/// A function of x and y.
+pub(crate) fn of_xy(function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Value {
+    Value::function(move |[x, y, _]| function(x, y))
+}
+
+#[track_caller]
+pub(crate) fn converged(model: &Model) -> Solution {
+    let solution = model.solve().unwrap();
+    assert!(solution.meets_tolerance(), "{:?}", solution.warnings());
+    solution
+}
+
+#[track_caller]
+pub(crate) fn probed(solution: &Solution, probe: &str, field: Field) -> f64 {
+    solution.case("default").unwrap().probe(probe).unwrap().get(field).unwrap()
 }
 
 /// A section with D = 1.

@@ -4,13 +4,18 @@
 
 mod axisymmetric;
 mod common;
+mod condensation;
+mod contact;
 mod convergence;
+mod cracks;
 mod exact;
+mod folded;
 mod loads;
 mod mesh_files;
 mod mindlin_paper;
 mod model_file;
 mod output;
+mod plane;
 mod random_plans;
 mod singular;
 mod slab_paper;

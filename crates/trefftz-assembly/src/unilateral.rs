@@ -10,13 +10,16 @@ use faer::{Col, ColRef, Mat, MatRef, Side};
 use crate::SolverError;
 
 /// How much more a step of the rigid motions yields than the bodies do. Each step gains this factor.
-const STRIDE: f64 = 1e4;
+const STRIDE: f64 = 1e3;
 
 /// Keeps constraints that repeat each other, or that a support repeats, from making a pivot zero.
 const SHIFT: f64 = 1e-13;
 
 /// A gap or force this far below zero, relative to the largest, is round-off.
 const SLACK: f64 = 1e-11;
+
+/// The longest step of the rigid motions, in strides.
+const LONGEST_LEAP: f64 = 1e9;
 
 const MOST_STEPS: usize = 120;
 
@@ -86,10 +89,10 @@ impl Contacts {
         let unopposed = ColRef::from_slice(initial) + self.responses.transpose() * load;
         let (mut amounts, mut active) =
             (Col::<f64>::zeros(work.nrows()), vec![false; initial.len()]);
-        let (mut before, mut leap) = (Col::<f64>::zeros(work.nrows()), 1.0);
+        let (mut before, mut leap) = (Col::<f64>::zeros(work.nrows()), 1.0 / 3.0);
         for _ in 0..MOST_STEPS {
             let gaps = &unopposed + &self.motions * (&amounts + self.stride * work);
-            let forces =
+            let (forces, resistance) =
                 self.complementary(gaps.as_ref(), &mut active).ok_or(Unsettled::Numerical)?;
             let imbalance = self.motions.transpose() * &forces + work;
             let (left, size) =
@@ -104,30 +107,28 @@ impl Contacts {
                     motions: entries(amounts.as_ref()),
                 });
             }
-            // A body that is still falling freely goes twice as far each time.
-            leap = if (&imbalance - &before).norm_l2() < 1e-3 * left {
-                f64::min(2.0 * leap, 1e9)
-            } else {
-                1.0
-            };
-            amounts += leap * self.stride * &imbalance;
+            // A body that falls or rocks freely goes further each time, until it overshoots.
+            let has_overshot = imbalance.transpose() * &before < 0.0 && left > 0.5 * before.norm_l2();
+            leap = f64::clamp(leap * if has_overshot { 1.0 / 16.0 } else { 3.0 }, 1.0, LONGEST_LEAP);
+            // Newton's step on the closed gaps, which a leap of one damps to a stride.
+            let damping = Mat::<f64>::identity(work.nrows(), work.nrows()) / (leap * self.stride);
+            amounts += ((1.0 - leap.recip()) * resistance + damping).partial_piv_lu().solve(&imbalance);
             before = imbalance;
         }
-        Err(Unsettled::Escapes(entries(before.as_ref())))
+        Err(if leap < LONGEST_LEAP { Unsettled::Numerical } else { Unsettled::Escapes(entries(before.as_ref())) })
     }
 
     /// The λ ≥ 0 with gaps + F λ ≥ 0, one of each pair zero, by block pivoting (Júdice and Pires, 1994).
-    fn complementary(&self, gaps: ColRef<'_, f64>, active: &mut [bool]) -> Option<Col<f64>> {
+    /// With it comes the stiffness that the closed gaps give the rigid motions.
+    fn complementary(&self, gaps: ColRef<'_, f64>, active: &mut [bool]) -> Option<(Col<f64>, Mat<f64>)> {
         let (count, mut fewest, mut tries) = (active.len(), usize::MAX, 0);
         for _ in 0..100 + 20 * count {
             let closed: Vec<usize> = (0..count).filter(|&row| active[row]).collect();
             let block = Mat::from_fn(closed.len(), closed.len(), |i, j| {
                 self.flexibility[(closed[i], closed[j])]
             });
-            let needed = block
-                .llt(Side::Lower)
-                .ok()?
-                .solve(Col::from_fn(closed.len(), |i| -gaps[closed[i]]));
+            let block = block.llt(Side::Lower).ok()?;
+            let needed = block.solve(Col::from_fn(closed.len(), |i| -gaps[closed[i]]));
             let mut forces = Col::zeros(count);
             closed.iter().zip(needed.iter()).for_each(|(&row, force)| forces[row] = *force);
             let opened = &self.flexibility * &forces;
@@ -142,7 +143,8 @@ impl Contacts {
             };
             let wrong: Vec<usize> = (0..count).filter(is_wrong).collect();
             if wrong.is_empty() {
-                return Some(forces);
+                let motions = Mat::from_fn(closed.len(), self.motions.ncols(), |i, j| self.motions[(closed[i], j)]);
+                return Some((forces, motions.transpose() * block.solve(&motions)));
             }
             tries = if wrong.len() < fewest { 0 } else { tries + 1 };
             fewest = fewest.min(wrong.len());

@@ -54,7 +54,11 @@ impl Relief {
         let sample = |index: i32| {
             let place =
                 self.cavity.place(Complex64::cis(TAU * f64::from(index) / f64::from(count)));
-            (place.zeta, wanted(place.z[0], place.zeta * place.z[1]) / f64::from(count))
+            (
+                place.zeta,
+                wanted(place.z[0], Complex64::I * place.zeta * place.z[1])
+                    / (Complex64::I * f64::from(count)),
+            )
         };
         let samples: Vec<_> = (0..count).map(sample).collect();
         for power in -highest..=highest {

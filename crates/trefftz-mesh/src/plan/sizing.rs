@@ -26,9 +26,15 @@ impl Sizes {
             .unwrap_or(f64::INFINITY)
             .min(0.55 * plan.outline.area().sqrt().max(0.25 * plan.extent()));
         let index = arrangement.index();
+        let mut at_vertices = vec![Vec::new(); arrangement.vertices.len()];
+        for piece in &arrangement.pieces {
+            piece.ends.into_iter().for_each(|end| at_vertices[end].push(piece.curve.length()));
+        }
         let source = |(vertex, &point): (usize, &Vec2)| {
             let gap =
                 index.nearest(point, |piece| !arrangement.pieces[piece].ends.contains(&vertex))?.1;
+            // The loose end of a short line has no gap but that line's length.
+            let gap = if let [length] = at_vertices[vertex][..] { gap.min(length) } else { gap };
             Some(GeomWithData::new(point.into(), GAPS_PER_SIDE * gap))
         };
         let sources: Vec<_> = arrangement

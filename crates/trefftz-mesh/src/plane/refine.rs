@@ -81,6 +81,23 @@ impl Refinement {
         ring_of(&self.twins, edge)
     }
 
+    /// A vertex, then those of other sheets that its folds join it to.
+    pub fn node(&self, vertex: usize) -> Vec<usize> {
+        let (mut node, mut next) = (vec![vertex], 0);
+        while let Some(&own) = node.get(next) {
+            for &edge in &self.edges_at[own] {
+                for twin in self
+                    .twins(edge)
+                    .map(|twin| self.edges[twin].vertices[self.edges[edge].end_at(own)])
+                {
+                    node.extend((!node.contains(&twin)).then_some(twin));
+                }
+            }
+            next += 1;
+        }
+        node
+    }
+
     /// A cell's shape as it is now.
     pub fn polygon(&self, cell: usize) -> Polygon {
         super::polygon_of(&self.cells[cell], &self.edges)

@@ -46,6 +46,15 @@ impl Element {
         if let Formed::Folded(cell) = &self.formed { Some(cell.definition().1) } else { None }
     }
 
+    /// Typical ratios of force to displacement in its plane and across it, and of moment to rotation.
+    pub(super) fn impedances(&self) -> [f64; 3] {
+        let membrane = self.membrane();
+        let [lift, turn, _] = self
+            .bending()
+            .map_or([0.0; 3], |bending| bending.resolution(&membrane.polygon, &membrane.sides).1);
+        [membrane.impedance(), lift, turn]
+    }
+
     pub(super) fn loads(&self, amplitudes: &[f64], unknowns: usize) -> Vec<f64> {
         let mut forces = vec![0.0; unknowns];
         match &self.formed {

@@ -157,9 +157,9 @@ pub(super) fn solve(layout: Layout, earlier: &[Arc<Element>], clock: &mut Clock)
         case.pushes = pushes.into_iter().chain(loads.pushes(factors)).collect();
         free.remove_mean(&pass.solved, &mut case);
         let zone = |(number, (mortar, pressures)): (usize, (&Mortar, &Vec<f64>))| {
-            let (zone, ends) =
-                mortar.zone(&site, number, pressures, &case.values, &mut pass.warnings);
-            case.zone_ends.extend(ends.into_iter().map(|end| (number, end)));
+            let (zone, landmarks) =
+                mortar.zone(layout, number, pressures, &case.values, &mut pass.warnings);
+            case.landmarks.push(landmarks);
             (site.model.contacts[number].name.clone(), zone)
         };
         let contacts = mortars.iter().zip(&pressures).enumerate().map(zone).collect();

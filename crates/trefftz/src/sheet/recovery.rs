@@ -6,6 +6,7 @@ use nalgebra::Matrix3;
 use trefftz_core::{Axes, Vec2, Vec3};
 use trefftz_mesh::Location;
 
+use super::contact::Landmarks;
 use super::corners::{Defined, Line, corner};
 use super::element::{Element, State};
 use super::holds::PARALLEL;
@@ -30,8 +31,8 @@ pub(super) struct SolvedCase {
     pub(super) pushes: Vec<Push>,
     /// The vertices with a concentrated force, each with whether bending alone carries it.
     pub(super) concentrations: Vec<(usize, bool)>,
-    /// Each contact, with a point of its face at which the zone ends.
-    pub(super) zone_ends: Vec<(usize, Vec2)>,
+    /// For each contact.
+    pub(super) landmarks: Vec<Landmarks>,
     /// For each cell.
     pub(super) errors: Vec<f64>,
 }
@@ -39,7 +40,7 @@ pub(super) struct SolvedCase {
 /// A point, found on a layout.
 pub(super) struct Spot {
     pub(super) point: Vec3,
-    places: Vec<Location>,
+    pub(super) places: Vec<Location>,
     /// Those that are read.
     pub(super) cells: Vec<usize>,
 }
@@ -50,7 +51,8 @@ pub(super) struct Verdict {
     pub(super) cause: &'static str,
     /// Whether values are given although they may have no limit.
     pub(super) is_doubtful: bool,
-    forces: Option<(Axes, [f64; 3])>,
+    /// The membrane's forces, if the edges decide them.
+    pub(super) forces: Option<(Axes, [f64; 3])>,
 }
 
 pub(super) fn displacement(axes: &Axes, (membrane, plate): &State) -> Vec3 {

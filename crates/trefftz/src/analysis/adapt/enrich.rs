@@ -15,6 +15,9 @@ pub(super) const GAIN_PER_ORDER: f64 = 8.0;
 /// deflects, cells must stay above this share of its size for that to be softer than the plate.
 pub(crate) const SMALLEST_MOVING: f64 = 1.5e-6;
 
+/// A chord from a side shorter than this share of its cell would cut off a sliver.
+const SHORT: f64 = 0.2;
+
 const MOST_SIDES_AROUND_A_DISC: usize = 8;
 
 /// One vertex that was graded.
@@ -107,13 +110,29 @@ impl<'a> Enrichment<'a> {
         }
     }
 
-    /// Halves an edge, unless an earlier cut has, and cuts the cells beside it.
+    /// Halves an edge, unless an earlier cut has, and cuts the cells beside it. If those are far larger than `length`, only they are cut.
     pub(crate) fn halve(&mut self, edge: usize, length: f64) {
         let side = self.refinement.edges()[edge];
         if side.cells != [None; 2]
             && side.curve.length() > 0.8 * length
             && self.refinement.can_split(edge)
         {
+            let beside: Vec<usize> = self
+                .refinement
+                .twins(edge)
+                .flat_map(|twin| self.refinement.edges()[twin].cells)
+                .flatten()
+                .collect();
+            let large: Vec<usize> = beside
+                .into_iter()
+                .filter(|&cell| {
+                    (self.is_flexible)(self.refinement.root(cell))
+                        && SHORT * self.refinement.polygon(cell).diameter() > length
+                })
+                .collect();
+            if length > 0.0 && !large.is_empty() {
+                return large.into_iter().for_each(|cell| self.split_cell(cell, None));
+            }
             self.split_edge(edge, 0.0);
             for twin in self.refinement.twins(edge).collect::<Vec<_>>() {
                 let Edge { cells, vertices: [_, middle], .. } = self.refinement.edges()[twin];

@@ -15,6 +15,37 @@ const FOCUS: f64 = 0.45;
 const SMALLEST_FOCUSED: f64 = 4e-3;
 
 impl Enrichment<'_> {
+    /// Merges the cells at a vertex on a straight line, across the old edges that `is_loose` accepts.
+    /// Returns whether that leaves no corner there.
+    pub(crate) fn widen(&mut self, vertex: usize, is_loose: impl Fn(usize) -> bool) -> bool {
+        let (tiling, edges) = (self.old, self.old.edges_at(vertex));
+        let firm: Vec<Vec2> = edges
+            .iter()
+            .filter(|&&edge| !is_loose(edge))
+            .map(|&edge| tiling.edges()[edge].direction_from(vertex))
+            .collect();
+        let is_straight = matches!(firm[..], [first, second] if first.dot(&second) < -0.99);
+        let is_as_it_was = self.refinement.edges_at(vertex) == edges
+            && edges
+                .iter()
+                .all(|&edge| self.refinement.edges()[edge].cells == tiling.edges()[edge].cells);
+        let mut corners: Vec<usize> = tiling
+            .cells_at(vertex)
+            .flat_map(|(cell, _)| tiling.corners(cell))
+            .filter(|&corner| corner != vertex)
+            .collect();
+        let count = corners.len();
+        corners.sort_unstable();
+        corners.dedup();
+        // Cells that meet elsewhere too would merge into a ring.
+        let shared = edges.iter().filter(|&&edge| !tiling.edges()[edge].is_boundary()).count();
+        let can_merge = is_straight && is_as_it_was && count - corners.len() == shared;
+        if can_merge {
+            self.refinement.dissolve(vertex, |parent, _| is_loose(parent));
+        }
+        can_merge || (is_straight && edges.len() == 2)
+    }
+
     /// Gives a point near a vertex or a side a cell of its own. A polynomial's derivatives are far
     /// worse at the corners of its cell than in the middle, or than in the middle of a side.
     ///
@@ -80,27 +111,31 @@ impl Enrichment<'_> {
             return;
         }
         let vertex = if to_end < 0.7 * NEAR * width { end } else { self.split_edge(edge, xi) };
-        if let Some(radius) =
-            self.refinement.grade(vertex, [FOCUS, 0.0], &self.avoid, &self.is_flexible)
-        {
-            self.focused.push(Disc { centre: self.refinement.vertices()[vertex], radius });
-            let are_triangles = self
+        let node = self.refinement.node(vertex);
+        let Some(radius) =
+            self.refinement.grade_together(&node, [FOCUS, 0.0], &self.avoid, &self.is_flexible)
+        else {
+            return;
+        };
+        self.focused.push(Disc { centre: self.refinement.vertices()[vertex], radius });
+        // A new chord's parent only lies beside it.
+        let is_new = |parent: usize, edge: &Edge| {
+            tiling.edges()[parent].curve.nearest(edge.curve.point(0.0)).1 > 0.01 * radius
+        };
+        for vertex in node {
+            let mut cells = self
                 .refinement
                 .edges_at(vertex)
                 .iter()
                 .flat_map(|&edge| self.refinement.edges()[edge].cells)
-                .flatten()
-                .all(|cell| {
-                    !(self.is_flexible)(self.refinement.root(cell))
-                        || self.refinement.polygon(cell).sides().len() == 3
-                });
-            // A new chord's parent only lies beside it.
-            let is_new = |parent: usize, edge: &Edge| {
-                tiling.edges()[parent].curve.nearest(edge.curve.point(0.0)).1 > 0.01 * radius
-            };
-            self.refinement.dissolve(vertex, |parent, edge| {
-                are_triangles && (is_new(parent, edge) || is_loose(parent))
-            });
+                .flatten();
+            if cells.all(|cell| {
+                !(self.is_flexible)(self.refinement.root(cell))
+                    || self.refinement.polygon(cell).sides().len() == 3
+            }) {
+                self.refinement
+                    .dissolve(vertex, |parent, edge| is_new(parent, edge) || is_loose(parent));
+            }
         }
     }
 }

@@ -43,6 +43,8 @@ pub(crate) struct Indicators {
     /// For each watched point: the largest direct effect on it.
     pub(crate) at_points: Vec<f64>,
     pub(crate) tips: BTreeMap<usize, Tip>,
+    /// The worst error at a point that the physics lowers by its own means.
+    pub(crate) other: f64,
 }
 
 /// The factor by which a polynomial's wiggle along a side has died away at a point, per degree:
@@ -58,8 +60,8 @@ pub(crate) fn crowding(tiling: &Tiling, (edge, order): (usize, usize), point: Ve
     let side = &tiling.edges()[edge];
     let to_corner = |vertex: usize| {
         let direction = |edge: usize| tiling.edges()[edge].direction_from(vertex);
-        let is_straight = side.is_boundary()
-            && matches!(*tiling.edges_at(vertex), [a, b] if direction(a).dot(&direction(b)) < -0.99);
+        let is_straight =
+            matches!(*tiling.edges_at(vertex), [a, b] if direction(a).dot(&direction(b)) < -0.99);
         (tiling.vertices()[vertex] - point).norm()
             + if is_straight { side.curve.length() } else { 0.0 }
     };
@@ -97,6 +99,7 @@ impl Indicators {
             local: vec![0.0; edges],
             at_points: vec![0.0; points],
             tips,
+            other: 0.0,
         }
     }
 
@@ -113,7 +116,7 @@ impl Indicators {
     pub(super) fn predicted(&self) -> [f64; 2] {
         [
             self.global.iter().sum::<f64>() + self.tips.values().map(|tip| tip.error).sum::<f64>(),
-            self.local.iter().fold(0.0_f64, |most, local| most.max(*local)),
+            self.local.iter().fold(self.other, |most, local| most.max(*local)),
         ]
     }
 

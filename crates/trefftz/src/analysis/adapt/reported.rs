@@ -69,6 +69,7 @@ impl Reported {
                     | Kind::ReactionMoment
                     | Kind::Intensity
                     | Kind::ContactForce
+                    | Kind::ContactLength
             ))];
             *largest = largest.max(
                 now.zip(before)

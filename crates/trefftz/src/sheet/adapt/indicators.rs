@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use trefftz_core::Vec2;
+use trefftz_core::Vec3;
 
 use super::reported::{kind, works};
 use super::residuals::{Residual, residuals};
@@ -10,25 +10,25 @@ use crate::analysis::adapt::{Indicators, Kind, Reported, crowding, decay};
 use crate::sheet::layout::Layout;
 use crate::sheet::pass::Pass;
 use crate::sheet::recovery::SolvedCase;
+use crate::sheet::site::Stiffness;
 
 /// A crack's factors feel the edges within this many of its lengths.
 const CRACK_REACH: f64 = 4.0;
 
-/// The errors that an edge's residual causes at a point of its sheet.
-fn effects(layout: &Layout, edge: usize, point: Vec2, residual: &Residual) -> [(Kind, f64); 6] {
-    let (curve, order, stiffness) = (
-        &layout.tiling.edges()[edge].curve,
-        layout.orders[edge],
-        layout.make(layout.view().cell_of(edge)).stiffness,
-    );
-    let (wavelength, crowding, thickness) = (
-        curve.length() / order as f64,
-        crowding(&layout.tiling, (edge, order), point),
-        stiffness.thickness,
-    );
-    // The highest modes are Legendre polynomials of one degree less for forces, and of two for moments.
-    let [force, moment] = [0, 1]
-        .map(|part| residual.size[part] * decay(curve, point).powi(1 + part as i32 - order as i32));
+/// The factor by which the end of a contact zone moves further than its dimensions suggest.
+const END_SHIFT: f64 = 10.0;
+
+/// A side shorter than this share of another of its cell cannot show that one's error.
+const SHORT: f64 = 0.4;
+
+/// All errors that follow from those in the forces and moments, in waves of one length.
+fn errors(
+    stiffness: Stiffness,
+    [force, moment]: [f64; 2],
+    wavelength: f64,
+    crowding: f64,
+) -> [(Kind, f64); 6] {
+    let thickness = stiffness.thickness;
     let of_bending = stiffness
         .rigidity
         .map_or(0.0, |rigidity| moment * wavelength * wavelength / rigidity.bending);
@@ -42,6 +42,84 @@ fn effects(layout: &Layout, edge: usize, point: Vec2, residual: &Residual) -> [(
     ]
 }
 
+/// The edges near a point that is read in some cells, each with the errors that it causes there.
+fn effects(
+    pass: &Pass,
+    (point, read): (Vec3, &[usize]),
+    residuals: &[Residual],
+) -> Vec<(usize, [(Kind, f64); 6])> {
+    let (layout, tiling, view) =
+        (&pass.solved.layout, &pass.solved.layout.tiling, pass.solved.layout.view());
+    let diameter = |cell: usize| pass.solved.elements[cell].membrane().polygon.diameter();
+    // A cell's field has no shorter waves than its basis.
+    let shortest =
+        |cell: usize| diameter(cell) / pass.solved.elements[cell].membrane().degree() as f64;
+    let (reach, shortest_read) = (
+        read.iter().map(|&cell| diameter(cell)).fold(0.0, f64::max),
+        read.iter().map(|&cell| shortest(cell)).fold(f64::MAX, f64::min),
+    );
+    let mut found = Vec::new();
+    for (sheet, axes) in layout
+        .site
+        .surface
+        .axes
+        .iter()
+        .enumerate()
+        .filter(|entry| entry.1.height_of(point).abs() <= reach)
+    {
+        let (foot, height) = (axes.project(point), axes.height_of(point));
+        for cell in tiling
+            .cells_near([foot; 2], reach)
+            .into_iter()
+            .filter(|&cell| view.sheet(cell) == sheet)
+        {
+            let (stiffness, curve, [stretch, _, turn]) = (
+                layout.make(cell).stiffness,
+                |edge: usize| tiling.edges()[edge].curve,
+                pass.solved.elements[cell].impedances(),
+            );
+            let distances = tiling.cells()[cell]
+                .iter()
+                .map(|side| (curve(side.0).nearest(foot).1.hypot(height), curve(side.0).length()));
+            let (distance, nearest_length) =
+                distances.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+            for &(edge, _) in &tiling.cells()[cell] {
+                let (order, length, count) =
+                    (layout.orders[edge], curve(edge).length(), tiling.twins(edge).count() as f64);
+                let sizes = [(0, stretch), (1, turn)].map(|(part, impedance)| {
+                    (count * residuals[edge][part] * impedance / length).sqrt()
+                });
+                let wavelength = (length / order as f64).max(shortest_read);
+                if height.abs() <= layout.site.surface.reach {
+                    // The highest modes are Legendre polynomials of one degree less for forces, and of two for moments.
+                    let left = [0, 1].map(|part| {
+                        sizes[part] * decay(&curve(edge), foot).powi(1 + part as i32 - order as i32)
+                    });
+                    let crowding = if read.contains(&cell) {
+                        crowding(tiling, (edge, order), foot)
+                    } else {
+                        1.0
+                    };
+                    found.push((edge, errors(stiffness, left, wavelength, crowding)));
+                }
+                // A short side follows its cell's polynomial, and hands that one's error on whole.
+                if nearest_length < SHORT * length {
+                    found.push((
+                        edge,
+                        errors(
+                            stiffness,
+                            sizes.map(|size| size * (-2.0 * distance / wavelength).exp()),
+                            wavelength,
+                            1.0,
+                        ),
+                    ));
+                }
+            }
+        }
+    }
+    found
+}
+
 fn add_local(
     indicators: &mut Indicators,
     pass: &Pass,
@@ -49,30 +127,66 @@ fn add_local(
     reported: &Reported,
     residuals: &[Residual],
 ) {
-    let (layout, tiling, view) =
-        (&pass.solved.layout, &pass.solved.layout.tiling, pass.solved.layout.view());
     for (index, (spot, (_, fields))) in pass.spots.iter().zip(&pass.cases[case].probes).enumerate()
     {
-        let kinds: Vec<Kind> =
+        // The cells at a singular point of bending are so small that their forces show only round-off.
+        let verdict = pass.solved.verdict(&pass.cases[case].state, spot);
+        let is_known = verdict.forces.is_some() || !verdict.defined.moments;
+        let mut kinds: Vec<Kind> =
             fields.iter().filter(|field| field.1.is_some()).map(|field| kind(field.0)).collect();
-        for &own in &spot.cells {
-            let (point, reach) = (
-                view.axes(own).project(spot.point),
-                pass.solved.elements[own].membrane().polygon.diameter(),
-            );
-            let near = tiling
-                .cells_near([point; 2], reach)
+        kinds.retain(|kind| !(is_known && matches!(kind, Kind::Stress | Kind::Force)));
+        for (edge, errors) in effects(pass, (spot.point, &spot.cells), residuals) {
+            let effect = errors
                 .into_iter()
-                .filter(|&cell| view.sheet(cell) == view.sheet(own));
-            for &(edge, _) in near.flat_map(|cell| &tiling.cells()[cell]) {
-                let effects = effects(layout, edge, point, &residuals[edge])
-                    .into_iter()
-                    .filter(|effect| kinds.contains(&effect.0));
-                let effect =
-                    effects.map(|(kind, error)| error / reported.scale(kind)).fold(0.0, f64::max);
-                indicators.local[edge] = indicators.local[edge].max(effect);
-                indicators.at_points[index] = indicators.at_points[index].max(effect);
-            }
+                .filter(|error| kinds.contains(&error.0))
+                .map(|(kind, error)| error / reported.scale(kind))
+                .fold(0.0, f64::max);
+            indicators.local[edge] = indicators.local[edge].max(effect);
+            indicators.at_points[index] = indicators.at_points[index].max(effect);
+        }
+    }
+}
+
+fn add_contacts(
+    indicators: &mut Indicators,
+    pass: &Pass,
+    case: &SolvedCase,
+    reported: &Reported,
+    residuals: &[Residual],
+) {
+    let (layout, tiling) = (&pass.solved.layout, &pass.solved.layout.tiling);
+    for landmarks in &case.landmarks {
+        let error: f64 = landmarks.ends.iter().map(|end| end.error).sum();
+        indicators.other =
+            indicators.other.max((error / reported.scale(Kind::ContactLength)).min(1.0));
+        // An error of energy W at a distance r moves an end by about W μ / (C r)².
+        for (edge, residual) in residuals.iter().enumerate() {
+            let (curve, stiffness) =
+                (tiling.edges()[edge].curve, layout.make(layout.view().cell_of(edge)).stiffness);
+            let ends = landmarks.ends.iter().filter(|end| end.steepness > 0.0);
+            let weight: f64 = ends
+                .map(|end| {
+                    (end.steepness
+                        * stiffness.thickness
+                        * curve.nearest(end.point).1.max(curve.length()).max(0.1 * end.window))
+                    .powi(-2)
+                })
+                .sum();
+            let shift = END_SHIFT * residual[0] * stiffness.elasticity.shear * weight;
+            indicators.global[edge] =
+                indicators.global[edge].max((shift / reported.scale(Kind::ContactLength)).min(0.1));
+        }
+        let spots = landmarks
+            .peaks
+            .iter()
+            .filter_map(|point| layout.spot("the peak", point.push(0.0), None).ok());
+        for (edge, errors) in
+            spots.flat_map(|spot| effects(pass, (spot.point, &spot.cells), residuals))
+        {
+            let stresses = errors.into_iter().filter(|error| error.0 == Kind::Stress);
+            indicators.local[edge] = stresses
+                .map(|error| error.1 / reported.scale(Kind::ContactPressure))
+                .fold(indicators.local[edge], f64::max);
         }
     }
 }
@@ -91,7 +205,7 @@ fn discount_near_forces(layout: &Layout, case: &SolvedCase, residuals: &mut [Res
                 .map(|xi| (view.point(edge, xi) - view.position(vertex)).norm())
                 .into_iter()
                 .fold(0.0, f64::max);
-            residual.work = residual.work.map(|work| work * (distance / radius).min(1.0).powi(2));
+            *residual = residual.map(|work| work * (distance / radius).min(1.0).powi(2));
         }
     }
 }
@@ -132,17 +246,16 @@ pub(super) fn indicators(
         let mut residuals = residuals(&pass.solved, case);
         discount_near_forces(layout, case, &mut residuals);
         let [membrane, bending] = works(case, reported.work);
-        for (edge, (share, Residual { work, .. })) in
-            indicators.global.iter_mut().zip(&residuals).enumerate()
-        {
+        for (edge, (share, work)) in indicators.global.iter_mut().zip(&residuals).enumerate() {
             *share = share.max(
                 work[0] / membrane.min(work_near_cracks(layout, edge, reported))
                     + work[1] / bending,
             );
         }
         add_local(&mut indicators, pass, index, reported, &residuals);
+        add_contacts(&mut indicators, pass, case, reported, &residuals);
         let share = |&(edge, _): &(usize, bool)| {
-            residuals[edge].work.iter().sum::<f64>()
+            residuals[edge].iter().sum::<f64>()
                 / if layout.tiling.edges()[edge].is_boundary() { 1.0 } else { 2.0 }
         };
         pass.cases[index].state.errors = layout

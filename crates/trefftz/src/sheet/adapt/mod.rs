@@ -3,12 +3,13 @@
 mod indicators;
 mod reported;
 mod residuals;
+mod zones;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use trefftz_core::Vec2;
+use trefftz_mesh::Location;
 
 use super::corners::corner;
 use super::layout::Layout;
@@ -30,6 +31,9 @@ const LARGEST_CELL: usize = 56;
 /// A membrane's cells stay above this share of the model's size, and so clear of the distance within which points snap.
 const SMALLEST_MEMBRANE: f64 = 2e-8;
 
+/// A point within this ξ is in the middle of its side.
+const MIDDLE: f64 = 0.8;
+
 /// Above this exponent, a corner is not graded.
 const REGULAR: f64 = 2.2;
 
@@ -50,8 +54,14 @@ pub(super) struct Problem {
 }
 
 impl Layout {
+    /// New sides stay clear of the probes where they can.
     fn enrichment(&self) -> Enrichment<'_> {
-        let mut enrichment = Enrichment::new(&self.tiling, self.orders.clone(), std::iter::empty());
+        let spots = self.spots().unwrap_or_default().into_iter();
+        let mut enrichment = Enrichment::new(
+            &self.tiling,
+            self.orders.clone(),
+            spots.map(|spot| self.view().axes(spot.cells[0]).project(spot.point)),
+        );
         enrichment.is_flexible = Box::new(|root| self.site.makes[root].cavity.is_none());
         enrichment
     }
@@ -59,27 +69,6 @@ impl Layout {
     fn enriched(&self, enrichment: Enrichment<'_>) -> Self {
         let (tiling, orders) = enrichment.finish();
         Self::new(&self.site, tiling, orders)
-    }
-
-    /// Halves the sides of the contacts' faces at the ends of their zones.
-    fn halved_at(&self, ends: &[(usize, Vec2)]) -> Self {
-        let is_at_end = |&edge: &usize| {
-            let curve = self.tiling.edges()[edge].curve;
-            // The two faces are a gap apart, so only the distance along them counts.
-            let is_near = |end: Vec2| {
-                (end - curve.point(0.0)).dot(&curve.chord()).abs()
-                    < 0.9 * curve.chord().norm_squared()
-                    && curve.nearest(end).1 < 0.05 * self.site.surface.size
-            };
-            let contacts = self.lining(edge).into_iter().flat_map(|lining| &lining.contacts);
-            curve.length() > 50.0 * SMALLEST_MEMBRANE * self.site.surface.size
-                && contacts
-                    .into_iter()
-                    .any(|contact| ends.iter().any(|end| end.0 == *contact && is_near(end.1)))
-        };
-        let mut enrichment = self.enrichment();
-        enrichment.halve_all((0..self.orders.len()).filter(is_at_end).collect());
-        self.enriched(enrichment)
     }
 }
 
@@ -167,20 +156,41 @@ impl Problem {
                 && tiling.twins(edge).count() == 1
                 && layout.lining(edge).is_none_or(|lining| lining.is_bare())
         };
-        let is_special = |cell: usize| layout.make(cell).cavity.is_some();
-        if spot
-            .cells
-            .iter()
-            .all(|&cell| !is_special(cell) && view.sheet(cell) == view.sheet(spot.cells[0]))
-        {
-            let is_tip = |vertex: usize| {
-                self.exponents.contains_key(&vertex)
-                    || self.shared.iter().any(|&shared| site.node_at(shared).contains(&vertex))
-            };
+        if spot.cells.iter().any(|&cell| {
+            layout.make(cell).cavity.is_some() || view.sheet(cell) != view.sheet(spot.cells[0])
+        }) {
+            return;
+        }
+        let is_tip = |vertex: usize| {
+            self.exponents.contains_key(&vertex)
+                || self.shared.iter().any(|&shared| site.node_at(shared).contains(&vertex))
+        };
+        let on_line = match spot.places[0] {
+            // A membrane's corner has the stress that its edges decide, or none.
+            Location::Vertex(vertex)
+                if site.surface.dimension == 2
+                    && vertex < site.nodes.0.len()
+                    && corner(site, vertex, &site.cases[0].factors).forces.is_some() =>
+            {
+                return;
+            }
+            Location::Edge(edge, xi) if !is_loose(edge) && xi.abs() < MIDDLE => return,
+            Location::Edge(edge, xi) if !is_loose(edge) => {
+                Some(tiling.edges()[edge].vertices[usize::from(xi > 0.0)])
+            }
+            Location::Vertex(vertex)
+                if !tiling.edges_at(vertex).iter().all(|&edge| is_loose(edge)) =>
+            {
+                Some(vertex)
+            }
+            _ => None,
+        };
+        // On a line that must stay, a wider cell serves better than a small one, which would magnify its neighbours' errors.
+        if on_line.is_none_or(|vertex| is_tip(vertex) || !enrichment.widen(vertex, is_loose)) {
             enrichment.focus(
                 (view.axes(spot.cells[0]).project(spot.point), &spot.cells),
                 is_loose,
-                is_special,
+                |cell| layout.make(cell).cavity.is_some(),
                 is_tip,
             );
         }
@@ -225,11 +235,8 @@ impl Refiner for Problem {
         Judged { pass, reported, indicators }
     }
 
-    fn enrich(
-        &self,
-        Judged { pass, indicators, .. }: &Judged<Pass>,
-        targets: [f64; 2],
-    ) -> (Layout, Vec<usize>) {
+    fn enrich(&self, judged: &Judged<Pass>, targets: [f64; 2]) -> (Layout, Vec<usize>) {
+        let Judged { pass, indicators, .. } = judged;
         let (layout, tiling) = (&pass.solved.layout, &pass.solved.layout.tiling);
         let Wishes { orders, matters, mut to_halve, mut layers, to_focus } =
             indicators.wishes(tiling, &layout.orders, targets);
@@ -261,13 +268,8 @@ impl Refiner for Problem {
         layers.retain(|&(vertex, exponent, count)| {
             !self.grade(&mut enrichment, vertex, exponent, count)
         });
-        let ends: Vec<(usize, Vec2)> =
-            pass.cases.iter().flat_map(|case| case.state.zone_ends.iter().copied()).collect();
-        let rounds = if ends.is_empty() { 0 } else { 2 };
-        (
-            (0..rounds).fold(layout.enriched(enrichment), |layout, _| layout.halved_at(&ends)),
-            layers.into_iter().map(|layer| layer.0).collect(),
-        )
+        let blocked = layers.into_iter().map(|layer| layer.0).collect();
+        (zones::graded_at_ends(layout.enriched(enrichment), judged, targets[1]), blocked)
     }
 
     fn solve_again(&self, layout: Layout, earlier: &Pass, clock: &mut Clock) -> Result<Pass> {

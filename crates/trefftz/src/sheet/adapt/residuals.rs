@@ -25,18 +25,10 @@ struct Findings {
     work: [Vector4<f64>; 2],
     /// For each of the two modes, a pair.
     stiffness: [[Matrix4<f64>; 2]; 2],
-    /// The ratios of force to displacement, and of moment to rotation.
-    impedance: [f64; 2],
 }
 
-/// One edge's part of the error, for the membrane and for bending.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Residual {
-    /// Twice its energy.
-    pub(super) work: [f64; 2],
-    /// The typical error in the forces and in the moments along it.
-    pub(super) size: [f64; 2],
-}
+/// Twice the energy of one edge's part of the error, for the membrane and for bending.
+pub(super) type Residual = [f64; 2];
 
 /// The motions at ξ of the two modes that an edge would get next.
 fn next_modes(layout: &Layout, edge: usize, xi: f64, shapes: &mut Vec<Motion>) -> [[Motion; 4]; 2] {
@@ -73,12 +65,7 @@ fn inspect(solved: &Solved, case: &SolvedCase, cell: usize) -> Vec<(usize, Findi
     let (layout, element) = (&solved.layout, &solved.elements[cell]);
     let (membrane, axes, sides) =
         (element.membrane(), layout.view().axes(cell), layout.cell_sides(cell));
-    let (stretch, [lift, turn, _]) = (
-        membrane.impedance(),
-        element
-            .bending()
-            .map_or([0.0; 3], |bending| bending.resolution(&membrane.polygon, &membrane.sides).1),
-    );
+    let [stretch, lift, turn] = element.impedances();
     let normal = axes.normal();
     let products = |a: &Motion, b: &Motion| {
         let (of_lift, in_plane) =
@@ -92,7 +79,7 @@ fn inspect(solved: &Solved, case: &SolvedCase, cell: usize) -> Vec<(usize, Findi
         .collect();
     let (mut states, mut shapes) = (solved.states(case, cell, &points).into_iter(), Vec::new());
     let of_side = |(&(edge, reversed), curve): (&(usize, bool), &trefftz_core::Side)| {
-        let mut found = Findings { impedance: [stretch, turn], ..Findings::default() };
+        let mut found = Findings::default();
         for (&(xi, weight), state) in rule(edge).iter().zip(&mut states) {
             let (own, length) =
                 (if reversed { -xi } else { xi }, weight * curve.tangent(xi).norm());
@@ -155,7 +142,6 @@ pub(super) fn residuals(solved: &Solved, case: &SolvedCase) -> Vec<Residual> {
         let sum = &mut sums[edge];
         for index in 0..2 {
             sum.gap[index] += found.gap[index];
-            sum.impedance[index] = sum.impedance[index].max(found.impedance[index]);
             sum.work[index] += found.work[index];
             sum.stiffness[index] =
                 [0, 1].map(|part| sum.stiffness[index][part] + found.stiffness[index][part]);
@@ -190,12 +176,7 @@ pub(super) fn residuals(solved: &Solved, case: &SolvedCase) -> Vec<Residual> {
             correction(sum.work[index], sum.stiffness[index], rows.iter().map(|row| row[index]))
         });
         let work = [0, 1].map(|part| sum.gap[part] + of_modes[0][part] + of_modes[1][part]);
-        let (length, count) =
-            (tiling.edges()[edge].curve.length(), tiling.twins(edge).count() as f64);
-        Residual {
-            work: work.map(|work| work / count),
-            size: [0, 1].map(|part| (work[part] * sum.impedance[part] / length).sqrt()),
-        }
+        work.map(|work| work / tiling.twins(edge).count() as f64)
     };
     (0..sums.len()).into_par_iter().map(of_edge).collect()
 }

@@ -68,6 +68,14 @@ pub(super) fn facing(
     Some((index, xi, curves[index].is_in_front(xi, point, reach)))
 }
 
+/// The ξ at which the normal of a point of the other side meets a side of the slave, or the nearer end.
+pub(in crate::sheet) fn in_front_of(side: &Side, (point, normal): (Vec2, Vec2)) -> f64 {
+    let step = |xi: f64| (side.point(xi) - point).perp(&normal) / side.tangent(xi).perp(&normal);
+    (0..5).fold(side.nearest(point).0, |xi, _| {
+        Some(xi - step(xi)).filter(|next| next.is_finite()).map_or(xi, |next| next.clamp(-1.0, 1.0))
+    })
+}
+
 /// An end or a corner of a face.
 #[derive(Clone, Copy)]
 pub(super) struct Break {

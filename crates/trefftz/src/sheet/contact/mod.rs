@@ -2,6 +2,7 @@
 
 mod faces;
 mod mortar;
+mod profile;
 mod zone;
 
 use faer::Mat;
@@ -13,8 +14,9 @@ use super::layout::Layout;
 use super::motions::FreeMotions;
 use crate::analysis::numerical;
 use crate::error::{Error, ErrorKind, Result};
-pub(super) use faces::Pairing;
+pub(super) use faces::{Pairing, in_front_of};
 pub(super) use mortar::Mortar;
+pub(super) use zone::Landmarks;
 
 /// For each vector of forces: the unknowns, and the pressures at the nodes of each contact.
 pub(super) fn settle(

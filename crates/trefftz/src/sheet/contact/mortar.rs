@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use trefftz_core::Vec2;
 use trefftz_core::quadrature::{gauss, lobatto};
 
-use super::faces::{Curve, Pairing, facing};
+use super::faces::{Curve, Pairing, facing, in_front_of};
 use crate::sheet::layout::{Layout, Push};
 
 pub(in crate::sheet) struct Node {
@@ -28,26 +28,57 @@ pub(super) struct Strip {
     pub(super) curve: Curve,
     /// Its nodes, each with its ξ.
     pub(super) nodes: Vec<(usize, f64)>,
-    /// Points, each with what a unit pressure there puts on the slave and on an elastic other side.
-    samples: Vec<(f64, Push, Option<Push>)>,
+    pub(super) samples: Vec<Sample>,
+}
+
+/// A point at which a strip is integrated.
+pub(super) struct Sample {
+    pub(super) xi: f64,
+    gap: f64,
+    area: f64,
+    /// What a unit pressure puts on the slave, and on an elastic other side.
+    pushes: (Push, Option<Push>),
+}
+
+impl Sample {
+    /// The gap under load.
+    pub(super) fn gap(&self, layout: &Layout, values: &[f64]) -> f64 {
+        let terms =
+            self.pushes.1.into_iter().chain([self.pushes.0]).flat_map(|push| push.terms(layout));
+        self.gap + terms.map(|(unknown, work)| work * values[unknown]).sum::<f64>() / self.area
+    }
+}
+
+/// Lagrange's polynomials of some nodes.
+fn shapes(nodes: &[(usize, f64)], xi: f64) -> impl Iterator<Item = (usize, f64)> + '_ {
+    nodes.iter().map(move |&(node, own)| {
+        (
+            node,
+            nodes
+                .iter()
+                .filter(|other| other.1 != own)
+                .map(|other| (xi - other.1) / (own - other.1))
+                .product(),
+        )
+    })
 }
 
 impl Strip {
-    fn shapes(&self, xi: f64) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.nodes.iter().map(move |&(node, own)| {
-            (
-                node,
-                self.nodes
-                    .iter()
-                    .filter(|other| other.1 != own)
-                    .map(|other| (xi - other.1) / (own - other.1))
-                    .product(),
-            )
-        })
+    pub(super) fn pressure(&self, pressures: &[f64], xi: f64) -> f64 {
+        shapes(&self.nodes, xi).map(|(node, shape)| shape * pressures[node]).sum()
     }
 
-    pub(super) fn pressure(&self, pressures: &[f64], xi: f64) -> f64 {
-        self.shapes(xi).map(|(node, shape)| shape * pressures[node]).sum()
+    /// The same without the nodes at its ends, if it has enough others. Their small weights make spikes of small errors.
+    pub(super) fn smooth_pressure(&self, pressures: &[f64], xi: f64) -> f64 {
+        let inner = &self.nodes[1..self.nodes.len() - 1];
+        if inner.len() < 3 || inner.iter().any(|node| pressures[node.0] <= 0.0) {
+            return self.pressure(pressures, xi);
+        }
+        shapes(inner, xi).map(|(node, shape)| shape * pressures[node]).sum()
+    }
+
+    pub(super) fn is_pressed(&self, pressures: &[f64]) -> bool {
+        self.nodes.iter().any(|node| pressures[node.0] > 0.0)
     }
 }
 
@@ -123,7 +154,7 @@ impl Mortar {
                     _ => {
                         this.nodes.push(Node {
                             at: curve.side.point(xi),
-                            distance: distance + curve.side.part(-1.0, xi).length(),
+                            distance: distance + 0.5 * (1.0 + xi) * curve.side.length(),
                             area: 0.0,
                             gap: 0.0,
                             terms: Vec::new(),
@@ -163,9 +194,11 @@ impl Mortar {
         sums: &mut [BTreeMap<usize, f64>],
     ) {
         let (curve, Some((edge, sense))) = (strip.curve, strip.curve.edge) else { return };
-        let ends = other.iter().flat_map(|foreign| [foreign.side.start(), foreign.side.end()]);
+        let ends = other
+            .iter()
+            .flat_map(|foreign| [-1.0, 1.0].map(|xi| (foreign.side.point(xi), foreign.normal(xi))));
         let mut cuts: Vec<f64> = ends
-            .map(|end| curve.side.nearest(end).0)
+            .map(|end| in_front_of(&curve.side, end))
             .filter(|xi| xi.abs() < 1.0 - 1e-6)
             .chain([-1.0, 1.0])
             .collect();
@@ -204,14 +237,14 @@ impl Mortar {
             );
             let terms: Vec<(usize, f64)> =
                 opposite.into_iter().chain([own]).flat_map(|push| push.terms(layout)).collect();
-            for (node, shape) in strip.shapes(xi) {
+            for (node, shape) in shapes(&strip.nodes, xi) {
                 self.nodes[node].area += shape * area;
                 self.nodes[node].gap += shape * area * gap;
                 terms.iter().for_each(|&(unknown, work)| {
                     *sums[node].entry(unknown).or_insert(0.0) += shape * work
                 });
             }
-            strip.samples.push((xi, own, opposite));
+            strip.samples.push(Sample { xi, gap, area, pushes: (own, opposite) });
         }
     }
 
@@ -225,21 +258,13 @@ impl Mortar {
         &'a self,
         pressures: &'a [f64],
     ) -> impl Iterator<Item = (Push, Option<Push>)> + 'a {
-        let pressed = self
-            .chains
-            .iter()
-            .flatten()
-            .filter(|strip| strip.nodes.iter().any(|node| pressures[node.0] > 0.0));
-        pressed
-            .flat_map(|strip| {
-                strip
-                    .samples
-                    .iter()
-                    .map(|&(xi, own, opposite)| (strip.pressure(pressures, xi), own, opposite))
-            })
-            .map(|(pressure, own, opposite)| {
+        let pressed = self.chains.iter().flatten().filter(|strip| strip.is_pressed(pressures));
+        pressed.flat_map(move |strip| {
+            strip.samples.iter().map(move |&Sample { xi, pushes: (own, opposite), .. }| {
+                let pressure = strip.pressure(pressures, xi);
                 (own.times(pressure), opposite.map(|push| push.times(pressure)))
             })
+        })
     }
 
     pub(in crate::sheet) fn pushes<'a>(

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use trefftz_core::Vec2;
+use trefftz_core::{Side, Vec2};
 use trefftz_mesh::{Refinement, show_point};
 
 use super::Surface;
@@ -15,6 +15,9 @@ const WIDEST_SECTOR: f64 = 0.37 * PI;
 
 /// The size of a tip's cell, relative to those that it is cut from.
 const SHARE: f64 = 0.45;
+
+/// The size of a cell, over its distance from a crack plus that crack's length.
+const LARGEST_CELL: f64 = 3.0;
 
 pub(in crate::sheet) struct Tip {
     pub(in crate::sheet) crack: usize,
@@ -113,6 +116,28 @@ impl Surface {
                 })
             },
         )
+    }
+}
+
+/// Cuts the cells of a given mesh until their size follows their distance from a short crack. `near` finds those within a margin of it.
+pub(super) fn make_room(
+    refinement: &mut Refinement,
+    crack: &Side,
+    near: impl Fn(&Refinement, f64) -> Vec<usize>,
+) {
+    let (middle, touched) = (crack.point(0.0), near(refinement, 0.0));
+    let mut waiting = near(
+        refinement,
+        touched.iter().map(|&cell| refinement.polygon(cell).diameter()).fold(0.0, f64::max),
+    );
+    while let Some(cell) = waiting.pop() {
+        let polygon = refinement.polygon(cell);
+        let distance = if polygon.contains(middle) { 0.0 } else { polygon.distance(middle) };
+        if polygon.diameter() > LARGEST_CELL * (distance + crack.length())
+            && let Some(new) = refinement.split_cell(cell, None, &[])
+        {
+            waiting.extend([cell, new]);
+        }
     }
 }
 

@@ -131,12 +131,26 @@ fn room(plan: &Plan, holes: &[Hole], rims: &[Polygon], index: usize) -> f64 {
     room
 }
 
+/// A rim without the corners that crowd at the ends of a slender ellipse.
+fn visible(rim: &Polygon, shortest: f64) -> Polygon {
+    let mut corners: Vec<Vec2> = rim.corners().collect();
+    let first = corners[0];
+    corners.dedup_by(|later, earlier| {
+        (*later - *earlier).norm().min((*later - first).norm()) < shortest
+    });
+    if corners.len() < 3 { rim.clone() } else { Polygon::from_corners(&corners) }
+}
+
 pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
     let mut holes: Vec<Hole> = model.inclusions.iter().map(Hole::new).collect::<Result<_>>()?;
     let rims: Vec<Polygon> =
         holes.iter().map(|hole| hole.polygon(hole.semi_axes, RIM_POINTS)).collect();
     let shape = |(inclusion, rim): (&Inclusion, &Polygon)| {
-        if inclusion.is_round() { inclusion.circle().resolve("the hole") } else { Ok(rim.clone()) }
+        if inclusion.is_round() {
+            inclusion.circle().resolve("the hole")
+        } else {
+            Ok(visible(rim, 200.0 * plan.tolerance()))
+        }
     };
     let shapes: Vec<Polygon> =
         model.inclusions.iter().zip(&rims).map(shape).collect::<Result<_>>()?;

@@ -127,6 +127,11 @@ impl Surface {
                     .filter(|&cell| self.cells[refinement.root(cell)].0 == sheet)
                     .collect::<Vec<usize>>()
             };
+            for crack in marks.cracks(sizes)? {
+                cracks::make_room(refinement, &crack.side, |refinement, margin| {
+                    near(refinement, crack.side.bounds(), margin)
+                });
+            }
             for mark in
                 marks.curves(axes, tiling.bounds(), sizes)?.into_iter().chain(marks.cracks(sizes)?)
             {
@@ -262,7 +267,12 @@ impl<'a> View<'a> {
                 vertex < self.surface.tiling.vertices().len() && distance(vertex) <= reach
             };
             let is_graded = cells.iter().flat_map(|&cell| tiling.corners(cell)).any(is_first);
-            for cell in cells {
+            let is_layer = |&cell: &usize| {
+                is_graded
+                    && !tiling.corners(cell).any(is_first)
+                    && tiling.polygon(cell).diameter() < 100.0 * reach
+            };
+            for cell in cells.iter().copied().filter(|cell| !is_layer(cell)) {
                 let on_vertex = tiling
                     .corners(cell)
                     .find(|&vertex| is_first(vertex))
@@ -278,11 +288,7 @@ impl<'a> View<'a> {
                     .or_else(|| {
                         tiling.polygon(cell).contains(local).then_some(Location::Cell(cell))
                     });
-                let is_beside = |place: &Location| {
-                    is_graded
-                        && matches!(*place, Location::Vertex(vertex) if !is_first(vertex) && distance(vertex) > 0.0)
-                };
-                places.extend(place.filter(|place| !places.contains(place) && !is_beside(place)));
+                places.extend(place.filter(|place| !places.contains(place)));
             }
         }
         let is_in_hole = |hole: &Hole| {
