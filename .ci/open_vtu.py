@@ -78,6 +78,9 @@ def main(binary: str) -> None:
         check_disc(open_in_both(binary, "solve", folder / "disc.json", folder))
         slab = open_in_both(binary, "solve", PROJECT / "examples/slab.toml", folder)
         assert slab.GetPointData().HasArray("uls.mx")
+        for example in ["cracked-plate", "box-girder"]:
+            model = PROJECT / f"examples/{example}.toml"
+            assert open_in_both(binary, "solve", model, folder).GetNumberOfPoints() > 0
         polygons = open_in_both(binary, "mesh", folder / "polygons.json", folder)
         assert polygons.GetCellData().HasArray('Süd <"A" & B>')
         for mesh in ["meshes/disc.msh", "tests/data/sector.msh"]:

@@ -96,6 +96,7 @@ fn a_tilted_panel_bends_as_navier_found() {
     });
     assert_relative(probed(&solution, "field", Field::Mx), navier[1], 2e-5);
     assert_relative(probed(&solution, "field", Field::SxBottom), -6e4 * navier[1], 2e-5);
+    assert_relative(probed(&solution, "centre", Field::My), exact::uniform([0.5; 2])[2], 2e-5);
     let under = solution.case("wheel").unwrap().probe("centre").unwrap();
     // Timoshenko and Woinowsky-Krieger (1959) give 0.01160 P a² / D.
     assert_near(1.5 * under.get(Field::Uz).unwrap(), 0.01160, 5e-6);

@@ -108,19 +108,30 @@ impl Contacts {
                 });
             }
             // A body that falls or rocks freely goes further each time, until it overshoots.
-            let has_overshot = imbalance.transpose() * &before < 0.0 && left > 0.5 * before.norm_l2();
-            leap = f64::clamp(leap * if has_overshot { 1.0 / 16.0 } else { 3.0 }, 1.0, LONGEST_LEAP);
+            let has_overshot =
+                imbalance.transpose() * &before < 0.0 && left > 0.5 * before.norm_l2();
+            leap =
+                f64::clamp(leap * if has_overshot { 1.0 / 16.0 } else { 3.0 }, 1.0, LONGEST_LEAP);
             // Newton's step on the closed gaps, which a leap of one damps to a stride.
             let damping = Mat::<f64>::identity(work.nrows(), work.nrows()) / (leap * self.stride);
-            amounts += ((1.0 - leap.recip()) * resistance + damping).partial_piv_lu().solve(&imbalance);
+            amounts +=
+                ((1.0 - leap.recip()) * resistance + damping).partial_piv_lu().solve(&imbalance);
             before = imbalance;
         }
-        Err(if leap < LONGEST_LEAP { Unsettled::Numerical } else { Unsettled::Escapes(entries(before.as_ref())) })
+        Err(if leap < LONGEST_LEAP {
+            Unsettled::Numerical
+        } else {
+            Unsettled::Escapes(entries(before.as_ref()))
+        })
     }
 
     /// The λ ≥ 0 with gaps + F λ ≥ 0, one of each pair zero, by block pivoting (Júdice and Pires, 1994).
     /// With it comes the stiffness that the closed gaps give the rigid motions.
-    fn complementary(&self, gaps: ColRef<'_, f64>, active: &mut [bool]) -> Option<(Col<f64>, Mat<f64>)> {
+    fn complementary(
+        &self,
+        gaps: ColRef<'_, f64>,
+        active: &mut [bool],
+    ) -> Option<(Col<f64>, Mat<f64>)> {
         let (count, mut fewest, mut tries) = (active.len(), usize::MAX, 0);
         for _ in 0..100 + 20 * count {
             let closed: Vec<usize> = (0..count).filter(|&row| active[row]).collect();
@@ -143,7 +154,9 @@ impl Contacts {
             };
             let wrong: Vec<usize> = (0..count).filter(is_wrong).collect();
             if wrong.is_empty() {
-                let motions = Mat::from_fn(closed.len(), self.motions.ncols(), |i, j| self.motions[(closed[i], j)]);
+                let motions = Mat::from_fn(closed.len(), self.motions.ncols(), |i, j| {
+                    self.motions[(closed[i], j)]
+                });
                 return Some((forces, motions.transpose() * block.solve(&motions)));
             }
             tries = if wrong.len() < fewest { 0 } else { tries + 1 };

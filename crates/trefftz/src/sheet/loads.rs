@@ -61,7 +61,7 @@ pub(super) fn vector(load: &Load, point: Vec3, normal: Vec3) -> Result<Vec3> {
     }
 }
 
-fn is_constant(load: &Load) -> bool {
+pub(super) fn is_constant(load: &Load) -> bool {
     load.value.is_constant() && load.in_plane.iter().flatten().all(|value| value.is_constant())
 }
 

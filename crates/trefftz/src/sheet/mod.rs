@@ -13,6 +13,7 @@ mod motions;
 mod pass;
 mod reactions;
 mod recovery;
+mod ring;
 mod sample;
 mod site;
 mod supports;

@@ -51,6 +51,8 @@ pub(super) struct Verdict {
     pub(super) cause: &'static str,
     /// Whether values are given although they may have no limit.
     pub(super) is_doubtful: bool,
+    /// The radius of the ring that bending is read from, if it is.
+    pub(super) ring: Option<f64>,
     /// The membrane's forces, if the edges decide them.
     pub(super) forces: Option<(Axes, [f64; 3])>,
 }
@@ -193,8 +195,13 @@ impl Solved {
 
     pub(super) fn verdict(&self, case: &SolvedCase, spot: &Spot) -> Verdict {
         let (layout, site, tiling) = (&self.layout, &self.layout.site, &self.layout.tiling);
-        let mut verdict =
-            Verdict { defined: Defined::ALL, cause: "", is_doubtful: false, forces: None };
+        let mut verdict = Verdict {
+            defined: Defined::ALL,
+            cause: "",
+            is_doubtful: false,
+            ring: None,
+            forces: None,
+        };
         let mut limit = |defined: Defined, cause: &'static str| {
             if verdict.defined.and(defined) != verdict.defined {
                 (verdict.defined, verdict.cause) = (verdict.defined.and(defined), cause);
@@ -224,6 +231,7 @@ impl Solved {
                     "under a force at a point",
                 );
             }
+            verdict.ring = super::ring::radius(site, vertex);
             let corner = corner(site, vertex, factors);
             (known, is_doubtful) =
                 (corner.forces, corner.is_junction && site.tolerance().is_none());
@@ -290,6 +298,10 @@ impl Solved {
         if let Some((_, forces)) = verdict.forces.filter(|known| known.0 == *axes) {
             mean.0[2..].copy_from_slice(&forces);
         }
+        let ring = verdict
+            .ring
+            .and_then(|radius| self.within_ring(case, (cells[0], axes.project(point)), radius));
+        mean.1 = ring.unwrap_or(mean.1);
         let mut values = field_values(axes, &layout.make(cells[0]).stiffness, &mean);
         if let Some((edge, xi)) = on_frame {
             values[..3].copy_from_slice(

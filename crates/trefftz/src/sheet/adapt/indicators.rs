@@ -134,6 +134,7 @@ fn add_local(
         let is_known = verdict.forces.is_some() || !verdict.defined.moments;
         let mut kinds: Vec<Kind> =
             fields.iter().filter(|field| field.1.is_some()).map(|field| kind(field.0)).collect();
+        kinds.retain(|kind| verdict.ring.is_none() || *kind == Kind::Displacement);
         kinds.retain(|kind| !(is_known && matches!(kind, Kind::Stress | Kind::Force)));
         for (edge, errors) in effects(pass, (spot.point, &spot.cells), residuals) {
             let effect = errors
