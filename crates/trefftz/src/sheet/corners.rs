@@ -9,7 +9,8 @@ use trefftz_plate::{EdgeCondition, lowest_exponent};
 
 use super::holds::{Hold, PARALLEL, projector};
 use super::loads::per_length;
-use super::site::{Site, Stiffness};
+use super::site::Site;
+use super::stiffness::Stiffness;
 use super::surface::leader;
 use crate::model::Restraint;
 

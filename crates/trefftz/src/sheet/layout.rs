@@ -8,7 +8,8 @@ use trefftz_folded::{Motion, side_shapes};
 use trefftz_mesh::Tiling;
 use trefftz_plane::{HIGHEST_ORDER, MembraneSide};
 
-use super::site::{Action, Lining, Make, Site};
+use super::rigid::Action;
+use super::site::{Lining, Make, Site};
 use super::surface::{View, leader};
 
 /// The unknowns are the displacements of the nodes, then the modes of each edge or fold.

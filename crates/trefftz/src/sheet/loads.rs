@@ -9,7 +9,7 @@ use trefftz_plane::{MembraneDefinition, MembraneLoad};
 
 use super::element::Definition;
 use super::layout::{Layout, Push};
-use super::site::Action;
+use super::rigid::Action;
 use crate::error::Result;
 use crate::model::{Load, LoadKind};
 

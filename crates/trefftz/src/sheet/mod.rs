@@ -13,9 +13,11 @@ mod motions;
 mod pass;
 mod reactions;
 mod recovery;
+mod rigid;
 mod ring;
 mod sample;
 mod site;
+mod stiffness;
 mod supports;
 mod surface;
 

@@ -8,7 +8,8 @@ use trefftz_core::Vec3;
 use super::layout::Layout;
 use super::loads::Loads;
 use super::recovery::{Solved, SolvedCase, displacement};
-use super::site::{Action, Site};
+use super::rigid::Action;
+use super::site::Site;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A motion is free if it moves no held point by more than this share of its own size.

@@ -11,7 +11,7 @@ use super::corners::{Defined, Line, corner};
 use super::element::{Element, State};
 use super::holds::PARALLEL;
 use super::layout::{Layout, Push};
-use super::site::Stiffness;
+use super::stiffness::Stiffness;
 use super::surface::leader;
 use crate::error::Result;
 use crate::{CrackTip, Fields};

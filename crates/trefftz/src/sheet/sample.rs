@@ -21,15 +21,17 @@ fn subdivide_around(element: &Element, cavity: Cavity, divisions: usize) -> Patc
             (2.0 * (spoke - side * steps) as f64 / steps as f64 - 1.0).clamp(-0.9999, 0.9999),
         )
     };
-    let ends: Vec<Vec2> = (0..=steps * sides.len()).map(end).collect();
+    let ends: Vec<Vec2> = (0..steps * sides.len() + usize::from(is_tip)).map(end).collect();
     let rings = (usize::from(is_tip)..=divisions).map(|ring| ring as f64 / divisions as f64);
     let points: Vec<Vec2> = rings
         .flat_map(|share| ends.iter().map(move |&end| element.origin + cavity.towards(end, share)))
         .collect();
-    let corners = (0..points.len() - ends.len()).filter(|corner| (corner + 1) % ends.len() != 0);
-    let triangles = corners
-        .flat_map(|a| [[a, a + ends.len(), a + 1 + ends.len()], [a, a + 1 + ends.len(), a + 1]])
-        .collect();
+    let count = ends.len();
+    let corners = (0..points.len() - count)
+        .map(|a| [a, a - a % count + (a + 1) % count])
+        .filter(|[a, b]| !is_tip || b > a);
+    let triangles =
+        corners.flat_map(|[a, b]| [[a, a + count, b + count], [a, b + count, b]]).collect();
     Patch { points, triangles }
 }
 

@@ -1,66 +1,18 @@
 //! What no refinement changes: the first mesh with its sections, supports, loads and contacts.
 
-use nalgebra::Vector6;
 use trefftz_core::{Lists, Vec2, Vec3};
-use trefftz_plane::{Cavity, CavityShape, Elasticity};
-use trefftz_plate::Rigidity;
+use trefftz_plane::{Cavity, CavityShape};
 
 use super::contact::Pairing;
 use super::holds::{self, Hold};
+use super::rigid::Body;
+use super::stiffness::Stiffness;
 use super::surface::{Surface, Wanted, crowded_tip, extent, leader};
+use crate::Model;
 use crate::analysis::cases::{LoadCase, cases};
 use crate::analysis::groups::each;
-use crate::analysis::out_of_range;
 use crate::error::{Error, Result};
-use crate::model::{Accuracy, Load, LoadKind, Restraint, Section, Support};
-use crate::{Model, Physics};
-
-/// A section's constants.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Stiffness {
-    pub(super) thickness: f64,
-    pub(super) elasticity: Elasticity,
-    /// In a folded plate.
-    pub(super) rigidity: Option<Rigidity>,
-    /// σzz over σxx + σyy.
-    pub(super) lateral: f64,
-}
-
-impl Stiffness {
-    fn of(section: &Section, physics: Physics) -> Result<Self> {
-        section.check()?;
-        let (modulus, poisson, thickness) =
-            (section.material.modulus.value, &section.material.poisson, section.thickness.value);
-        let is_strain = physics == Physics::PlaneStrain;
-        if is_strain && poisson.value > 0.499_999_9 {
-            return Err(Error::input(
-                "in plane strain, Poisson's ratio `nu` must be at most 0.4999999",
-            )
-            .at(&poisson.origin)
-            .help("0.4999 serves for rubber"));
-        }
-        let elasticity =
-            (if is_strain { Elasticity::plane_strain } else { Elasticity::plane_stress })(
-                modulus,
-                poisson.value,
-                thickness,
-            );
-        let rigidity =
-            (physics == Physics::Folded).then(|| Rigidity::thin(modulus, poisson.value, thickness));
-        if ![elasticity.shear, thickness, rigidity.map_or(1.0, |rigidity| rigidity.bending)]
-            .iter()
-            .all(|value| (1e-100..1e100).contains(value))
-        {
-            return Err(out_of_range().at(&section.thickness.origin));
-        }
-        Ok(Self {
-            thickness,
-            elasticity,
-            rigidity,
-            lateral: if is_strain { poisson.value } else { 0.0 },
-        })
-    }
-}
+use crate::model::{Accuracy, Load, LoadKind, Restraint, Section, Support, Target};
 
 /// What one cell of the first mesh is made of, and what acts on it.
 #[derive(Clone, PartialEq)]
@@ -87,39 +39,6 @@ pub(super) struct Lining {
 impl Lining {
     pub(super) fn is_bare(&self) -> bool {
         self.holds.is_empty() && self.loads.is_empty() && self.contacts.is_empty()
-    }
-}
-
-/// A force and a moment at a point.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Action {
-    pub(super) at: Vec3,
-    pub(super) force: Vec3,
-    pub(super) moment: Vec3,
-}
-
-impl Action {
-    pub(super) fn times(self, factor: f64) -> Self {
-        Self { force: factor * self.force, moment: factor * self.moment, ..self }
-    }
-
-    pub(super) fn moment_about(&self, centre: Vec3) -> Vec3 {
-        self.moment + (self.at - centre).cross(&self.force)
-    }
-}
-
-/// A connected part. Its rigid motions are the displacement of its centre, then its rotation times its size.
-pub(super) struct Body {
-    pub(super) centre: Vec3,
-    pub(super) size: f64,
-}
-
-impl Body {
-    /// The work of an action on each rigid motion.
-    pub(super) fn work(&self, action: &Action) -> Vector6<f64> {
-        Vector6::from_iterator(
-            action.force.iter().chain(&(action.moment_about(self.centre) / self.size)).copied(),
-        )
     }
 }
 
@@ -396,9 +315,7 @@ impl Site {
                     .corners(cell)
                     .all(|corner| self.nodes.0[corner] != self.nodes.0[vertex])
             });
-            if is_cut
-                && on.0.iter().any(|target| matches!(target.value, crate::model::Target::Point(_)))
-            {
+            if is_cut && on.0.iter().any(|target| matches!(target.value, Target::Point(_))) {
                 return Err(surface.on_a_cut(point));
             }
             self.point_loads.push((vertex, index));

@@ -10,7 +10,7 @@ use crate::analysis::adapt::{Indicators, Kind, Reported, crowding, decay};
 use crate::sheet::layout::Layout;
 use crate::sheet::pass::Pass;
 use crate::sheet::recovery::SolvedCase;
-use crate::sheet::site::Stiffness;
+use crate::sheet::stiffness::Stiffness;
 
 /// A crack's factors feel the edges within this many of its lengths.
 const CRACK_REACH: f64 = 4.0;
