@@ -15,9 +15,6 @@ pub(super) const GAIN_PER_ORDER: f64 = 8.0;
 /// deflects, cells must stay above this share of its size for that to be softer than the plate.
 pub(crate) const SMALLEST_MOVING: f64 = 1.5e-6;
 
-/// A chord from a side shorter than this share of its cell would cut off a sliver.
-const SHORT: f64 = 0.2;
-
 const MOST_SIDES_AROUND_A_DISC: usize = 8;
 
 /// One vertex that was graded.
@@ -42,6 +39,8 @@ pub(crate) struct Enrichment<'a> {
     pub(crate) avoid: Vec<Disc>,
     /// Cells that were cut, or must stay whole.
     pub(crate) finished: BTreeSet<usize>,
+    /// A side shorter than this share of a cell beside it is not halved, since the chord would cut off a sliver.
+    pub(crate) short: f64,
     shunned: Vec<Disc>,
     pub(super) focused: Vec<Disc>,
     graded: Vec<Graded>,
@@ -73,6 +72,7 @@ impl<'a> Enrichment<'a> {
             orders,
             is_flexible: Box::new(|_| true),
             avoid: Vec::new(),
+            short: 0.0,
             shunned: shunned.map(disc).collect(),
             graded: Vec::new(),
             finished: BTreeSet::new(),
@@ -110,7 +110,7 @@ impl<'a> Enrichment<'a> {
         }
     }
 
-    /// Halves an edge, unless an earlier cut has, and cuts the cells beside it. If those are far larger than `length`, only they are cut.
+    /// Halves an edge, unless an earlier cut has, and cuts the cells beside it. If `length` is short for some, only those are cut.
     pub(crate) fn halve(&mut self, edge: usize, length: f64) {
         let side = self.refinement.edges()[edge];
         if side.cells != [None; 2]
@@ -127,7 +127,7 @@ impl<'a> Enrichment<'a> {
                 .into_iter()
                 .filter(|&cell| {
                     (self.is_flexible)(self.refinement.root(cell))
-                        && SHORT * self.refinement.polygon(cell).diameter() > length
+                        && self.short * self.refinement.polygon(cell).diameter() > length
                 })
                 .collect();
             if length > 0.0 && !large.is_empty() {

@@ -31,6 +31,9 @@ const LARGEST_CELL: usize = 56;
 /// A membrane's cells stay above this share of the model's size, and so clear of the distance within which points snap.
 const SMALLEST_MEMBRANE: f64 = 2e-8;
 
+/// A side is halved only if it has this share of its cells' size.
+const SHORT_SIDE: f64 = 0.2;
+
 /// A point within this ξ is in the middle of its side.
 const MIDDLE: f64 = 0.8;
 
@@ -62,6 +65,7 @@ impl Layout {
             self.orders.clone(),
             spots.map(|spot| self.view().axes(spot.cells[0]).project(spot.point)),
         );
+        enrichment.short = SHORT_SIDE;
         enrichment.is_flexible = Box::new(|root| self.site.makes[root].cavity.is_none());
         enrichment
     }
