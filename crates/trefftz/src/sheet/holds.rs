@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 use trefftz_core::Vec3;
 
-use super::surface::{Surface, View, is_free, leader};
+use super::surface::{Surface, View, leader};
 use crate::error::{Error, Result};
 use crate::model::{Component, Restraint, Support, Target, Value};
 
@@ -174,10 +174,7 @@ pub(super) fn along_edge(
     let mut shifts: Vec<Along> =
         held_axes(support, surface.dimension, false).into_iter().map(Along::Fixed).collect();
     if is_mirror {
-        if mirror.is_none()
-            && !is_free(&surface.tiling, edge)
-            && surface.tiling.twins(edge).count() > 1
-        {
+        if mirror.is_none() && surface.tiling.twins(edge).count() > 1 {
             return Err(Error::input(format!(
                 "the plane of symmetry through the fold at {} is not clear",
                 surface.show(view.point(edge, 0.0))

@@ -83,6 +83,19 @@ impl Layout {
         self.tiling.edges()[edge].root.map(|root| &self.site.linings[root])
     }
 
+    /// The factors on a cell's loads in a case.
+    pub(super) fn amplitudes(&self, cell: usize, factors: &[f64]) -> Vec<f64> {
+        self.make(cell).loads.iter().map(|&load| factors[load]).collect()
+    }
+
+    /// The edges that are parts of some ascending ones of the first mesh.
+    pub(super) fn parts_of(&self, roots: &[usize]) -> Vec<usize> {
+        let is_part = |&edge: &usize| {
+            self.tiling.edges()[edge].root.is_some_and(|root| roots.binary_search(&root).is_ok())
+        };
+        (0..self.orders.len()).filter(is_part).collect()
+    }
+
     pub(super) fn is_face(&self, edge: usize) -> bool {
         self.lining(edge).is_some_and(|lining| lining.is_face)
     }

@@ -45,8 +45,7 @@ fn load_vector(
 ) -> Vec<f64> {
     let mut forces = vec![0.0; layout.unknowns()];
     for (cell, element) in system.elements.iter().enumerate() {
-        let amplitudes: Vec<f64> =
-            layout.make(cell).loads.iter().map(|&load| factors[load]).collect();
+        let amplitudes = layout.amplitudes(cell, factors);
         let own = element.loads(&amplitudes, connectivity[cell].len());
         connectivity[cell].iter().zip(own).for_each(|(&unknown, force)| forces[unknown] += force);
     }

@@ -162,10 +162,7 @@ impl Solved {
         let factors = &self.layout.site.cases[case.index].factors;
         let unknowns =
             self.layout.cell_unknowns(cell).into_iter().map(|unknown| case.values[unknown]);
-        [
-            unknowns.collect(),
-            self.layout.make(cell).loads.iter().map(|&load| factors[load]).collect(),
-        ]
+        [unknowns.collect(), self.layout.amplitudes(cell, factors)]
     }
 
     /// At points in the cell's own coordinates.

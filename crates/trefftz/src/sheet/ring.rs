@@ -56,8 +56,7 @@ impl Solved {
         radius: f64,
     ) -> Option<[f64; 8]> {
         let (layout, bending) = (&self.layout, self.elements[cell].bending()?);
-        let factors =
-            layout.make(cell).loads.iter().map(|&load| layout.site.cases[case.index].factors[load]);
+        let factors = layout.amplitudes(cell, &layout.site.cases[case.index].factors);
         let pressure: f64 = bending
             .pressures
             .iter()

@@ -91,13 +91,7 @@ fn evened(layout: &Layout) -> Layout {
     let (mut enrichment, edges) = (layout.enrichment(), layout.tiling.edges());
     let mut long = BTreeSet::new();
     for pairing in &layout.site.pairings {
-        let faces = pairing.faces.each_ref().map(|face| {
-            (0..edges.len())
-                .filter(|&edge| {
-                    edges[edge].root.is_some_and(|root| face.binary_search(&root).is_ok())
-                })
-                .collect::<Vec<usize>>()
-        });
+        let faces = pairing.faces.each_ref().map(|face| layout.parts_of(face));
         for (own, &edge) in (0..2).flat_map(|own| faces[own].iter().map(move |edge| (own, edge))) {
             let (point, normal) = (edges[edge].curve.point(0.0), edges[edge].curve.normal(0.0));
             // The slave's points are paired with the other face along that one's normals.

@@ -119,11 +119,9 @@ impl Mortar {
     pub(in crate::sheet) fn new(layout: &Layout, pairing: &Pairing) -> Self {
         let (tiling, reach) = (&layout.tiling, layout.site.surface.reach);
         let [mut slave, mut other] = pairing.faces.each_ref().map(|roots| {
-            let is_part = |&edge: &usize| {
-                tiling.edges()[edge].root.is_some_and(|root| roots.binary_search(&root).is_ok())
-            };
-            (0..tiling.edges().len())
-                .filter(is_part)
+            layout
+                .parts_of(roots)
+                .into_iter()
                 .map(|edge| Curve::of_edge(tiling, edge))
                 .collect::<Vec<_>>()
         });

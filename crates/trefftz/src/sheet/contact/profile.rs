@@ -82,9 +82,7 @@ impl<'a> Profile<'a> {
         if chain[0].nodes[0].0
             == chain[chain.len() - 1].nodes[chain[chain.len() - 1].nodes.len() - 1].0
         {
-            let is_open = |place: &usize| {
-                chain[place % chain.len()].nodes.iter().all(|node| pressures[node.0] <= 0.0)
-            };
+            let is_open = |place: &usize| !chain[place % chain.len()].is_pressed(pressures);
             let run = |first: usize| (first..first + chain.len()).take_while(is_open).count();
             let first = (0..chain.len()).max_by_key(|&first| run(first)).unwrap_or(0);
             strips.rotate_left((first + run(first) / 2) % chain.len());
