@@ -33,6 +33,12 @@ pub trait Theory: Sync {
     /// Writes the displacements of rigid motion `mode` at a point.
     fn rigid_motion(&self, mode: usize, at: Point, displacements: &mut [f64]);
 
+    /// How many of the last displacements are electric potentials, whose energy counts negative.
+    /// A theory that has some takes no particular solutions.
+    fn potentials(&self) -> usize {
+        0
+    }
+
     /// Length of a state.
     fn quantities(&self) -> usize {
         self.displacements() + self.stresses()
@@ -101,6 +107,11 @@ impl<'a> Table<'a> {
             row
         })
     }
+}
+
+/// All of a table's values, by function, then quantity, then point.
+pub fn entries<'a>(table: &'a mut Table<'_>) -> &'a mut [f64] {
+    table.values
 }
 
 /// Evaluates several sets of solutions one after the other into `values`.

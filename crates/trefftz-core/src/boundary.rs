@@ -86,6 +86,23 @@ impl Boundary {
         boundary
     }
 
+    /// A rule with as many points on each stretch of a side as `needed` asks for, given that side's
+    /// number. Where that is `None`, the stretch is halved.
+    pub fn fitted(sides: &[Side], needed: impl Fn(usize, &Side) -> Option<usize>) -> Self {
+        let mut boundary = Self::default();
+        for (index, side) in sides.iter().enumerate() {
+            let (first, mut waiting) = (boundary.points.len(), vec![([-1.0, 1.0], DEEPEST_GRADING)]);
+            while let Some(([from, to], depth)) = waiting.pop() {
+                match needed(index, &side.part(from, to)).or((depth == 0).then_some(POINTS_NEAR_SINGULARITY)) {
+                    Some(points) => boundary.add_panel(side, [from, to], points, &[], 0),
+                    None => waiting.extend([[0.5 * (from + to), to], [from, 0.5 * (from + to)]].map(|half| (half, depth - 1))),
+                }
+            }
+            boundary.faces.push(first..boundary.points.len());
+        }
+        boundary
+    }
+
     /// Adds a face of one point, where a concentrated force acts on the element. With the
     /// normal along x, the stresses there times `weight` stand for that force.
     pub fn add_point(&mut self, at: Vec2, weight: f64) {
@@ -148,6 +165,11 @@ impl Boundary {
     /// The points of one face, each with its parameter ξ there.
     pub fn face(&self, face: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.faces[face].clone().map(|point| (point, self.parameters[point][0]))
+    }
+
+    /// The outward unit normal at each point.
+    pub fn normals(&self) -> &[Point] {
+        &self.normals
     }
 
     /// The length or area that each point stands for.

@@ -22,7 +22,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use crate::basis::tabulate;
 use crate::orthogonalise::{factor_energy, reorthogonalise};
-use crate::{Basis, Boundary, ElementMatrices, Frame, Table, Theory};
+use crate::{Basis, Boundary, ElementMatrices, Frame, Table, Theory, oblique};
 
 /// Everything that defines one element, in the element's own coordinates.
 #[derive(Clone, Copy)]
@@ -90,6 +90,8 @@ impl Kernel {
         let mut t =
             MatMut::from_column_major_slice_mut(&mut self.tractions, rows, functions + loads);
 
+        let firm = rows - element.theory.potentials() * element.boundary.points.len();
+        negate(t.rb_mut().get_mut(firm.., ..));
         let mut work = product(t.rb().transpose(), u.rb());
         if !work.is_all_finite() {
             return Err(KernelError::NotFinite);
@@ -110,16 +112,22 @@ impl Kernel {
         }
         let factor = factor.ok_or(KernelError::NoEnergy)?;
 
-        // Columns stand for (φ, d) from here on. |orthonormal · (φ, d)|² = cᵀH c.
-        let (_, mut orthonormal, _, load_work) = work.split_at_mut(kept, kept);
-        negate(orthonormal.rb_mut().subcols_mut(0, loads));
-        solve_lower_triangular_in_place(factor.as_ref(), orthonormal.rb_mut(), Par::Seq);
-        let mut energy = Mat::zeros(loads + unknowns, loads + unknowns);
-        add_gram(energy.as_mut(), orthonormal.rb(), 1.0);
+        // Columns stand for (φ, d) from here on.
+        let mut energy = if firm < rows {
+            let electric = product(t.rb().get(firm.., ..).transpose(), u.rb().get(firm.., ..));
+            oblique::project(work.as_mut(), electric.as_ref())
+        } else {
+            // |orthonormal · (φ, d)|² = cᵀH c
+            let (mut orthonormal, mut energy) = (work.get_mut(..kept, kept..), Mat::zeros(loads + unknowns, loads + unknowns));
+            negate(orthonormal.rb_mut().subcols_mut(0, loads));
+            solve_lower_triangular_in_place(factor.as_ref(), orthonormal.rb_mut(), Par::Seq);
+            add_gram(energy.as_mut(), orthonormal.rb(), 1.0);
+            solve_upper_triangular_in_place(factor.transpose(), orthonormal, Par::Seq);
+            energy
+        };
         let interior_coupling = energy.submatrix(loads, 0, unknowns, loads).to_owned();
         let interior_constant = energy.submatrix(0, 0, loads, loads).to_owned();
-        let mut coefficients = orthonormal;
-        solve_upper_triangular_in_place(factor.transpose(), coefficients.rb_mut(), Par::Seq);
+        let (_, coefficients, _, load_work) = work.split_at(kept, kept);
 
         let (basis, mut gap) = u.split_at_col_mut(kept);
         negate(gap.rb_mut().subcols_mut(loads, unknowns));
@@ -129,7 +137,8 @@ impl Kernel {
         let motion = fit_rigid_motion(rigid, gap.rb())?;
         if element.stabilisation > 0.0 {
             matmul(gap.rb_mut(), Accum::Add, rigid, &motion, 1.0, Par::Seq);
-            add_gram(energy.as_mut(), gap.rb(), element.stabilisation);
+            add_gram(energy.as_mut(), gap.rb().get(..firm, ..), element.stabilisation);
+            add_gram(energy.as_mut(), gap.rb().get(firm.., ..), -element.stabilisation);
         }
 
         let lower = |matrix: MatRef<'_, f64>, i: usize, j: usize| matrix[(i.max(j), i.min(j))];

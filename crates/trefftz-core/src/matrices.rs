@@ -116,6 +116,16 @@ impl ElementMatrices {
         0.5 * (dot(&forces, &deformation) + dot(&constant, amplitudes) + own_work)
     }
 
+    /// The interior field's factors on the basis, and on the rigid motions.
+    pub fn coefficients(&self, unknowns: &[f64], amplitudes: &[f64]) -> [Vec<f64>; 2] {
+        let (deformation, mut motion) = self.deformation(unknowns);
+        add_product(&mut motion, &self.motion, 0, amplitudes, 1.0);
+        let mut weights = vec![0.0; self.coefficients.nrows()];
+        add_product(&mut weights, &self.coefficients, 0, amplitudes, 1.0);
+        add_product(&mut weights, &self.coefficients, amplitudes.len(), &deformation, 1.0);
+        [weights, motion]
+    }
+
     /// The states of the interior field at some points, one state after the other.
     ///
     /// The theory, basis and particular solutions must be those that the element was formed from.
@@ -126,11 +136,7 @@ impl ElementMatrices {
         (unknowns, amplitudes): (&[f64], &[f64]),
         points: &[Point],
     ) -> Vec<f64> {
-        let (deformation, mut motion) = self.deformation(unknowns);
-        add_product(&mut motion, &self.motion, 0, amplitudes, 1.0);
-        let mut weights = vec![0.0; self.coefficients.nrows()];
-        add_product(&mut weights, &self.coefficients, 0, amplitudes, 1.0);
-        add_product(&mut weights, &self.coefficients, amplitudes.len(), &deformation, 1.0);
+        let [mut weights, motion] = self.coefficients(unknowns, amplitudes);
         weights.extend_from_slice(amplitudes);
 
         let sets = std::iter::once(basis).chain(particular.iter().map(AsRef::as_ref));

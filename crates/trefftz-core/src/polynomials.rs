@@ -61,31 +61,24 @@ fn subtract_multiple([re, im]: [&mut [f64]; 2], factor: Complex64, [a, b]: [&[f6
     }
 }
 
-impl ComplexPolynomials {
-    /// Orthonormalises up to `degree`. The boundary must have more points than that.
-    pub fn new(boundary: &Boundary, degree: usize) -> Self {
-        vectorised(
-            #[inline(always)]
-            || Self::arnoldi(boundary, degree),
-        )
-    }
-
+/// The recurrence of functions that are orthonormal on weighted points. Each is `factor(k, point)` times the one before, less its overlaps.
     #[inline(always)]
-    fn arnoldi(boundary: &Boundary, degree: usize) -> Self {
-        let count = boundary.points.len().next_multiple_of(LANES);
-        let perimeter: f64 = boundary.weights.iter().sum();
+    pub(crate) fn arnoldi(weights: &[f64], degree: usize, factor: impl Fn(usize, usize) -> Complex64) -> Vec<Complex64> {
+        let count = weights.len().next_multiple_of(LANES);
+        let perimeter: f64 = weights.iter().sum();
         // Each polynomial's weighted values: the real parts, then the imaginary ones.
         let mut vectors = vec![0.0; 2 * count * (degree + 1)];
         vectors
             .iter_mut()
-            .zip(&boundary.weights)
+            .zip(weights)
             .for_each(|(value, weight)| *value = (weight / perimeter).sqrt());
         let mut recurrence = Vec::with_capacity(degree * (degree + 3) / 2);
         for k in 1..=degree {
             let (earlier, next) = vectors[..2 * count * (k + 1)].split_at_mut(2 * count * k);
             let (re, im) = next.split_at_mut(count);
             let (a, b) = earlier[2 * count * (k - 1)..].split_at(count);
-            for (i, [x, y, _]) in boundary.points.iter().enumerate() {
+            for i in 0..weights.len() {
+let Complex64 { re: x, im: y } = factor(k, i);
                 (re[i], im[i]) = (x * a[i] - y * b[i], x * b[i] + y * a[i]);
             }
             for (a, b) in earlier.chunks_exact(2 * count).map(|vector| vector.split_at(count)) {
@@ -98,6 +91,17 @@ impl ComplexPolynomials {
             next.iter_mut().for_each(|value| *value *= inverse);
             recurrence.push(norm.into());
         }
+        recurrence
+    }
+
+impl ComplexPolynomials {
+    /// Orthonormalises up to `degree`. The boundary must have more points than that.
+    pub fn new(boundary: &Boundary, degree: usize) -> Self {
+        let z = |_, i: usize| Complex64::new(boundary.points[i][0], boundary.points[i][1]);
+        let recurrence = vectorised(
+            #[inline(always)]
+            || arnoldi(&boundary.weights, degree, z),
+        );
         Self { recurrence, degree }
     }
 

@@ -85,25 +85,22 @@ pub(super) fn field_equations(subject: &dyn Subject, element: &Element<'_>) -> O
 
 /// H as integrated (Betti's theorem), and K as it is applied.
 pub(super) fn symmetry(element: &Element<'_>) -> Outcome {
-    let asymmetry = |matrix: MatRef<'_, f64>| {
+    // The entries on the diagonal of `sizes` are those that the others are measured against.
+    let asymmetry = |matrix: MatRef<'_, f64>, sizes: MatRef<'_, f64>| {
         let pairs = (0..matrix.nrows()).flat_map(|i| (0..i).map(move |j| (i, j)));
-        largest(pairs.map(|(i, j)| {
-            (matrix[(i, j)] - matrix[(j, i)]) / (matrix[(i, i)] * matrix[(j, j)]).sqrt()
-        }))
+        largest(pairs.map(|(i, j)| (matrix[(i, j)] - matrix[(j, i)]) / (sizes[(i, i)] * sizes[(j, j)]).abs().sqrt()))
     };
-    let [u, t] = Kernel::boundary_values(element);
-    let count = element.basis.count();
-    require(
-        "asymmetry of H",
-        asymmetry((t.subcols(0, count).transpose() * u.subcols(0, count)).as_ref()),
-        1e-9,
-    )?;
+    let ([u, t], count) = (Kernel::boundary_values(element), element.basis.count());
+    let firm = u.nrows() - element.theory.potentials() * element.boundary.points().len();
+    let [elastic, electric] = [0..firm, firm..u.nrows()].map(|rows| t.get(rows.clone(), ..count).transpose() * u.get(rows, ..count));
+    require("asymmetry of H", asymmetry((&elastic + &electric).as_ref(), (&elastic - &electric).as_ref()), 1e-9)?;
+
     let matrices = form(element)?;
     let identity = Mat::<f64>::identity(matrices.unknowns(), matrices.unknowns());
     let mut applied = identity.clone();
     (0..matrices.unknowns())
         .for_each(|j| matrices.forces(identity.col_as_slice(j), applied.col_as_slice_mut(j)));
-    require("asymmetry of K", asymmetry(applied.as_ref()), 1e-9)
+    require("asymmetry of K", asymmetry(applied.as_ref(), applied.as_ref()), 1e-9)
 }
 
 pub(super) fn rigid_motions(element: &Element<'_>) -> Outcome {
@@ -114,7 +111,11 @@ pub(super) fn rigid_motions(element: &Element<'_>) -> Outcome {
         (&k * &matrices.rigid_unknowns).norm_max() / k.norm_max(),
         1e-9,
     )?;
-    let spectrum = Fingerprint::of(element)?.spectrum;
+    let mut spectrum = Fingerprint::of(element)?.spectrum;
+    if element.theory.potentials() > 0 {
+        spectrum.iter_mut().for_each(|value| *value = value.abs());
+        spectrum.sort_by(f64::total_cmp);
+    }
     let (rigid, elastic) = spectrum.split_at(element.theory.rigid_motions());
     let stiffest = largest(elastic.iter().copied());
     require("energy of a rigid motion", largest(rigid.iter().copied()) / stiffest, 1e-12)?;

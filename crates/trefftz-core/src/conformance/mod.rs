@@ -69,15 +69,20 @@ pub struct Failure {
 /// motions without energy; the patch test; and invariance to translation, rotation, units, the
 /// first corner and the directions of the sides.
 pub fn check(subject: &dyn Subject, seeds: std::ops::Range<u64>) -> Result<(), Failure> {
+    check_shapes(subject, seeds, |polygon| polygon)
+}
+
+/// The same with a corner cut off each straight-sided polygon, which leaves a side of `share` times its size.
+pub fn check_with_short_side(subject: &dyn Subject, seeds: std::ops::Range<u64>, share: f64) -> Result<(), Failure> {
+    check_shapes(subject, seeds, |polygon| shapes::chamfered(&polygon, share))
+}
+
+fn check_shapes(subject: &dyn Subject, seeds: std::ops::Range<u64>, alter: impl Fn(Polygon) -> Polygon) -> Result<(), Failure> {
     for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
-        let polygon = shapes::random_polygon(&mut random, &subject.shapes());
+        let polygon = alter(shapes::random_polygon(&mut random, &subject.shapes()));
         let corners = polygon.sides().len();
-        check_polygon(subject, polygon, &mut random).map_err(|fault| Failure {
-            seed,
-            corners,
-            fault,
-        })?;
+        check_polygon(subject, polygon, &mut random).map_err(|fault| Failure { seed, corners, fault })?;
     }
     Ok(())
 }

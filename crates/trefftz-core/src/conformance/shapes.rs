@@ -49,3 +49,11 @@ pub(super) fn placed(polygon: &Polygon, scale: f64, rotation: f64, shift: Vec2) 
     };
     Polygon::new(polygon.sides().iter().map(place).collect())
 }
+
+pub(super) fn chamfered(polygon: &Polygon, share: f64) -> Polygon {
+    let mut corners: Vec<Vec2> = polygon.corners().collect();
+    let [back, ahead] = [0, 2].map(|other| (corners[other] - corners[1]).normalize());
+    let (corner, step) = (corners[1], share * polygon.diameter() / (ahead - back).norm());
+    corners.splice(1..2, [corner + step * back, corner + step * ahead]);
+    Polygon::from_corners(&corners)
+}

@@ -1,0 +1,16 @@
+//! Hybrid-Trefftz cells of any material, plain or around an elliptical void or inclusion.
+//!
+//! Every solution meets the conditions on the inclusion's rim, so only the cell's own sides are integrated.
+//!
+//! This crate is a part of `trefftz`, which holds the stable interface.
+
+mod cell;
+mod interface;
+mod mean_field;
+mod resolution;
+mod solutions;
+
+pub use cell::{Grain, GrainDefinition, Rim};
+pub use interface::{Core, Filling};
+pub use mean_field::dilute_response;
+pub use solutions::{Solutions, State};
