@@ -1,7 +1,7 @@
 //! Cholesky factorisation, and solution with iterative refinement.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::LltRef;
+use faer::sparse::linalg::cholesky::{LdltRef, LltRef};
 use faer::{Conj, Mat, MatMut, Par, Side};
 use rayon::prelude::*;
 
@@ -19,6 +19,7 @@ const SMALLEST_PARALLEL: usize = 100_000_000;
 pub struct Factor<'a> {
     analysis: &'a Analysis<'a>,
     values: Vec<f64>,
+    is_definite: bool,
 }
 
 /// The solution of one load case.
@@ -33,28 +34,58 @@ pub struct Solved {
 impl Analysis<'_> {
     /// Factorises the assembled matrix. A singular matrix may pass: find mechanisms beforehand.
     pub fn factorise(&self) -> Result<Factor<'_>, SolverError> {
+        self.factorise_as(true)
+    }
+
+    /// The same for a matrix that is positive in some unknowns and negative in the others, as that
+    /// of a piezoelectric is. Such a matrix needs no pivoting, in any order.
+    pub fn factorise_quasidefinite(&self) -> Result<Factor<'_>, SolverError> {
+        self.factorise_as(false)
+    }
+
+    fn factorise_as(&self, is_definite: bool) -> Result<Factor<'_>, SolverError> {
         let (length, threads) = (self.symbolic.len_val(), rayon::current_num_threads());
         let parallelism =
             if threads > 1 && length > SMALLEST_PARALLEL { Par::rayon(threads) } else { Par::Seq };
         // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
         Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
         let mut values = vec![0.0; length];
-        let needed =
-            self.symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default());
+        let (symbolic, matrix) = (&self.symbolic, self.matrix());
+        let needed = if is_definite {
+            symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default())
+        } else {
+            symbolic.factorize_numeric_ldlt_scratch::<f64>(parallelism, Default::default())
+        };
         let mut scratch = MemBuffer::try_new(needed).map_err(|_| SolverError::TooLarge)?;
         let stack = MemStack::new(&mut scratch);
-        self.symbolic
-            .factorize_numeric_llt(
-                &mut values,
-                self.matrix(),
-                Side::Lower,
-                Default::default(),
-                parallelism,
-                stack,
-                Default::default(),
-            )
-            .map_err(|_| SolverError::Singular)?;
-        Ok(Factor { analysis: self, values })
+        let is_regular = if is_definite {
+            symbolic
+                .factorize_numeric_llt(
+                    &mut values,
+                    matrix,
+                    Side::Lower,
+                    Default::default(),
+                    parallelism,
+                    stack,
+                    Default::default(),
+                )
+                .is_ok()
+        } else {
+            symbolic
+                .factorize_numeric_ldlt(
+                    &mut values,
+                    matrix,
+                    Side::Lower,
+                    Default::default(),
+                    parallelism,
+                    stack,
+                    Default::default(),
+                )
+                .is_ok()
+        };
+        is_regular
+            .then_some(Factor { analysis: self, values, is_definite })
+            .ok_or(SolverError::Singular)
     }
 }
 
@@ -77,12 +108,22 @@ impl Factor<'_> {
         let mut scratch =
             MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq))
                 .map_err(|_| SolverError::TooLarge)?;
-        LltRef::new(symbolic, &self.values).solve_in_place_with_conj(
-            Conj::No,
-            columns,
-            Par::Seq,
-            MemStack::new(&mut scratch),
-        );
+        let stack = MemStack::new(&mut scratch);
+        if self.is_definite {
+            LltRef::new(symbolic, &self.values).solve_in_place_with_conj(
+                Conj::No,
+                columns,
+                Par::Seq,
+                stack,
+            );
+        } else {
+            LdltRef::new(symbolic, &self.values).solve_in_place_with_conj(
+                Conj::No,
+                columns,
+                Par::Seq,
+                stack,
+            );
+        }
         Ok(())
     }
 

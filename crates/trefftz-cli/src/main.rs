@@ -10,7 +10,7 @@ use trefftz::{Error, ErrorKind, Mesh, Model};
 const WRONG_INPUT: u8 = 2;
 const TOLERANCE_MISSED: u8 = 3;
 
-/// Hybrid-Trefftz finite elements for plates, folded plates and plane elasticity.
+/// Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity and microstructures.
 #[derive(Parser)]
 #[command(
     name = "trefftz",

@@ -115,7 +115,7 @@ pub fn entries<'a>(table: &'a mut Table<'_>) -> &'a mut [f64] {
 }
 
 /// Evaluates several sets of solutions one after the other into `values`.
-pub(crate) fn tabulate<'a>(
+pub fn tabulate<'a>(
     sets: impl Iterator<Item = &'a dyn Basis>,
     points: &[Point],
     quantities: usize,

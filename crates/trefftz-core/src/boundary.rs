@@ -91,11 +91,17 @@ impl Boundary {
     pub fn fitted(sides: &[Side], needed: impl Fn(usize, &Side) -> Option<usize>) -> Self {
         let mut boundary = Self::default();
         for (index, side) in sides.iter().enumerate() {
-            let (first, mut waiting) = (boundary.points.len(), vec![([-1.0, 1.0], DEEPEST_GRADING)]);
+            let (first, mut waiting) =
+                (boundary.points.len(), vec![([-1.0, 1.0], DEEPEST_GRADING)]);
             while let Some(([from, to], depth)) = waiting.pop() {
-                match needed(index, &side.part(from, to)).or((depth == 0).then_some(POINTS_NEAR_SINGULARITY)) {
+                match needed(index, &side.part(from, to))
+                    .or((depth == 0).then_some(POINTS_NEAR_SINGULARITY))
+                {
                     Some(points) => boundary.add_panel(side, [from, to], points, &[], 0),
-                    None => waiting.extend([[0.5 * (from + to), to], [from, 0.5 * (from + to)]].map(|half| (half, depth - 1))),
+                    None => waiting.extend(
+                        [[0.5 * (from + to), to], [from, 0.5 * (from + to)]]
+                            .map(|half| (half, depth - 1)),
+                    ),
                 }
             }
             boundary.faces.push(first..boundary.points.len());

@@ -73,8 +73,14 @@ impl Ellipse {
     pub fn disc_towards(&self, point: Vec2) -> (Vec2, f64) {
         let (major, minor) = (self.major(), self.minor());
         let long = self.radii()[usize::from(self.semi_axes[1] > self.semi_axes[0])] / major;
-        let (along, eccentricity) = ((long.dot(&(point - self.centre)) / major).clamp(-1.0, 1.0), 1.0 - (minor / major).powi(2));
-        (self.centre + along * eccentricity * major * long, minor * (1.0 - eccentricity * along * along).sqrt())
+        let (along, eccentricity) = (
+            (long.dot(&(point - self.centre)) / major).clamp(-1.0, 1.0),
+            1.0 - (minor / major).powi(2),
+        );
+        (
+            self.centre + along * eccentricity * major * long,
+            minor * (1.0 - eccentricity * along * along).sqrt(),
+        )
     }
 
     /// The square of the length of those tangents. It is negative inside.

@@ -118,7 +118,8 @@ impl Kernel {
             oblique::project(work.as_mut(), electric.as_ref())
         } else {
             // |orthonormal · (φ, d)|² = cᵀH c
-            let (mut orthonormal, mut energy) = (work.get_mut(..kept, kept..), Mat::zeros(loads + unknowns, loads + unknowns));
+            let (mut orthonormal, mut energy) =
+                (work.get_mut(..kept, kept..), Mat::zeros(loads + unknowns, loads + unknowns));
             negate(orthonormal.rb_mut().subcols_mut(0, loads));
             solve_lower_triangular_in_place(factor.as_ref(), orthonormal.rb_mut(), Par::Seq);
             add_gram(energy.as_mut(), orthonormal.rb(), 1.0);

@@ -64,7 +64,8 @@ impl Lanes {
         for i in 0..Self::COUNT {
             let (re, im) = (self.re[i], self.im[i]);
             let large = (0.5 * ((re * re + im * im).sqrt() + re.abs())).sqrt();
-            let [a, b] = if re >= 0.0 { [large, 0.5 * im / large] } else { [0.5 * im / large, large] };
+            let [a, b] =
+                if re >= 0.0 { [large, 0.5 * im / large] } else { [0.5 * im / large, large] };
             let sign = 1.0_f64.copysign(a * guide.re[i] + b * guide.im[i]);
             (root.re[i], root.im[i]) = (sign * a, sign * b);
         }
@@ -96,7 +97,9 @@ impl Mul for Lanes {
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         let (a, b) = (self, other);
-        Self::from_fn(|i| [a.re[i] * b.re[i] - a.im[i] * b.im[i], a.re[i] * b.im[i] + a.im[i] * b.re[i]])
+        Self::from_fn(|i| {
+            [a.re[i] * b.re[i] - a.im[i] * b.im[i], a.re[i] * b.im[i] + a.im[i] * b.re[i]]
+        })
     }
 }
 

@@ -16,14 +16,32 @@ use crate::kernel::product;
 /// Overwrites G with P, and returns the stiffness.
 pub(crate) fn project(work: MatMut<'_, f64>, electric: MatRef<'_, f64>) -> Mat<f64> {
     let count = work.nrows();
-    let mut signed = Mat::from_fn(count, work.ncols(), |i, j| work[(i, j)] - 2.0 * electric[(i, j)]);
+    let mut signed =
+        Mat::from_fn(count, work.ncols(), |i, j| work[(i, j)] - 2.0 * electric[(i, j)]);
     let (mut lu, mut projection) = work.split_at_col_mut(count);
-    let needed = factor::lu_in_place_scratch::<usize, f64>(count, count, Par::Seq, Default::default())
-        .or(solve::solve_in_place_scratch::<usize, f64>(count, projection.ncols(), Par::Seq));
-    let (mut scratch, mut forward, mut backward) = (MemBuffer::new(needed), vec![0_usize; count], vec![0; count]);
+    let needed =
+        factor::lu_in_place_scratch::<usize, f64>(count, count, Par::Seq, Default::default())
+            .or(solve::solve_in_place_scratch::<usize, f64>(count, projection.ncols(), Par::Seq));
+    let (mut scratch, mut forward, mut backward) =
+        (MemBuffer::new(needed), vec![0_usize; count], vec![0; count]);
     let stack = MemStack::new(&mut scratch);
-    let (_, order) = factor::lu_in_place(lu.rb_mut(), &mut forward, &mut backward, Par::Seq, stack, Default::default());
-    solve::solve_in_place_with_conj(lu.rb(), lu.rb(), order, Conj::No, projection.rb_mut(), Par::Seq, stack);
+    let (_, order) = factor::lu_in_place(
+        lu.rb_mut(),
+        &mut forward,
+        &mut backward,
+        Par::Seq,
+        stack,
+        Default::default(),
+    );
+    solve::solve_in_place_with_conj(
+        lu.rb(),
+        lu.rb(),
+        order,
+        Conj::No,
+        projection.rb_mut(),
+        Par::Seq,
+        stack,
+    );
 
     let (energy, mut rest) = signed.as_mut().split_at_col_mut(count);
     matmul(rest.rb_mut(), Accum::Add, energy.rb(), projection.rb(), -0.5, Par::Seq);

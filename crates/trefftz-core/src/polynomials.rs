@@ -62,37 +62,41 @@ fn subtract_multiple([re, im]: [&mut [f64]; 2], factor: Complex64, [a, b]: [&[f6
 }
 
 /// The recurrence of functions that are orthonormal on weighted points. Each is `factor(k, point)` times the one before, less its overlaps.
-    #[inline(always)]
-    pub(crate) fn arnoldi(weights: &[f64], degree: usize, factor: impl Fn(usize, usize) -> Complex64) -> Vec<Complex64> {
-        let count = weights.len().next_multiple_of(LANES);
-        let perimeter: f64 = weights.iter().sum();
-        // Each polynomial's weighted values: the real parts, then the imaginary ones.
-        let mut vectors = vec![0.0; 2 * count * (degree + 1)];
-        vectors
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(value, weight)| *value = (weight / perimeter).sqrt());
-        let mut recurrence = Vec::with_capacity(degree * (degree + 3) / 2);
-        for k in 1..=degree {
-            let (earlier, next) = vectors[..2 * count * (k + 1)].split_at_mut(2 * count * k);
-            let (re, im) = next.split_at_mut(count);
-            let (a, b) = earlier[2 * count * (k - 1)..].split_at(count);
-            for i in 0..weights.len() {
-let Complex64 { re: x, im: y } = factor(k, i);
-                (re[i], im[i]) = (x * a[i] - y * b[i], x * b[i] + y * a[i]);
-            }
-            for (a, b) in earlier.chunks_exact(2 * count).map(|vector| vector.split_at(count)) {
-                let overlap = inner_product([a, b], [re, im]);
-                subtract_multiple([re, im], overlap, [a, b]);
-                recurrence.push(overlap);
-            }
-            let norm = inner_product([re, im], [re, im]).re.sqrt();
-            let inverse = 1.0 / norm;
-            next.iter_mut().for_each(|value| *value *= inverse);
-            recurrence.push(norm.into());
+#[inline(always)]
+pub(crate) fn arnoldi(
+    weights: &[f64],
+    degree: usize,
+    factor: impl Fn(usize, usize) -> Complex64,
+) -> Vec<Complex64> {
+    let count = weights.len().next_multiple_of(LANES);
+    let perimeter: f64 = weights.iter().sum();
+    // Each polynomial's weighted values: the real parts, then the imaginary ones.
+    let mut vectors = vec![0.0; 2 * count * (degree + 1)];
+    vectors
+        .iter_mut()
+        .zip(weights)
+        .for_each(|(value, weight)| *value = (weight / perimeter).sqrt());
+    let mut recurrence = Vec::with_capacity(degree * (degree + 3) / 2);
+    for k in 1..=degree {
+        let (earlier, next) = vectors[..2 * count * (k + 1)].split_at_mut(2 * count * k);
+        let (re, im) = next.split_at_mut(count);
+        let (a, b) = earlier[2 * count * (k - 1)..].split_at(count);
+        for i in 0..weights.len() {
+            let Complex64 { re: x, im: y } = factor(k, i);
+            (re[i], im[i]) = (x * a[i] - y * b[i], x * b[i] + y * a[i]);
         }
-        recurrence
+        for (a, b) in earlier.chunks_exact(2 * count).map(|vector| vector.split_at(count)) {
+            let overlap = inner_product([a, b], [re, im]);
+            subtract_multiple([re, im], overlap, [a, b]);
+            recurrence.push(overlap);
+        }
+        let norm = inner_product([re, im], [re, im]).re.sqrt();
+        let inverse = 1.0 / norm;
+        next.iter_mut().for_each(|value| *value *= inverse);
+        recurrence.push(norm.into());
     }
+    recurrence
+}
 
 impl ComplexPolynomials {
     /// Orthonormalises up to `degree`. The boundary must have more points than that.

@@ -18,7 +18,12 @@ pub struct Rationals {
 
 impl Rationals {
     /// Orthonormalises on weighted points, which must outnumber the functions.
-    pub fn new(points: &[Complex64], weights: &[f64], degree: usize, poles: Vec<Complex64>) -> Self {
+    pub fn new(
+        points: &[Complex64],
+        weights: &[f64],
+        degree: usize,
+        poles: Vec<Complex64>,
+    ) -> Self {
         let recurrence = vectorised(
             #[inline(always)]
             || {
@@ -110,22 +115,30 @@ mod tests {
 
     #[test]
     fn functions_with_poles_are_orthonormal_and_equal_their_taylor_series() {
-        let points: Vec<_> = (0..400).map(|i| 1.5 * Complex64::cis(f64::from(i) * std::f64::consts::TAU / 400.0)).collect();
-        let poles = vec![Complex64::new(1.7, 0.0), Complex64::new(1.7, 0.0), Complex64::new(0.0, -2.0)];
+        let points: Vec<_> = (0..400)
+            .map(|i| 1.5 * Complex64::cis(f64::from(i) * std::f64::consts::TAU / 400.0))
+            .collect();
+        let poles =
+            vec![Complex64::new(1.7, 0.0), Complex64::new(1.7, 0.0), Complex64::new(0.0, -2.0)];
         let (functions, mut table) = (Rationals::new(&points, &[1.0; 400], 4, poles), Vec::new());
         let mut at = |nodes: &[Complex64]| {
-            let nodes: Vec<_> = nodes.iter().zip(0..).map(|(&node, i)| (Lanes::splat(node), i == 0)).collect();
+            let nodes: Vec<_> =
+                nodes.iter().zip(0..).map(|(&node, i)| (Lanes::splat(node), i == 0)).collect();
             functions.divided_differences(&nodes, &mut table);
             table[table.len() - 8..].iter().map(|lanes| lanes.get(3)).collect::<Vec<_>>()
         };
         let values: Vec<_> = points.iter().map(|&point| at(&[point])).collect();
         for (j, k) in [(7, 7), (7, 6), (6, 2), (5, 5)] {
-            let product: Complex64 = values.iter().map(|value| value[j].conj() * value[k] / 400.0).sum();
+            let product: Complex64 =
+                values.iter().map(|value| value[j].conj() * value[k] / 400.0).sum();
             assert!((product - f64::from(j == k)).norm() < 1e-12, "q{j} q{k}: {product}");
         }
-        let (length, [a, b]) = (functions.taylor_length(1e-14), [Complex64::cis(0.2), Complex64::new(0.3, 0.4)]);
+        let (length, [a, b]) =
+            (functions.taylor_length(1e-14), [Complex64::cis(0.2), Complex64::new(0.3, 0.4)]);
         let taylor = functions.taylor(length);
-        let series = |z: Complex64| taylor[7 * length..].iter().rfold(Complex64::ZERO, |sum, term| sum * z + term);
+        let series = |z: Complex64| {
+            taylor[7 * length..].iter().rfold(Complex64::ZERO, |sum, term| sum * z + term)
+        };
         assert!((at(&[a, b])[7] - (series(a) - series(b)) / (a - b)).norm() < 1e-12);
     }
 }

@@ -264,7 +264,8 @@ impl Side {
     /// The factor by which a polynomial's wiggle along it has died away at a point, per degree:
     /// the size of the ellipse through that point with its foci at the ends.
     pub fn decay(&self, point: Vec2) -> f64 {
-        let major = (((point - self.start).norm() + (point - self.end).norm()) / self.length()).max(1.0);
+        let major =
+            (((point - self.start).norm() + (point - self.end).norm()) / self.length()).max(1.0);
         major + (major * major - 1.0).sqrt()
     }
 

@@ -19,7 +19,12 @@ impl Crystal {
     /// Whether every strain takes energy.
     pub fn is_stable(&self) -> bool {
         let [c11, c12, c13, c33, c44] = self.stiffness;
-        c44 > 0.0 && c11 > 0.0 && (Matrix3::new(c11, c12, c13, c12, c11, c13, c13, c13, c33) / c11).symmetric_eigenvalues().min() > 1e-9
+        c44 > 0.0
+            && c11 > 0.0
+            && (Matrix3::new(c11, c12, c13, c12, c11, c13, c13, c13, c33) / c11)
+                .symmetric_eigenvalues()
+                .min()
+                > 1e-9
     }
 
     /// Its law with axis 1 along x, and 3 along y. Across the plane either the stress or the strain is zero.
@@ -36,9 +41,14 @@ impl Crystal {
             [0.0, 0.0, e15, -k11, 0.0],
             [e31, e33, 0.0, 0.0, -k33],
         ]);
-        let (across, components) = (Vector5::new(c12, c13, 0.0, 0.0, e31), 2 + usize::from(self.permittivity.is_some()));
+        let (across, components) =
+            (Vector5::new(c12, c13, 0.0, 0.0, e31), 2 + usize::from(self.permittivity.is_some()));
         if is_plane_stress {
-            Law { stiffness: stiffness - across * (across / c11).transpose(), across: Vector5::zeros(), components }
+            Law {
+                stiffness: stiffness - across * (across / c11).transpose(),
+                across: Vector5::zeros(),
+                components,
+            }
         } else {
             Law { stiffness, across, components }
         }

@@ -15,13 +15,14 @@ pub struct Law {
 }
 
 impl Law {
-    /// An isotropic material, in which σzz is `lateral` times σxx + σyy.
-    pub fn isotropic(Elasticity { shear, kappa }: Elasticity, lateral: f64, permittivity: Option<f64>) -> Self {
-        let (bulk, electric) = (2.0 * shear / (kappa - 1.0), -permittivity.unwrap_or(shear));
-        let mut stiffness = Matrix5::from_diagonal(&[bulk + shear, bulk + shear, shear, electric, electric].into());
+    /// An isotropic elastic material, in which σzz is `lateral` times σxx + σyy.
+    pub fn isotropic(Elasticity { shear, kappa }: Elasticity, lateral: f64) -> Self {
+        let bulk = 2.0 * shear / (kappa - 1.0);
+        let mut stiffness =
+            Matrix5::from_diagonal(&[bulk + shear, bulk + shear, shear, -shear, -shear].into());
         (stiffness.m12, stiffness.m21) = (bulk - shear, bulk - shear);
         let across = 2.0 * bulk * lateral * Vector5::new(1.0, 1.0, 0.0, 0.0, 0.0);
-        Self { stiffness, across, components: 2 + usize::from(permittivity.is_some()) }
+        Self { stiffness, across, components: 2 }
     }
 
     /// The same material, turned anticlockwise in radians.
@@ -36,14 +37,22 @@ impl Law {
             [0.0, 0.0, 0.0, c, s],
             [0.0, 0.0, 0.0, -s, c],
         ]);
-        Self { stiffness: back * self.stiffness * back.transpose(), across: back * self.across, ..*self }
+        Self {
+            stiffness: back * self.stiffness * back.transpose(),
+            across: back * self.across,
+            ..*self
+        }
     }
 
     /// The law of a sheet of this thickness, whose potential is counted in multiples of `unit`.
     #[must_use]
     pub fn scaled(&self, thickness: f64, unit: f64) -> Self {
         let units = Matrix5::from_diagonal(&[1.0, 1.0, 1.0, unit, unit].into());
-        Self { stiffness: thickness * units * self.stiffness * units, across: thickness * units * self.across, ..*self }
+        Self {
+            stiffness: thickness * units * self.stiffness * units,
+            across: thickness * units * self.across,
+            ..*self
+        }
     }
 
     /// The mean shear modulus and the mean permittivity.
@@ -61,12 +70,14 @@ impl Law {
     /// About the share of an elastic field's energy that goes with an electric one, and the reverse.
     pub fn coupling(&self) -> f64 {
         let [shear, permittivity] = self.moduli();
-        (self.stiffness.fixed_view::<2, 3>(3, 0).norm_squared() / (4.0 * shear * permittivity)).min(1.0)
+        (self.stiffness.fixed_view::<2, 3>(3, 0).norm_squared() / (4.0 * shear * permittivity))
+            .min(1.0)
     }
 
     /// The inverse of a matrix like its stiffness, whose blocks may differ by many orders of magnitude.
     pub fn invert(matrix: &Matrix5<f64>) -> Option<Matrix5<f64>> {
-        let scales = Matrix5::from_diagonal(&matrix.diagonal().map(|entry| entry.abs().sqrt().recip()));
+        let scales =
+            Matrix5::from_diagonal(&matrix.diagonal().map(|entry| entry.abs().sqrt().recip()));
         let inverse = scales * (scales * matrix * scales).try_inverse()? * scales;
         inverse.iter().all(|entry| entry.is_finite()).then_some(inverse)
     }

@@ -57,18 +57,32 @@ impl Medium {
     pub fn new(law: Law) -> Option<Self> {
         let [shear, permittivity] = law.moduli();
         let sizes = Vector3::new(shear, shear, permittivity).map(f64::sqrt);
-        let block = |a: usize, b: usize| Matrix3::from_fn(|i, j| law.stiffness[(ALONG[a][i], ALONG[b][j])] / (sizes[i] * sizes[j]));
+        let block = |a: usize, b: usize| {
+            Matrix3::from_fn(|i, j| {
+                law.stiffness[(ALONG[a][i], ALONG[b][j])] / (sizes[i] * sizes[j])
+            })
+        };
         let (mixed, inverse) = (block(0, 1), block(1, 1).lu().try_inverse()?);
-        let blocks = [[-inverse * mixed.transpose(), inverse], [mixed * inverse * mixed.transpose() - block(0, 0), -mixed * inverse]];
+        let blocks = [
+            [-inverse * mixed.transpose(), inverse],
+            [mixed * inverse * mixed.transpose() - block(0, 0), -mixed * inverse],
+        ];
         let system = Matrix6::from_fn(|i, j| blocks[i / 3][j / 3][(i % 3, j % 3)]);
 
         let sign = sign(&system)?;
-        let lower = sign.fixed_view::<3, 3>(3, 3).map(Complex64::from) + Matrix3::from_diagonal_element(Complex64::I);
-        let impedance = lower * sign.fixed_view::<3, 3>(0, 3).lu().try_inverse()?.map(Complex64::from);
-        let (roots, upper, clusters) = decompose(&(blocks[0][0].map(Complex64::from) + inverse.map(Complex64::from) * impedance), law.components);
+        let lower = sign.fixed_view::<3, 3>(3, 3).map(Complex64::from)
+            + Matrix3::from_diagonal_element(Complex64::I);
+        let impedance =
+            lower * sign.fixed_view::<3, 3>(0, 3).lu().try_inverse()?.map(Complex64::from);
+        let (roots, upper, clusters) = decompose(
+            &(blocks[0][0].map(Complex64::from) + inverse.map(Complex64::from) * impedance),
+            law.components,
+        );
         let lower = impedance * upper;
         let own = Matrix6x3::from_fn(|i, j| if i < 3 { upper[(i, j)] } else { lower[(i - 3, j)] });
-        let split = Matrix6::from_fn(|i, j| if j < 3 { own[(i, j)] } else { own[(i, j - 3)].conj() }).try_inverse()?;
+        let split =
+            Matrix6::from_fn(|i, j| if j < 3 { own[(i, j)] } else { own[(i, j - 3)].conj() })
+                .try_inverse()?;
 
         let scales = Vector6::from_fn(|i, _| if i < 3 { sizes[i].recip() } else { sizes[i - 3] });
         let vectors = Matrix6x3::from_fn(|i, j| own[(i, j)] * scales[i]);
@@ -81,7 +95,13 @@ impl Medium {
             vectors,
             split: Matrix6::from_fn(|i, j| split[(i, j)] / scales[j]),
             scales,
-            stresses: SMatrix::from_rows(&[across.row(3), vectors.row(4), vectors.row(3), across.row(5), vectors.row(5)]),
+            stresses: SMatrix::from_rows(&[
+                across.row(3),
+                vectors.row(4),
+                vectors.row(3),
+                across.row(5),
+                vectors.row(5),
+            ]),
             clusters,
         })
     }
@@ -115,7 +135,8 @@ mod tests {
     use crate::Crystal;
 
     fn residual(medium: &Medium) -> f64 {
-        let rest = medium.system.map(Complex64::from) * medium.vectors - medium.vectors * medium.roots;
+        let rest =
+            medium.system.map(Complex64::from) * medium.vectors - medium.vectors * medium.roots;
         Matrix6x3::from_fn(|i, j| rest[(i, j)] / medium.scales[i]).norm()
     }
 
@@ -123,10 +144,16 @@ mod tests {
     #[test]
     fn an_orthotropic_material_has_the_roots_of_its_quartic() {
         let (c11, c13, c33, c44) = (10.0, 1.0, 150.0, 5.0);
-        let crystal = Crystal { stiffness: [c11, 4.0, c13, c33, c44], coupling: [0.0; 3], permittivity: None };
+        let crystal = Crystal {
+            stiffness: [c11, 4.0, c13, c33, c44],
+            coupling: [0.0; 3],
+            permittivity: None,
+        };
         let medium = Medium::new(crystal.law(false)).unwrap();
         for square in medium.roots.diagonal().iter().take(2).map(|root| root * root) {
-            let value = c33 * c44 * square * square + (c11 * c33 - c13 * c13 - 2.0 * c13 * c44) * square + c11 * c44;
+            let value = c33 * c44 * square * square
+                + (c11 * c33 - c13 * c13 - 2.0 * c13 * c44) * square
+                + c11 * c44;
             assert!(value.norm() < 1e-10, "{value}");
         }
         assert_eq!(medium.clusters().count(), 2);
@@ -137,9 +164,19 @@ mod tests {
         for power in 0..=16 {
             let small = 10.0_f64.powi(-power) * f64::from(power < 16);
             let stiffness = [1.2e11, 6e10, 6e10, 1.2e11 * (1.0 + small), 3e10];
-            for (coupling, permittivity) in [(0.0, None), (0.0, Some([6e-9; 2])), (small, Some([6e-9; 2])), (small.sqrt(), Some([6e-9, 2e-9]))] {
-                let crystal = Crystal { stiffness, coupling: [-5.0, 15.0, 12.0].map(|e| e * coupling), permittivity };
-                let medium = Medium::new(crystal.law(false).turned(0.37 * f64::from(power))).unwrap();
+            for (coupling, permittivity) in [
+                (0.0, None),
+                (0.0, Some([6e-9; 2])),
+                (small, Some([6e-9; 2])),
+                (small.sqrt(), Some([6e-9, 2e-9])),
+            ] {
+                let crystal = Crystal {
+                    stiffness,
+                    coupling: [-5.0, 15.0, 12.0].map(|e| e * coupling),
+                    permittivity,
+                };
+                let medium =
+                    Medium::new(crystal.law(false).turned(0.37 * f64::from(power))).unwrap();
                 assert!(residual(&medium) < 2e-12, "{power}, {coupling}: {:e}", residual(&medium));
             }
         }

@@ -22,10 +22,16 @@ pub struct RimMap {
 impl RimMap {
     /// The ellipse's centre is not looked at.
     pub fn new(medium: &Medium, ellipse: &Ellipse) -> Self {
-        let [first, second] = ellipse.radii().map(|radius| Matrix3::from_diagonal_element(radius.x.into()) + medium.roots * Complex64::from(radius.y));
+        let [first, second] = ellipse.radii().map(|radius| {
+            Matrix3::from_diagonal_element(radius.x.into())
+                + medium.roots * Complex64::from(radius.y)
+        });
         let mut inverse = Matrix3::identity();
         (first - second * Complex64::I).solve_upper_triangular_mut(&mut inverse);
-        Self { halves: [inverse, medium.roots * inverse], flatness: (first + second * Complex64::I) * inverse }
+        Self {
+            halves: [inverse, medium.roots * inverse],
+            flatness: (first + second * Complex64::I) * inverse,
+        }
     }
 
     /// One root's Y at a point.
@@ -50,9 +56,14 @@ impl RimMap {
     #[inline(always)]
     pub(crate) fn variables<const N: usize>(&self, points: Lanes) -> [Variable<N>; 2] {
         let half = Triangular::linear(points, &self.halves);
-        let root = half.times(&half).plus(-1.0, &Triangular::splat(&self.flatness)).root_towards(&half);
-        let (zeta, rate) = (half.plus(1.0, &root), root.inverse().times(&Triangular::splat(&self.halves[0])));
+        let root =
+            half.times(&half).plus(-1.0, &Triangular::splat(&self.flatness)).root_towards(&half);
+        let (zeta, rate) =
+            (half.plus(1.0, &root), root.inverse().times(&Triangular::splat(&self.halves[0])));
         let inverse = zeta.inverse();
-        [Variable { value: zeta, slope: zeta.times(&rate) }, Variable { value: inverse, slope: inverse.times(&rate).negated() }]
+        [
+            Variable { value: zeta, slope: zeta.times(&rate) },
+            Variable { value: inverse, slope: inverse.times(&rate).negated() },
+        ]
     }
 }

@@ -55,8 +55,12 @@ impl Output<'_> {
     fn add(&mut self, row: usize, values: &[f64; Lanes::COUNT], sign: f64) {
         let entries = &mut self.values[row * self.points + self.first..(row + 1) * self.points];
         match entries.first_chunk_mut::<{ Lanes::COUNT }>() {
-            Some(entries) => (0..Lanes::COUNT).for_each(|lane| entries[lane] += sign * values[lane]),
-            None => entries.iter_mut().zip(values).for_each(|(entry, value)| *entry += sign * value),
+            Some(entries) => {
+                (0..Lanes::COUNT).for_each(|lane| entries[lane] += sign * values[lane])
+            }
+            None => {
+                entries.iter_mut().zip(values).for_each(|(entry, value)| *entry += sign * value)
+            }
         }
     }
 }
@@ -83,11 +87,20 @@ impl Series {
 
     /// The state, in complex form, of a column f(X) c and its derivative by x.
     #[inline(always)]
-    fn state<const N: usize, const Q: usize>(&self, value: &Column<N>, slope: &Column<N>) -> [Lanes; Q] {
+    fn state<const N: usize, const Q: usize>(
+        &self,
+        value: &Column<N>,
+        slope: &Column<N>,
+    ) -> [Lanes; Q] {
         let mut state = [Lanes::ZERO; Q];
         for root in 0..N {
             for (quantity, sum) in state.iter_mut().enumerate() {
-                *sum = *sum + if quantity < N { value[root] * self.medium.vectors[(quantity, root)] } else { slope[root] * self.medium.stresses[(quantity - N, root)] };
+                *sum = *sum
+                    + if quantity < N {
+                        value[root] * self.medium.vectors[(quantity, root)]
+                    } else {
+                        slope[root] * self.medium.stresses[(quantity - N, root)]
+                    };
             }
         }
         state
@@ -95,7 +108,13 @@ impl Series {
 
     /// Adds the factors on the divided differences of f in f(X) c: Newton's products, and their derivatives.
     #[inline(always)]
-    fn add_factors<const N: usize, const Q: usize>(&self, variable: &Variable<N>, cluster: &Cluster, amounts: impl Fn(usize) -> Complex64, factors: &mut Vec<[Lanes; Q]>) {
+    fn add_factors<const N: usize, const Q: usize>(
+        &self,
+        variable: &Variable<N>,
+        cluster: &Cluster,
+        amounts: impl Fn(usize) -> Complex64,
+        factors: &mut Vec<[Lanes; Q]>,
+    ) {
         let (mut value, mut slope) = ([Lanes::ZERO; N], [Lanes::ZERO; N]);
         for &root in &cluster.members {
             value[root] = Lanes::splat(amounts(root));
@@ -136,7 +155,12 @@ impl Series {
             self.add_factors(own, cluster, |other| f64::from(other == root).into(), factors);
             if let Some(mirror) = &self.mirror {
                 for image in images {
-                    self.add_factors(inverse, image, |other| mirror.reflection[(other, root)], factors);
+                    self.add_factors(
+                        inverse,
+                        image,
+                        |other| mirror.reflection[(other, root)],
+                        factors,
+                    );
                 }
                 for factor in factors[cluster.nodes.len()..].as_flattened_mut() {
                     *factor = factor.conj();
@@ -150,9 +174,15 @@ impl Series {
                             sum = sum + differences[node * width + k] * factor[quantity];
                         }
                         let place = 2 * (N * (k - 1) + root);
-                        for (place, part, sign) in [(place, &sum.re, 1.0), (place + 1, &sum.im, -1.0)] {
+                        for (place, part, sign) in
+                            [(place, &sum.re, 1.0), (place + 1, &sum.im, -1.0)]
+                        {
                             if place != self.omitted {
-                                output.add((place - usize::from(place > self.omitted)) * Q + quantity, part, sign);
+                                output.add(
+                                    (place - usize::from(place > self.omitted)) * Q + quantity,
+                                    part,
+                                    sign,
+                                );
                             }
                         }
                     }
@@ -175,7 +205,12 @@ impl Series {
 
     /// Writes the states of the first powers of ζ⁻¹.
     #[inline(always)]
-    fn add_powers<const N: usize, const Q: usize>(&self, inverse: &Variable<N>, count: usize, output: &mut Output<'_>) {
+    fn add_powers<const N: usize, const Q: usize>(
+        &self,
+        inverse: &Variable<N>,
+        count: usize,
+        output: &mut Output<'_>,
+    ) {
         for root in 0..N {
             let mut value = [Lanes::ZERO; N];
             value[root] = Lanes::splat(Complex64::ONE);
@@ -195,9 +230,16 @@ impl Series {
 
     /// `echo` has a column for each solution, or for each sum.
     #[inline(always)]
-    fn add_all<const N: usize, const Q: usize>(&self, points: &[Point], amounts: Option<&[Vec<Complex64>]>, echo: MatRef<'_, f64>, values: &mut [f64]) {
+    fn add_all<const N: usize, const Q: usize>(
+        &self,
+        points: &[Point],
+        amounts: Option<&[Vec<Complex64>]>,
+        echo: MatRef<'_, f64>,
+        values: &mut [f64],
+    ) {
         let (mut scratch, mut powers) = (Scratch::<Q>::default(), Vec::new());
-        let batch = (VALUES_PER_BATCH / (Q * echo.nrows().max(1))).max(1).next_multiple_of(Lanes::COUNT);
+        let batch =
+            (VALUES_PER_BATCH / (Q * echo.nrows().max(1))).max(1).next_multiple_of(Lanes::COUNT);
         let plain = [Matrix3::identity(), self.medium.roots];
         for (index, own) in points.chunks(batch).enumerate() {
             powers.clear();
@@ -209,24 +251,48 @@ impl Series {
                 });
                 let variables = match &self.mirror {
                     Some(mirror) => mirror.map.variables::<N>(lanes),
-                    None => [Variable { value: Triangular::linear(lanes, &plain), slope: Triangular::splat(&plain[0]) }; 2],
+                    None => {
+                        [Variable {
+                            value: Triangular::linear(lanes, &plain),
+                            slope: Triangular::splat(&plain[0]),
+                        }; 2]
+                    }
                 };
-                let mut output = Output { values, points: points.len(), first: index * batch + first };
+                let mut output =
+                    Output { values, points: points.len(), first: index * batch + first };
                 for family in self.medium.clusters.iter().zip(&self.families) {
                     self.add_cluster(family, &variables, amounts, &mut scratch, &mut output);
                 }
-                self.add_powers::<N, Q>(&variables[1], echo.nrows() / (2 * N), &mut Output { values: &mut powers, points: own.len(), first });
+                self.add_powers::<N, Q>(
+                    &variables[1],
+                    echo.nrows() / (2 * N),
+                    &mut Output { values: &mut powers, points: own.len(), first },
+                );
             }
             let powers = MatRef::from_column_major_slice(&powers, Q * own.len(), echo.nrows());
             for quantity in (0..Q).filter(|_| echo.nrows() > 0) {
-                let states = MatMut::from_column_major_slice_mut(values, Q * points.len(), echo.ncols());
+                let states =
+                    MatMut::from_column_major_slice_mut(values, Q * points.len(), echo.ncols());
                 let states = states.subrows_mut(quantity * points.len() + index * batch, own.len());
-                matmul(states, Accum::Add, powers.subrows(quantity * own.len(), own.len()), echo, 1.0, Par::Seq);
+                matmul(
+                    states,
+                    Accum::Add,
+                    powers.subrows(quantity * own.len(), own.len()),
+                    echo,
+                    1.0,
+                    Par::Seq,
+                );
             }
         }
     }
 
-    fn add_states(&self, points: &[Point], amounts: Option<&[Vec<Complex64>]>, echo: MatRef<'_, f64>, values: &mut [f64]) {
+    fn add_states(
+        &self,
+        points: &[Point],
+        amounts: Option<&[Vec<Complex64>]>,
+        echo: MatRef<'_, f64>,
+        values: &mut [f64],
+    ) {
         vectorised(
             #[inline(always)]
             || match self.medium.law.components {
@@ -239,11 +305,20 @@ impl Series {
     /// The states of some weighted sums of the solutions: by sum, then quantity, then point.
     pub fn sums(&self, weights: &[&[f64]], points: &[Point]) -> Vec<f64> {
         let amounts: Vec<_> = weights.iter().map(|weights| self.amounts(weights)).collect();
-        let mut echo = Mat::zeros(self.mirror.as_ref().map_or(0, |mirror| mirror.echo.nrows()), weights.len());
+        let mut echo =
+            Mat::zeros(self.mirror.as_ref().map_or(0, |mirror| mirror.echo.nrows()), weights.len());
         if let Some(mirror) = &self.mirror {
-            matmul(&mut echo, Accum::Replace, &mirror.echo, Mat::from_fn(self.count(), weights.len(), |i, j| weights[j][i]), 1.0, Par::Seq);
+            matmul(
+                &mut echo,
+                Accum::Replace,
+                &mirror.echo,
+                Mat::from_fn(self.count(), weights.len(), |i, j| weights[j][i]),
+                1.0,
+                Par::Seq,
+            );
         }
-        let mut values = vec![0.0; weights.len() * self.medium.theory().quantities() * points.len()];
+        let mut values =
+            vec![0.0; weights.len() * self.medium.theory().quantities() * points.len()];
         self.add_states(points, Some(&amounts), echo.as_ref(), &mut values);
         values
     }
@@ -255,9 +330,15 @@ impl Basis for Series {
     }
 
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
-        let values = &mut entries(table)[..self.count() * self.medium.theory().quantities() * points.len()];
+        let values =
+            &mut entries(table)[..self.count() * self.medium.theory().quantities() * points.len()];
         values.fill(0.0);
         let none = Mat::new();
-        self.add_states(points, None, self.mirror.as_ref().map_or(&none, |mirror| &mirror.echo).as_ref(), values);
+        self.add_states(
+            points,
+            None,
+            self.mirror.as_ref().map_or(&none, |mirror| &mirror.echo).as_ref(),
+            values,
+        );
     }
 }

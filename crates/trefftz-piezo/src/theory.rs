@@ -76,7 +76,9 @@ impl SideFrame for GrainSide {
         }
         let mut plane = [[0.0; 4]; HIGHEST_ORDER + 1];
         MembraneSide(self.order).shapes(side, xi, plane[..=self.order].as_flattened_mut());
-        for (index, (rows, [a, b, c, d])) in shapes.as_chunks_mut::<9>().0.iter_mut().zip(plane).enumerate() {
+        for (index, (rows, [a, b, c, d])) in
+            shapes.as_chunks_mut::<9>().0.iter_mut().zip(plane).enumerate()
+        {
             let potential = [0.5 * (1.0 - xi), 0.5 * (1.0 + xi), a][index.min(2)];
             *rows = [a, b, 0.0, c, d, 0.0, 0.0, 0.0, potential];
         }

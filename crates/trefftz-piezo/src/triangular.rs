@@ -30,7 +30,9 @@ impl<const N: usize> Triangular<N> {
         for i in 0..N {
             for j in i..N {
                 let (a, b) = (first[(i, j)], second[(i, j)]);
-                sum.0[i][j] = Lanes::from_fn(|lane| [x[lane] * a.re + y[lane] * b.re, x[lane] * a.im + y[lane] * b.im]);
+                sum.0[i][j] = Lanes::from_fn(|lane| {
+                    [x[lane] * a.re + y[lane] * b.re, x[lane] * a.im + y[lane] * b.im]
+                });
             }
         }
         sum

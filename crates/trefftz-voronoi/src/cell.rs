@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use trefftz_core::{Element, ElementMatrices, FrameSide, Kernel, KernelError, Polygon, PolygonFrame};
+use trefftz_core::{
+    Element, ElementMatrices, FrameSide, Kernel, KernelError, Polygon, PolygonFrame,
+};
 use trefftz_piezo::{GrainSide, Medium};
 
 use crate::{Core, Solutions};
@@ -34,15 +36,24 @@ pub struct GrainDefinition {
 impl GrainDefinition {
     /// Typical ratios of traction to displacement, and of charge to potential.
     pub fn impedances(&self) -> [f64; 2] {
-        let (total, [shear, permittivity]) = (self.sides.iter().map(|side| side.order).sum::<usize>(), self.medium.law.moduli());
-        [shear, 0.5 * permittivity].map(|modulus| crate::resolution::tune(4, 1.0) * modulus * total as f64 / self.polygon.diameter())
+        let (total, [shear, permittivity]) =
+            (self.sides.iter().map(|side| side.order).sum::<usize>(), self.medium.law.moduli());
+        [shear, 0.5 * permittivity].map(|modulus| {
+            crate::resolution::tune(4, 1.0) * modulus * total as f64 / self.polygon.diameter()
+        })
     }
 
     /// Chooses the cell's solutions, and hands the kernel's view of it to `use_it`.
     pub fn with_element<T>(&self, use_it: impl FnOnce(&Element<'_>) -> T) -> (T, Solutions) {
-        let ((solutions, boundary), components) = (Solutions::new(self), self.medium.law.components);
-        let frames: Vec<_> = self.sides.iter().map(|side| GrainSide { order: side.order, components }).collect();
-        let sides: Vec<_> = frames.iter().zip(&self.sides).map(|(frame, side)| FrameSide { frame, reversed: side.is_reversed }).collect();
+        let ((solutions, boundary), components) =
+            (Solutions::new(self), self.medium.law.components);
+        let frames: Vec<_> =
+            self.sides.iter().map(|side| GrainSide { order: side.order, components }).collect();
+        let sides: Vec<_> = frames
+            .iter()
+            .zip(&self.sides)
+            .map(|(frame, side)| FrameSide { frame, reversed: side.is_reversed })
+            .collect();
         let [elastic, electric] = self.impedances();
         let outcome = use_it(&Element {
             theory: &self.medium.theory(),
@@ -79,7 +90,8 @@ impl Grain {
 
     /// Half the integrals of σ · ε and of D · E.
     pub fn energies(&self, unknowns: &[f64]) -> [f64; 2] {
-        let (mut forces, components) = (vec![0.0; unknowns.len()], self.solutions.series.medium.law.components);
+        let (mut forces, components) =
+            (vec![0.0; unknowns.len()], self.solutions.series.medium.law.components);
         self.matrices.forces(unknowns, &mut forces);
         let mut energies = [0.0; 2];
         for (index, (value, force)) in unknowns.iter().zip(forces).enumerate() {

@@ -58,7 +58,11 @@ pub(crate) struct Interface<'a> {
 
 impl<'a> Interface<'a> {
     pub(crate) fn new(host: &'a Medium, core: &'a Core) -> Self {
-        let map = if let Filling::Solid(own) = &core.filling { Some(RimMap::new(own, &core.ellipse)) } else { None };
+        let map = if let Filling::Solid(own) = &core.filling {
+            Some(RimMap::new(own, &core.ellipse))
+        } else {
+            None
+        };
         Self { host, core, map }
     }
 
@@ -81,12 +85,21 @@ impl<'a> Interface<'a> {
         match &self.core.filling {
             Filling::Solid(own) => {
                 let falling = own.vectors * power;
-                Matrix6::from_fn(|i, j| unit(j) * own.vectors[(i, j / 2)] + (unit(j) * falling[(i, j / 2)]).conj())
+                Matrix6::from_fn(|i, j| {
+                    unit(j) * own.vectors[(i, j / 2)] + (unit(j) * falling[(i, j / 2)]).conj()
+                })
             }
             // It turns, and carries a mean stress that is symmetric.
             Filling::Rigid if is_first => {
                 let [x, y] = self.coordinates();
-                Matrix6::from_columns(&[self.rotation(), at(3, -y), at(4, x), at(3, x) + at(4, -y), at(5, -y), at(5, x)])
+                Matrix6::from_columns(&[
+                    self.rotation(),
+                    at(3, -y),
+                    at(4, x),
+                    at(3, x) + at(4, -y),
+                    at(5, -y),
+                    at(5, x),
+                ])
             }
             filling => {
                 let first = if *filling == Filling::Void { 0 } else { 3 };
@@ -101,7 +114,13 @@ impl<'a> Interface<'a> {
         let [rising, falling] = [0, 3].map(|first| {
             Matrix6::from_fn(|i, j| {
                 let entry = parts[(first + i / 2, j)];
-                if i % 2 == 0 { entry.re } else if first == 0 { entry.im } else { -entry.im }
+                if i % 2 == 0 {
+                    entry.re
+                } else if first == 0 {
+                    entry.im
+                } else {
+                    -entry.im
+                }
             })
         });
         // Numbers that are not finite are reported when the element is formed.
@@ -117,7 +136,9 @@ impl<'a> Interface<'a> {
     /// The first harmonic and those after it, for as long as they differ from the limit.
     pub(crate) fn harmonics(&self) -> impl Iterator<Item = Harmonic> + '_ {
         let flatness = self.map.as_ref().map_or(Matrix3::zeros(), |map| map.flatness);
-        let powers = std::iter::successors(Some(flatness), move |power| Some(power * flatness).filter(|next| next.norm() > 1e-14));
+        let powers = std::iter::successors(Some(flatness), move |power| {
+            Some(power * flatness).filter(|next| next.norm() > 1e-14)
+        });
         powers.enumerate().map(|(index, power)| self.harmonic(index == 0, &power))
     }
 }

@@ -13,4 +13,5 @@ mod solutions;
 pub use cell::{Grain, GrainDefinition, Rim};
 pub use interface::{Core, Filling};
 pub use mean_field::dilute_response;
+pub use resolution::tune;
 pub use solutions::{Solutions, State};

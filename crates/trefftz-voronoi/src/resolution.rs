@@ -39,12 +39,16 @@ impl Resolution {
     /// A side of order p has as many unknowns as p / 2 functions have solutions.
     pub(crate) fn new(cell: &GrainDefinition, map: Option<&RimMap>) -> Self {
         let sides = || cell.polygon.sides().iter().zip(&cell.sides);
-        let (total, highest) = cell.sides.iter().fold((0, 1), |(total, highest), side| (total + side.order, side.order.max(highest)));
+        let (total, highest) = cell
+            .sides
+            .iter()
+            .fold((0, 1), |(total, highest), side| (total + side.order, side.order.max(highest)));
         let (Some(map), Some(core)) = (map, &cell.core) else {
             return Self { degree: (total / 2).clamp(highest, HIGHEST_DEGREE), poles: Vec::new() };
         };
         // Half of the perimeter has no more than this.
-        let mut densities: Vec<[f64; 2]> = sides().map(|(side, rim)| [rim.order as f64 / side.length(), side.length()]).collect();
+        let mut densities: Vec<[f64; 2]> =
+            sides().map(|(side, rim)| [rim.order as f64 / side.length(), side.length()]).collect();
         densities.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let mut left = 0.5 * densities.iter().map(|entry| entry[1]).sum::<f64>();
         let usual = densities.iter().find(|entry| {
@@ -54,16 +58,24 @@ impl Resolution {
         let usual = usual.map_or(0.0, |entry| entry[0]);
 
         let is_usable = |pole: Vec2, distance: f64| {
-            let is_outside = |point: Vec2| !cell.polygon.contains(point) && cell.polygon.distance(point) > 0.5 * distance;
+            let is_outside = |point: Vec2| {
+                !cell.polygon.contains(point) && cell.polygon.distance(point) > 0.5 * distance
+            };
             let is_remote = core.ellipse.power(pole).sqrt() > REMOTE * distance;
             cell.medium.clusters().all(|roots| {
-                let seen = |&root: &usize| map.point(root, place_of(map, root, map.zeta(roots[0], pole)));
+                let seen =
+                    |&root: &usize| map.point(root, place_of(map, root, map.zeta(roots[0], pole)));
                 (roots.len() == 1 || !is_remote) && roots.iter().map(seen).all(is_outside)
             })
         };
         let (mut poles, mut count) = (Vec::new(), 0);
-        for (side, rim) in sides().filter(|(side, rim)| rim.is_graded && rim.order as f64 > DENSE * usual * side.length()) {
-            let (own, distance) = ((0.5 * (rim.order as f64 - usual * side.length())).ceil() as usize, OFFSET * side.length());
+        for (side, rim) in sides()
+            .filter(|(side, rim)| rim.is_graded && rim.order as f64 > DENSE * usual * side.length())
+        {
+            let (own, distance) = (
+                (0.5 * (rim.order as f64 - usual * side.length())).ceil() as usize,
+                OFFSET * side.length(),
+            );
             let pole = side.point(0.0) + distance * side.normal(0.0).normalize();
             if count + own <= MOST_POLES && is_usable(pole, distance) {
                 poles.push((pole, own));
@@ -71,7 +83,11 @@ impl Resolution {
             }
         }
         // The lowest solutions are no polynomials, so the cell gains from a few more.
-        Self { degree: (total.div_ceil(2).saturating_sub(count) + 2).clamp(highest + 2, HIGHEST_DEGREE), poles }
+        Self {
+            degree: (total.div_ceil(2).saturating_sub(count) + 2)
+                .clamp(highest + 2, HIGHEST_DEGREE),
+            poles,
+        }
     }
 
     pub(crate) fn boundary(&self, cell: &GrainDefinition, map: Option<&RimMap>) -> Boundary {
@@ -79,41 +95,71 @@ impl Resolution {
         // For each root, in the plane of its Y: the singular points, each with its share of the functions' waves.
         let of_root = |root: usize| {
             let focus = map.flatness[(root, root)].sqrt();
-            let mut points = vec![(vector(focus), 0.5 * self.degree as f64), (vector(-focus), 0.5 * self.degree as f64)];
+            let mut points = vec![
+                (vector(focus), 0.5 * self.degree as f64),
+                (vector(-focus), 0.5 * self.degree as f64),
+            ];
             for roots in cell.medium.clusters() {
-                for (zeta, count) in self.poles.iter().map(|&(pole, count)| (map.zeta(roots[0], pole), count as f64)) {
+                for (zeta, count) in
+                    self.poles.iter().map(|&(pole, count)| (map.zeta(roots[0], pole), count as f64))
+                {
                     let image = Some(zeta.conj().inv()).filter(|image| image.norm() > focus.norm());
-                    points.extend(roots.contains(&root).then(|| (vector(place_of(map, root, zeta)), count)));
-                    points.extend(image.map(|image| (vector(place_of(map, root, image)), count * f64::from(roots.contains(&root)))));
+                    points.extend(
+                        roots.contains(&root).then(|| (vector(place_of(map, root, zeta)), count)),
+                    );
+                    points.extend(image.map(|image| {
+                        (
+                            vector(place_of(map, root, image)),
+                            count * f64::from(roots.contains(&root)),
+                        )
+                    }));
                 }
             }
             let mapped = |side: &Side| vector(map.half(root, side.chord())).norm();
             (root, points, cell.polygon.sides().iter().map(mapped).sum::<f64>())
         };
         let roots = &cell.medium.roots;
-        let planes: Vec<_> = (0..cell.medium.law.components).filter(|&root| root == 0 || roots[(root, root)] != roots[(0, 0)]).map(of_root).collect();
+        let planes: Vec<_> = (0..cell.medium.law.components)
+            .filter(|&root| root == 0 || roots[(root, root)] != roots[(0, 0)])
+            .map(of_root)
+            .collect();
         Boundary::fitted(cell.polygon.sides(), |index, part| {
             let (mut waves, mut decay) = (0.0_f64, f64::INFINITY);
             for (root, points, perimeter) in &planes {
-                let side = Side::straight(vector(map.half(*root, part.start())), vector(map.half(*root, part.end())));
+                let side = Side::straight(
+                    vector(map.half(*root, part.start())),
+                    vector(map.half(*root, part.end())),
+                );
                 let seen = |(point, count): &(Vec2, f64)| {
                     let (start, end) = (side.start() - point, side.end() - point);
-                    count * angle_between(start, end).hypot(0.5 * (start.norm_squared() / end.norm_squared()).ln())
+                    count
+                        * angle_between(start, end)
+                            .hypot(0.5 * (start.norm_squared() / end.norm_squared()).ln())
                 };
                 let of_poles: f64 = points[2..].iter().map(seen).sum();
-                let of_degree = (seen(&points[0]) + seen(&points[1])).max(1.3 * TAU * self.degree as f64 * side.length() / perimeter);
+                let of_degree = (seen(&points[0]) + seen(&points[1]))
+                    .max(1.3 * TAU * self.degree as f64 * side.length() / perimeter);
                 waves = waves.max(of_degree + of_poles);
                 decay = points.iter().map(|point| side.decay(point.0)).fold(decay, f64::min);
             }
             let share = (part.length() / cell.polygon.sides()[index].length()).sqrt();
             let of_frame = share * cell.sides[index].order as f64;
-            let points = (tune(0, 0.3) * waves + tune(1, 1.0) * waves.sqrt() + tune(2, DIGITS) / (2.0 * decay.ln())).max(of_frame) + tune(3, 1.0) + 0.2 * of_frame;
+            let points = (tune(0, 0.3) * waves
+                + tune(1, 1.0) * waves.sqrt()
+                + tune(2, DIGITS) / (2.0 * decay.ln()))
+            .max(of_frame)
+                + tune(3, 1.0)
+                + 0.2 * of_frame;
             (decay > 1.6 && points < 100.0).then_some(points.ceil() as usize)
         })
     }
 }
 
+/// Temporary.
 pub fn tune(index: usize, default: f64) -> f64 {
     static VALUES: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    VALUES.get_or_init(|| (0..20).map(|i| std::env::var(format!("T{i}")).ok().and_then(|v| v.parse().ok())).collect())[index].unwrap_or(default)
+    VALUES.get_or_init(|| {
+        (0..20).map(|i| std::env::var(format!("T{i}")).ok().and_then(|v| v.parse().ok())).collect()
+    })[index]
+        .unwrap_or(default)
 }

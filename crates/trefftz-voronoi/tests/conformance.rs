@@ -9,9 +9,18 @@ use trefftz_piezo::{Crystal, Law, Medium};
 use trefftz_voronoi::{Core, Filling, GrainDefinition, Rim};
 
 /// PZT-4, in units that bring its constants near to one.
-const CERAMIC: Crystal = Crystal { stiffness: [1.39, 0.778, 0.743, 1.13, 0.256], coupling: [-0.285, 0.565, 0.549], permittivity: Some([1.0, 0.912]) };
-const DIELECTRIC: Crystal = Crystal { stiffness: [0.3, 0.1, 0.1, 0.3, 0.1], coupling: [0.0; 3], permittivity: Some([0.2; 2]) };
-const NEARLY_ISOTROPIC: Crystal = Crystal { coupling: [0.0, 1e-6, 1e-6], stiffness: [0.3, 0.1, 0.1, 0.30001, 0.1], ..DIELECTRIC };
+const CERAMIC: Crystal = Crystal {
+    stiffness: [1.39, 0.778, 0.743, 1.13, 0.256],
+    coupling: [-0.285, 0.565, 0.549],
+    permittivity: Some([1.0, 0.912]),
+};
+const DIELECTRIC: Crystal = Crystal {
+    stiffness: [0.3, 0.1, 0.1, 0.3, 0.1],
+    coupling: [0.0; 3],
+    permittivity: Some([0.2; 2]),
+};
+const NEARLY_ISOTROPIC: Crystal =
+    Crystal { coupling: [0.0, 1e-6, 1e-6], stiffness: [0.3, 0.1, 0.1, 0.30001, 0.1], ..DIELECTRIC };
 const ISOTROPIC: Crystal = Crystal { permittivity: None, ..DIELECTRIC };
 const WOOD: Crystal = Crystal { stiffness: [0.15, 0.06, 0.07, 1.2, 0.08], ..ISOTROPIC };
 
@@ -47,7 +56,15 @@ impl Subject for Cell {
     fn build(&self, trial: &Trial, inspect: &mut dyn FnMut(&Element<'_>)) {
         let polygon = trial.polygon.relative_to(trial.polygon.centre());
         let medium = |crystal: Crystal| {
-            Arc::new(Medium::new(crystal.law(false).turned(0.7 + trial.rotation).scaled(trial.force / trial.length, 1.0)).unwrap())
+            Arc::new(
+                Medium::new(
+                    crystal
+                        .law(false)
+                        .turned(0.7 + trial.rotation)
+                        .scaled(trial.force / trial.length, 1.0),
+                )
+                .unwrap(),
+            )
         };
         let filling = match self.inside {
             Inside::Nothing => None,
@@ -55,24 +72,43 @@ impl Subject for Cell {
             Inside::Rigid => Some(Filling::Rigid),
             Inside::Solid(crystal) => Some(Filling::Solid(medium(crystal))),
         };
-        let ((sine, cosine), room) = ((2.0 + trial.rotation).sin_cos(), polygon.distance(Vec2::zeros()));
-        let ellipse = Ellipse { centre: Vec2::zeros(), semi_axes: self.semi_axes.map(|axis| axis * room), axis: Vec2::new(cosine, sine) };
-        let sides = trial.reversed.iter().map(|&is_reversed| Rim { order: self.order, is_reversed, is_graded: false }).collect();
-        GrainDefinition { polygon, sides, medium: medium(self.crystal), core: filling.map(|filling| Core { ellipse, filling }) }.with_element(inspect);
+        let ((sine, cosine), room) =
+            ((2.0 + trial.rotation).sin_cos(), polygon.distance(Vec2::zeros()));
+        let ellipse = Ellipse {
+            centre: Vec2::zeros(),
+            semi_axes: self.semi_axes.map(|axis| axis * room),
+            axis: Vec2::new(cosine, sine),
+        };
+        let sides = trial
+            .reversed
+            .iter()
+            .map(|&is_reversed| Rim { order: self.order, is_reversed, is_graded: false })
+            .collect();
+        GrainDefinition {
+            polygon,
+            sides,
+            medium: medium(self.crystal),
+            core: filling.map(|filling| Core { ellipse, filling }),
+        }
+        .with_element(inspect);
     }
 
     fn residuals(&self, state: &[f64], [dx, dy, _]: &[Vec<f64>; 3], _: Option<usize>) -> Vec<f64> {
         let first = self.law().components;
         let potential = |slopes: &[f64]| if first == 3 { slopes[2] } else { 0.0 };
-        let stress = self.law().stiffness * Vector5::new(dx[0], dy[1], dy[0] + dx[1], potential(dx), potential(dy));
-        let mut residuals: Vec<f64> = state[first..].iter().zip(&stress).map(|(found, expected)| found - expected).collect();
+        let stress = self.law().stiffness
+            * Vector5::new(dx[0], dy[1], dy[0] + dx[1], potential(dx), potential(dy));
+        let mut residuals: Vec<f64> =
+            state[first..].iter().zip(&stress).map(|(found, expected)| found - expected).collect();
         residuals.extend([dx[first] + dy[first + 2], dx[first + 2] + dy[first + 1]]);
         residuals.extend((first == 3).then(|| dx[6] + dy[7]));
         residuals
     }
 
     fn patch_fields(&self) -> Option<Box<dyn Basis>> {
-        [Inside::Nothing, Inside::Solid(self.crystal)].contains(&self.inside).then(|| Box::new(UniformStrains(self.law())) as _)
+        [Inside::Nothing, Inside::Solid(self.crystal)]
+            .contains(&self.inside)
+            .then(|| Box::new(UniformStrains(self.law())) as _)
     }
 }
 
@@ -86,9 +122,23 @@ impl Basis for UniformStrains {
 
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
         for (index, &[x, y, _]) in points.iter().enumerate() {
-            let shifts = [[x + 1.0, 0.0, 0.0], [-y, x + y, 2.0], [y, 1.0, 0.0], [0.0, 0.0, x], [0.0, 0.0, y]];
+            let shifts = [
+                [x + 1.0, 0.0, 0.0],
+                [-y, x + y, 2.0],
+                [y, 1.0, 0.0],
+                [0.0, 0.0, x],
+                [0.0, 0.0, y],
+            ];
             for (field, shift) in shifts.iter().enumerate().take(self.count()) {
-                table.set(field, index, &[&shift[..self.0.components], &self.0.stiffness.column(field).as_slice()[..self.count()]].concat());
+                table.set(
+                    field,
+                    index,
+                    &[
+                        &shift[..self.0.components],
+                        &self.0.stiffness.column(field).as_slice()[..self.count()],
+                    ]
+                    .concat(),
+                );
             }
         }
     }
@@ -112,7 +162,13 @@ fn plain_grains_conform_on_any_polygon() {
 
 #[test]
 fn cells_around_every_kind_of_inclusion_conform() {
-    for (crystal, other) in [(ISOTROPIC, WOOD), (WOOD, ISOTROPIC), (CERAMIC, DIELECTRIC), (DIELECTRIC, CERAMIC), (NEARLY_ISOTROPIC, CERAMIC)] {
+    for (crystal, other) in [
+        (ISOTROPIC, WOOD),
+        (WOOD, ISOTROPIC),
+        (CERAMIC, DIELECTRIC),
+        (DIELECTRIC, CERAMIC),
+        (NEARLY_ISOTROPIC, CERAMIC),
+    ] {
         for inside in [Inside::Void, Inside::Rigid, Inside::Solid(other), Inside::Solid(crystal)] {
             for (order, semi_axes) in [(2, [0.3, 0.8]), (5, [0.85, 0.85]), (4, [0.9, 0.05])] {
                 run(&Cell { order, crystal, inside, semi_axes }, 2);

@@ -74,6 +74,16 @@ pub enum Field {
     SxyBottom,
     /// The equivalent stress on that face.
     VonMisesBottom,
+    /// The electric potential.
+    Potential,
+    /// The electric field along x, which is minus the potential's slope.
+    Ex,
+    /// The electric field along y.
+    Ey,
+    /// The electric displacement along x.
+    Dx,
+    /// The electric displacement along y.
+    Dy,
 }
 
 impl Field {
@@ -115,6 +125,11 @@ impl Field {
             Self::SyBottom => "sy_bottom",
             Self::SxyBottom => "sxy_bottom",
             Self::VonMisesBottom => "von_mises_bottom",
+            Self::Potential => "potential",
+            Self::Ex => "ex",
+            Self::Ey => "ey",
+            Self::Dx => "dx",
+            Self::Dy => "dy",
         }
     }
 }
@@ -142,9 +157,25 @@ pub struct Reaction {
     pub(crate) centre: [f64; 3],
     pub(crate) force: [f64; 3],
     pub(crate) moment: [f64; 3],
+    pub(crate) charge: f64,
+    pub(crate) potential: Option<f64>,
 }
 
 impl Reaction {
+    pub(crate) fn new(centre: [f64; 3], force: [f64; 3], moment: [f64; 3]) -> Self {
+        Self { centre, force, moment, charge: 0.0, potential: None }
+    }
+
+    /// The charge that flows onto it to keep a prescribed potential.
+    pub fn charge(&self) -> f64 {
+        self.charge
+    }
+
+    /// Its potential, if it is one floating electrode.
+    pub fn potential(&self) -> Option<f64> {
+        self.potential
+    }
+
     /// The support's centroid, about which the moment is taken.
     pub fn centre(&self) -> [f64; 3] {
         self.centre
@@ -249,4 +280,43 @@ pub struct ContactStation {
     pub pressure: f64,
     /// The distance to the other side under load.
     pub gap: f64,
+}
+
+/// The greatest stresses on the rims of the inclusions, on the side of the matrix.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InterfaceStresses {
+    /// The equivalent stress.
+    pub von_mises: Peak,
+    /// The larger principal stress in the plane.
+    pub principal: Peak,
+    /// The traction across the rim, positive in tension.
+    pub normal: Peak,
+    /// The size of the traction along it.
+    pub shear: Peak,
+    /// Their largest change in the last refinement, over the largest of them. It is `None` without a tolerance.
+    pub error_estimate: Option<f64>,
+}
+
+impl InterfaceStresses {
+    pub(crate) fn named(&self) -> [(&'static str, Peak); 4] {
+        [
+            ("von_mises", self.von_mises),
+            ("principal", self.principal),
+            ("normal", self.normal),
+            ("shear", self.shear),
+        ]
+    }
+}
+
+/// The greatest of a stress, and where it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Peak {
+    /// The stress.
+    pub value: f64,
+    /// The position.
+    pub at: [f64; 3],
+    /// The inclusion's number from 0: the single ones in the order given, then those of each packing.
+    pub inclusion: usize,
 }

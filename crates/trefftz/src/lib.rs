@@ -1,4 +1,4 @@
-//! Hybrid-Trefftz finite elements for plates, folded plates and plane elasticity.
+//! Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity and microstructures.
 //!
 //! Build a [`Model`] in code or [read](Model::read) one from a file, solve it, and ask the
 //! [`Solution`] for fields at any point.
@@ -23,6 +23,7 @@
 //! Elements are formed on the current rayon thread pool.
 
 mod analysis;
+mod effective;
 mod error;
 mod expression;
 mod fields;
@@ -35,15 +36,17 @@ mod sheet;
 mod solution;
 mod summary;
 
+pub use effective::{Constants, Effective, Engineering, Phase};
 pub use error::{Error, ErrorKind};
 pub use fields::{
-    ContactStation, ContactZone, CrackTip, Field, Fields, Reaction, Resultants, Station,
+    ContactStation, ContactZone, CrackTip, Field, Fields, InterfaceStresses, Peak, Reaction,
+    Resultants, Station,
 };
 pub use mesh::{GridShape, Mesh};
 pub use model::{
-    Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Geometry, Inclusion, Load,
-    Magnitude, Material, Model, Outline, Panel, Panels, Physics, Position, Section, Selection,
-    Support, Value,
+    Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Filling, Geometry,
+    Inclusion, Load, Magnitude, Material, Microstructure, Model, Outline, Packing, Panel, Panels,
+    Physics, Poling, Position, Section, Selection, Support, Value,
 };
 pub use solution::{Case, Solution};
 

@@ -10,7 +10,10 @@ use crate::analysis::Clock;
 use crate::analysis::picture::{self, Patch};
 use crate::error::{Error, Result};
 use crate::mesh::{unwritten, write_grid};
-use crate::{ContactZone, CrackTip, Fields, Model, Physics, Position, Reaction, Resultants};
+use crate::{
+    ContactZone, CrackTip, Effective, Field, Fields, InterfaceStresses, Model, Physics, Position,
+    Reaction, Resultants,
+};
 
 /// The results of all cases of a model. It displays as a short table.
 pub struct Solution {
@@ -20,6 +23,7 @@ pub struct Solution {
     pub(crate) tolerance: Option<f64>,
     pub(crate) structure: Box<dyn Structure>,
     pub(crate) cases: Vec<CaseResults>,
+    pub(crate) effective: Option<Effective>,
     pub(crate) probe_positions: Vec<[f64; 3]>,
     pub(crate) unknowns: usize,
     pub(crate) warnings: Vec<String>,
@@ -37,8 +41,13 @@ pub(crate) trait Structure: Send + Sync {
     /// A cell in triangles of about this size, with its plane and its highest order.
     fn patch(&self, cell: usize, spacing: f64) -> (Patch, Axes, usize);
 
-    /// The physics' fields in a case and a cell, for one point of its patch after the other.
+    /// The physics' fields and derived arrays in a case and a cell, for one point of its patch after the other.
     fn sample(&self, place: (usize, usize), patch: &Patch, spacing: f64) -> Vec<f64>;
+
+    /// In a plane model: a cell's grain, and the phase and poling outside its inclusion and within it.
+    fn labels(&self, _cell: usize) -> Option<(usize, [(usize, f64); 2])> {
+        None
+    }
 
     /// For each cell, its estimated error in the energy norm. There are none without a tolerance.
     fn errors(&self, case: usize) -> &[f64];
@@ -52,6 +61,9 @@ pub(crate) struct CaseResults<S = ()> {
     pub(crate) cuts: Vec<(String, Resultants)>,
     pub(crate) cracks: Vec<(String, Vec<CrackTip>)>,
     pub(crate) contacts: Vec<(String, ContactZone)>,
+    pub(crate) interface: Option<InterfaceStresses>,
+    /// In a homogenised model: the mean strain and field, and the mean stress and electric displacement.
+    pub(crate) means: Option<[[f64; 5]; 2]>,
     pub(crate) error_estimate: Option<f64>,
     pub(crate) probes: Vec<(String, Fields)>,
     pub(crate) reactions: Vec<(String, Reaction)>,
@@ -110,6 +122,8 @@ impl Solution {
                 cuts,
                 cracks,
                 contacts,
+                interface,
+                means,
                 probes,
                 reactions,
                 strain_energy,
@@ -125,6 +139,8 @@ impl Solution {
                     cuts,
                     cracks,
                     contacts,
+                    interface,
+                    means,
                     error_estimate,
                     probes,
                     reactions,
@@ -142,6 +158,7 @@ impl Solution {
             tolerance,
             structure: Box::new((elements, states)),
             cases,
+            effective: None,
             probe_positions: model.probes.iter().map(|probe| probe.at.value.0).collect(),
             unknowns,
             warnings,
@@ -161,6 +178,11 @@ impl Solution {
     /// A case by name. Loads that name none are in `default`.
     pub fn case(&self, name: &str) -> Result<Case<'_>> {
         find("case", name, &self.cases().collect::<Vec<_>>(), |case| case.name()).copied()
+    }
+
+    /// The effective constants, if the model was [homogenised](Model::homogenize).
+    pub fn effective(&self) -> Option<&Effective> {
+        self.effective.as_ref()
     }
 
     /// Number of elements.
@@ -262,6 +284,27 @@ impl<'a> Case<'a> {
     pub fn contact(&self, name: &str) -> Result<&'a ContactZone> {
         find("contact", name, &self.results.contacts, |contact| &contact.0)
             .map(|contact| &contact.1)
+    }
+
+    /// The peak stresses around the inclusions. A model whose only ones are holes in an isotropic [`Outline`](crate::Outline) has none.
+    pub fn interface(&self) -> Option<&'a InterfaceStresses> {
+        self.results.interface.as_ref()
+    }
+
+    /// In a homogenised model, the mean of `Sxx`, `Syy`, `Sxy`, `Ex`, `Ey`, `Dx` or `Dy`.
+    pub fn mean(&self, field: Field) -> Option<f64> {
+        let [strain, stress] = self.results.means?;
+        let fields =
+            [Field::Sxx, Field::Syy, Field::Sxy, Field::Dx, Field::Dy].into_iter().zip(stress);
+        fields
+            .chain([(Field::Ex, strain[3]), (Field::Ey, strain[4])])
+            .find(|entry| entry.0 == field)
+            .map(|entry| entry.1)
+    }
+
+    /// In a homogenised model, the mean `[εxx, εyy, γxy]`.
+    pub fn mean_strain(&self) -> Option<Vec<f64>> {
+        Some(self.results.means?[0][..3].to_vec())
     }
 
     /// The estimated error of the reported values, each relative to the largest value

@@ -88,12 +88,19 @@ pub(super) fn symmetry(element: &Element<'_>) -> Outcome {
     // The entries on the diagonal of `sizes` are those that the others are measured against.
     let asymmetry = |matrix: MatRef<'_, f64>, sizes: MatRef<'_, f64>| {
         let pairs = (0..matrix.nrows()).flat_map(|i| (0..i).map(move |j| (i, j)));
-        largest(pairs.map(|(i, j)| (matrix[(i, j)] - matrix[(j, i)]) / (sizes[(i, i)] * sizes[(j, j)]).abs().sqrt()))
+        largest(pairs.map(|(i, j)| {
+            (matrix[(i, j)] - matrix[(j, i)]) / (sizes[(i, i)] * sizes[(j, j)]).abs().sqrt()
+        }))
     };
     let ([u, t], count) = (Kernel::boundary_values(element), element.basis.count());
     let firm = u.nrows() - element.theory.potentials() * element.boundary.points().len();
-    let [elastic, electric] = [0..firm, firm..u.nrows()].map(|rows| t.get(rows.clone(), ..count).transpose() * u.get(rows, ..count));
-    require("asymmetry of H", asymmetry((&elastic + &electric).as_ref(), (&elastic - &electric).as_ref()), 1e-9)?;
+    let [elastic, electric] = [0..firm, firm..u.nrows()]
+        .map(|rows| t.get(rows.clone(), ..count).transpose() * u.get(rows, ..count));
+    require(
+        "asymmetry of H",
+        asymmetry((&elastic + &electric).as_ref(), (&elastic - &electric).as_ref()),
+        1e-9,
+    )?;
 
     let matrices = form(element)?;
     let identity = Mat::<f64>::identity(matrices.unknowns(), matrices.unknowns());

@@ -73,16 +73,28 @@ pub fn check(subject: &dyn Subject, seeds: std::ops::Range<u64>) -> Result<(), F
 }
 
 /// The same with a corner cut off each straight-sided polygon, which leaves a side of `share` times its size.
-pub fn check_with_short_side(subject: &dyn Subject, seeds: std::ops::Range<u64>, share: f64) -> Result<(), Failure> {
+pub fn check_with_short_side(
+    subject: &dyn Subject,
+    seeds: std::ops::Range<u64>,
+    share: f64,
+) -> Result<(), Failure> {
     check_shapes(subject, seeds, |polygon| shapes::chamfered(&polygon, share))
 }
 
-fn check_shapes(subject: &dyn Subject, seeds: std::ops::Range<u64>, alter: impl Fn(Polygon) -> Polygon) -> Result<(), Failure> {
+fn check_shapes(
+    subject: &dyn Subject,
+    seeds: std::ops::Range<u64>,
+    alter: impl Fn(Polygon) -> Polygon,
+) -> Result<(), Failure> {
     for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
         let polygon = alter(shapes::random_polygon(&mut random, &subject.shapes()));
         let corners = polygon.sides().len();
-        check_polygon(subject, polygon, &mut random).map_err(|fault| Failure { seed, corners, fault })?;
+        check_polygon(subject, polygon, &mut random).map_err(|fault| Failure {
+            seed,
+            corners,
+            fault,
+        })?;
     }
     Ok(())
 }

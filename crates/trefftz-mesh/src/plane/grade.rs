@@ -43,6 +43,39 @@ impl Refinement {
         Some(radius)
     }
 
+    /// Cuts a small cell off a corner of another, no further than `radius` from it.
+    pub fn notch(&mut self, cell: usize, vertex: usize, radius: f64) -> Option<()> {
+        let (place, count) = (self.place_of(cell, vertex)?, self.cells[cell].len());
+        let (polygon, edges) = (
+            self.polygon(cell),
+            [place + count - 1, place].map(|side| self.cells[cell][side % count].0),
+        );
+        let radius =
+            edges.iter().map(|&edge| 0.45 * self.edges[edge].curve.length()).fold(radius, f64::min);
+        let far = polygon.sides().iter().filter(|side| {
+            side.start() != self.vertices[vertex] && side.end() != self.vertices[vertex]
+        });
+        let radius =
+            far.map(|side| 0.6 * side.nearest(self.vertices[vertex]).1).fold(radius, f64::min);
+        let [from, to] = edges.map(|edge| {
+            let xi = 2.0 * radius / self.edges[edge].curve.length() - 1.0;
+            self.split_edge(edge, if self.edges[edge].vertices[0] == vertex { xi } else { -xi })
+        });
+        self.cut(cell, from, to)?;
+        // Across a wide corner the cut bends out in the middle.
+        if polygon.angle_at(place) > WIDEST_SECTOR {
+            let inward = nalgebra::Rotation2::new(0.5 * polygon.angle_at(place))
+                * polygon.sides()[place].chord().normalize();
+            let middle = self.split_edge(self.edges.len() - 1, 0.0);
+            self.vertices[middle] = self.vertices[vertex] + radius * inward;
+            for &edge in &self.edges_at[middle] {
+                let [start, end] = self.edges[edge].vertices.map(|end| self.vertices[end]);
+                self.edges[edge].curve = trefftz_core::Side::straight(start, end);
+            }
+        }
+        Some(())
+    }
+
     /// The wanted cells at a vertex, and the edges there that border one.
     fn around(&self, vertex: usize, is_wanted: &dyn Fn(usize) -> bool) -> [Vec<usize>; 2] {
         let (mut cells, mut edges) = (self.cells_at(vertex), self.edges_at[vertex].clone());

@@ -66,6 +66,11 @@ impl Refinement {
         between.all(|side| chord.nearest(side.point(0.0)).1 <= 2.0 * self.tolerance)
     }
 
+    /// Makes a point a vertex if it lies on a side of one of some cells.
+    pub fn mark_side(&mut self, point: Vec2, cells: &[usize]) {
+        cells.iter().for_each(|&cell| _ = self.vertex_on(cell, point));
+    }
+
     /// Makes a point of one of some cells a vertex. The new cells are added to `cells`.
     pub fn mark(&mut self, point: Vec2, cells: &mut Vec<usize>) {
         let on_sides = cells.iter().filter(|&&cell| self.vertex_on(cell, point).is_some()).count();

@@ -5,6 +5,7 @@ mod faults;
 mod folds;
 mod grade;
 mod incise;
+mod periodic;
 mod refine;
 mod rounding;
 mod search;

@@ -8,7 +8,7 @@ use trefftz_vtk::{CellShape, Grid};
 
 use crate::error::Result;
 use crate::model::Load;
-use crate::{Field, Solution, memory};
+use crate::{Solution, memory};
 
 /// Cells are divided until the picture has about this many triangles.
 const TRIANGLES_WANTED: f64 = 40_000.0;
@@ -19,14 +19,17 @@ const MOST_DIVISIONS: usize = 32;
 const BYTES_PER_VALUE: f64 = 45.0;
 
 /// One cell's points and triangles. Cells share no points, since their fields may differ there.
+#[derive(Default)]
 pub(crate) struct Patch {
     pub(crate) points: Vec<Vec2>,
     pub(crate) triangles: Vec<[usize; 3]>,
+    /// How many of the last points and triangles lie within an inclusion.
+    pub(crate) inner: [usize; 2],
 }
 
 pub(crate) fn subdivide(polygon: &Polygon, divisions: usize) -> Patch {
     let (origin, spacing) = (polygon.centre(), 1e-9 * polygon.diameter());
-    let mut patch = Patch { points: Vec::new(), triangles: Vec::new() };
+    let mut patch = Patch::default();
     let mut known = HashMap::new();
     for triangle in polygon.relative_to(origin).triangles() {
         let mut number = |i: usize, j: usize| {
@@ -56,18 +59,25 @@ pub(crate) fn divisions(polygon: &Polygon, spacing: f64, fewest: usize) -> usize
 }
 
 /// `samples` has all fields of one point, then those of the next.
-fn add_fields(grid: &mut Grid, prefix: &str, fields: &[Field], samples: &[f64]) {
+fn add_fields(grid: &mut Grid, prefix: &str, fields: &[&str], samples: &[f64]) {
     for (index, field) in fields.iter().enumerate() {
         grid.add_point_scalars(
-            &format!("{prefix}{}", field.name()),
+            &format!("{prefix}{field}"),
             samples[index..].iter().step_by(fields.len()).copied().collect(),
         );
     }
 }
 
 pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
-    let (structure, cases, fields) =
-        (solution.structure.as_ref(), &solution.cases, solution.physics.fields());
+    let (structure, cases, physics) =
+        (solution.structure.as_ref(), &solution.cases, solution.physics);
+    let fields: Vec<&str> = physics
+        .fields()
+        .iter()
+        .map(|field| field.name())
+        .chain(physics.derived().iter().copied())
+        .collect();
+    let fields = fields.as_slice();
     let spacing = 1.5 * (2.0 * structure.area() / TRIANGLES_WANTED).sqrt();
     let patches: Vec<_> = (0..structure.elements())
         .into_par_iter()
@@ -89,6 +99,20 @@ pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
     }
     grid.add_cell_integers("element", elements.iter().map(|&cell| cell as i64).collect());
     grid.add_cell_scalars("order", elements.iter().map(|&cell| patches[cell].2 as f64).collect());
+    let mut labels = Vec::new();
+    for (cell, (patch, ..)) in patches.iter().enumerate() {
+        let counts = [patch.triangles.len() - patch.inner[1], patch.inner[1]];
+        if let Some((grain, parts)) = structure.labels(cell) {
+            labels.extend(parts.into_iter().zip(counts).flat_map(|((phase, poling), count)| {
+                std::iter::repeat_n((grain, phase, poling), count)
+            }));
+        }
+    }
+    if !labels.is_empty() {
+        grid.add_cell_integers("grain", labels.iter().map(|label| label.0 as i64).collect());
+        grid.add_cell_integers("phase", labels.iter().map(|label| label.1 as i64).collect());
+        grid.add_cell_scalars("poling", labels.iter().map(|label| label.2).collect());
+    }
     let mut envelope = [Vec::new(), Vec::new()];
     for (index, case) in cases.iter().enumerate() {
         let samples: Vec<f64> = patches

@@ -66,6 +66,14 @@ impl Node {
         }
     }
 
+    pub(super) fn flag(&self) -> Result<bool> {
+        if let Content::Flag(flag) = self.content {
+            Ok(flag)
+        } else {
+            Err(self.expected("true or false, without quotes"))
+        }
+    }
+
     /// The items of a list; anything else is a list of itself.
     pub(super) fn items(&self) -> &[Node] {
         if let Content::List(items) = &self.content { items } else { std::slice::from_ref(self) }
@@ -127,6 +135,14 @@ impl<'a> Table<'a> {
     /// The entries of `[key]`, whose keys are the user's names.
     pub(super) fn named(&self, key: &str) -> Result<&'a [Entry]> {
         self.get(key).map_or(Ok(&[]), Node::entries)
+    }
+
+    /// Errs if one of some keys is given.
+    pub(super) fn forbid(&self, keys: &[&str], reason: &str) -> Result<()> {
+        let found = self.entries.iter().find(|entry| keys.contains(&entry.key.as_str()));
+        found.map_or(Ok(()), |entry| {
+            Err(Error::input(format!("`{}` {reason}", entry.key)).at(&entry.key_origin))
+        })
     }
 
     /// Which one of some keys is given, if any.

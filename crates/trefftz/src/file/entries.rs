@@ -3,40 +3,21 @@
 use super::access::Table;
 use super::numbers::Numbers;
 use super::tree::{Content, Entry, Node};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{
-    Combination, Load, LoadKind, Magnitude, Material, Physics, Probe, Restraint, Section,
-    Selection, Stated, Support, Target,
+    Combination, Load, LoadKind, Magnitude, Mean, Physics, Probe, Restraint, Section, Selection,
+    Stated, Support, Target,
 };
 
-/// A material may carry the constants of other physics, which go unused.
-const MATERIAL_KEYS: [&str; 16] = [
-    "E",
-    "nu",
-    "density",
-    "conductivity",
-    "capacity",
-    "permittivity",
-    "c11",
-    "c12",
-    "c13",
-    "c33",
-    "c44",
-    "e31",
-    "e33",
-    "e15",
-    "k11",
-    "k33",
-];
-
-const RESTRAINTS: [(&str, Restraint); 4] = [
+const RESTRAINTS: [(&str, Restraint); 5] = [
     ("clamped", Restraint::Clamped),
     ("simple", Restraint::Simple),
     ("soft-simple", Restraint::SoftSimple),
     ("symmetry", Restraint::Symmetry),
+    ("floating", Restraint::Floating),
 ];
 
-const LOADS: [(&str, LoadKind); 7] = [
+const LOADS: [(&str, LoadKind); 12] = [
     ("pressure", LoadKind::Pressure),
     ("point", LoadKind::Point),
     ("line", LoadKind::Line),
@@ -44,48 +25,35 @@ const LOADS: [(&str, LoadKind); 7] = [
     ("area", LoadKind::Area),
     ("body", LoadKind::Body),
     ("self-weight", LoadKind::SelfWeight),
+    ("charge", LoadKind::Charge),
+    ("mean-strain", LoadKind::Mean(Mean::Strain)),
+    ("mean-stress", LoadKind::Mean(Mean::Stress)),
+    ("mean-field", LoadKind::Mean(Mean::Field)),
+    ("mean-electric-displacement", LoadKind::Mean(Mean::ElectricDisplacement)),
 ];
 
 impl Numbers {
-    /// Checks the keys and numbers of a material, used or not.
-    pub(super) fn material_table<'a>(&self, node: &'a Node) -> Result<Table<'a>> {
-        let table = node.table("a material", &MATERIAL_KEYS, &[])?;
-        node.entries()?.iter().try_for_each(|entry| self.number(&entry.node).map(drop))?;
-        Ok(table)
-    }
-
-    pub(super) fn material(&self, name: &Node, materials: &[Entry]) -> Result<Material> {
-        let wanted = name.text()?;
-        let unknown = || {
-            Error::unknown("material", wanted, materials.iter().map(|entry| entry.key.as_str()))
-                .at(&name.origin)
-        };
-        let table = self.material_table(
-            &materials.iter().find(|entry| entry.key == wanted).ok_or_else(unknown)?.node,
-        )?;
-        Ok(Material {
-            modulus: self.stated(table.require("E")?)?,
-            poisson: self.stated(table.require("nu")?)?,
-            density: table.get("density").map(|node| self.number(node)).transpose()?,
-        })
-    }
-
     pub(super) fn section(
         &self,
         node: &Node,
         materials: &[Entry],
-        physics: Physics,
+        (physics, seed): (Physics, u64),
     ) -> Result<Section> {
         let table =
-            node.table("a section", &["material", "thickness", "on", "patch"], &["poling"])?;
+            node.table("a section", &["material", "thickness", "on", "patch", "poling"], &[])?;
         Ok(Section {
-            material: self.material(table.require("material")?, materials)?,
+            material: self.material(
+                table.require("material")?,
+                materials,
+                physics == Physics::Piezo,
+            )?,
             thickness: match table.get("thickness") {
                 None if physics.is_plane() => 1.0.into(),
                 _ => self.stated(table.require("thickness")?)?,
             },
             patch: table.get("patch").map(|patch| self.region(patch, physics)).transpose()?,
             on: table.get("on").map(|on| self.selection(on)).transpose()?,
+            poling: table.get("poling").map(|poling| self.poling(poling, seed)).transpose()?,
         })
     }
 
@@ -178,13 +146,22 @@ impl Numbers {
             &LOADS,
             &["flux", "source", "convection"],
         )?;
+        let kind = if kind == LoadKind::Charge && table.get("at").is_some() {
+            LoadKind::PointCharge
+        } else {
+            kind
+        };
         let place = match kind {
-            LoadKind::Point => Some(table.exactly_one(&["at", "on"])?),
+            LoadKind::Point | LoadKind::Charge | LoadKind::PointCharge => {
+                Some(table.exactly_one(&["at", "on"])?)
+            }
             LoadKind::Line | LoadKind::Traction => Some(table.exactly_one(&["on"])?),
             _ => table.at_most_one(&["on"])?,
         };
-        if let Some(at) = table.get("at").filter(|_| kind != LoadKind::Point) {
-            return Err(at.error("only a point load takes `at`"));
+        if let Some(at) =
+            table.get("at").filter(|_| !matches!(kind, LoadKind::Point | LoadKind::PointCharge))
+        {
+            return Err(at.error("only a point load or a charge takes `at`"));
         }
         let mut load = Load::new(
             kind,

@@ -2,10 +2,13 @@
 
 mod access;
 mod entries;
+mod materials;
+mod microstructure;
 mod numbers;
 mod plan;
 mod settings;
 mod sheets;
+mod table;
 mod tree;
 
 use std::path::{Path, PathBuf};
@@ -14,10 +17,11 @@ use std::sync::Arc;
 use trefftz_mesh::{show_number, text};
 
 use crate::error::{Error, Origin, Result, Source};
-use crate::model::{Accuracy, Geometry, Outline, Panels, Shape, Stated};
+use crate::model::{Accuracy, Boundaries, Geometry, Outline, Panels, Shape, Stated};
 use crate::{GridShape, Mesh, Model, Physics, memory, plate};
 use access::Table;
 use numbers::Numbers;
+pub(crate) use table::read_inclusions;
 use tree::{Content, Node};
 
 const KEYS: [&str; 18] = [
@@ -98,19 +102,10 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     let (mut root, warning) = parse(path, &read_bytes(path, "model file")?)?;
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
-    let physics =
-        table.require("physics")?.choice("physics", &Physics::ALL, &["solid", "piezo", "heat"])?;
-    if let Some(analysis) = table.get("analysis")
-        && let Some(word) =
-            analysis.table("[analysis]", &["type"], &["initial", "end"])?.get("type")
-    {
-        word.choice(
-            "type of analysis",
-            &[("static", ())],
-            &["homogenize", "transient", "inverse"],
-        )?;
-    }
-    let (mut accuracy, mut timoshenko) = (None, None);
+    let physics = table.require("physics")?.choice("physics", &Physics::ALL, &["solid", "heat"])?;
+    let (homogenisation, mesh) = (homogenisation(&table)?, table.require("mesh")?);
+    let seed = mesh.child("seed").map_or(Ok(0), |seed| numbers.count(seed))? as u64;
+    let (mut accuracy, mut timoshenko, mut collocation) = (None, None, None);
     if let Some(solver) = table.get("solver") {
         let solver = solver.table("[solver]", &["order", "tolerance", "element"], &[])?;
         if let Some(entry) = solver.at_most_one(&["order", "tolerance"])? {
@@ -122,8 +117,10 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
             accuracy = Some(Stated { value, origin: entry.node.origin.clone() });
         }
         if let Some(node) = solver.get("element") {
-            node.choice("element", &[("timoshenko", ())], &[])?;
-            timoshenko = Some(node.origin.clone());
+            let is_collocation =
+                node.choice("element", &[("timoshenko", false), ("collocation", true)], &[])?;
+            *(if is_collocation { &mut collocation } else { &mut timoshenko }) =
+                Some(node.origin.clone());
         }
     }
     let materials = table.named("materials")?;
@@ -131,7 +128,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     let sections = table
         .list("sections")
         .iter()
-        .map(|node| numbers.section(node, materials, physics))
+        .map(|node| numbers.section(node, materials, (physics, seed)))
         .collect::<Result<_>>()?;
     let supports = table
         .list("supports")
@@ -157,11 +154,6 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         .enumerate()
         .map(|(index, node)| numbers.column(node, index, materials))
         .collect::<Result<_>>()?;
-    let inclusions = table
-        .list("inclusions")
-        .iter()
-        .map(|node| numbers.inclusion(node))
-        .collect::<Result<_>>()?;
     let cuts = table.list("cuts").iter().map(|node| numbers.cut(node)).collect::<Result<_>>()?;
     let cracks =
         table.list("cracks").iter().map(|node| numbers.crack(node)).collect::<Result<_>>()?;
@@ -180,8 +172,8 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
             shape,
         )
     };
-    let geometry = geometry(table.require("mesh")?, &numbers, path, &fits)?;
-    Ok(Model {
+    let geometry = geometry(mesh, &numbers, path, &fits)?;
+    let mut model = Model {
         title: table.text("title")?.map(str::to_owned),
         sections,
         supports,
@@ -189,7 +181,8 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         combinations,
         probes,
         columns,
-        inclusions,
+        homogenisation,
+        collocation,
         cracks,
         contacts,
         cuts,
@@ -198,7 +191,31 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         origin: root.origin.clone(),
         warnings: warning.into_iter().collect(),
         ..Model::new(physics, geometry)
-    })
+    };
+    table
+        .list("inclusions")
+        .iter()
+        .try_for_each(|node| numbers.add_inclusions(node, materials, (path, seed), &mut model))?;
+    Ok(model)
+}
+
+/// How the edges are held, if the model is to be homogenised.
+fn homogenisation(model: &Table<'_>) -> Result<Option<Stated<Boundaries>>> {
+    let Some(analysis) = model.get("analysis") else { return Ok(None) };
+    let table = analysis.table("[analysis]", &["type", "boundary"], &["initial", "end"])?;
+    let types = [("static", false), ("homogenize", true)];
+    if !table.get("type").map_or(Ok(false), |word| {
+        word.choice("type of analysis", &types, &["transient", "inverse"])
+    })? {
+        return table.forbid(&["boundary"], "goes with `type = \"homogenize\"`").map(|()| None);
+    }
+    let is_periodic = model.require("mesh")?.child("periodic").map_or(Ok(false), Node::flag)?;
+    let value = match table.get("boundary") {
+        Some(word) => word.choice("boundary", &Boundaries::ALL, &[])?,
+        None if is_periodic => Boundaries::Periodic,
+        None => Boundaries::Displacement,
+    };
+    Ok(Some(Stated { value, origin: table.require("type")?.origin.clone() }))
 }
 
 /// `fits` may refuse a grid before it is generated.
@@ -208,12 +225,16 @@ fn geometry(
     model: &Path,
     fits: &dyn Fn([usize; 2], GridShape) -> Result<()>,
 ) -> Result<Geometry> {
-    let table = node.table(
-        "[mesh]",
-        &["file", "grid", "outline", "panels", "openings", "size"],
-        &["box", "periodic", "grains", "seed"],
-    )?;
-    let source = table.exactly_one(&["file", "grid", "outline", "panels"])?;
+    let keys = [
+        "file", "grid", "outline", "panels", "box", "openings", "size", "periodic", "grains",
+        "seed", "relax",
+    ];
+    let table = node.table("[mesh]", &keys, &[])?;
+    let source = table.exactly_one(&keys[..5])?;
+    if source.key != "box" {
+        let help = "another rectangular mesh is made periodic by `boundary` under [analysis]";
+        table.forbid(&keys[7..], "goes with a `box`").map_err(|error| error.help(help))?;
+    }
     let size = table.get("size").map(|size| numbers.stated(size)).transpose()?;
     if source.key == "outline" {
         let openings = numbers.openings(&table, Physics::Kirchhoff)?;
@@ -225,6 +246,9 @@ fn geometry(
         return Err(extra
             .error("`openings` and `size` go with an `outline`")
             .help("panels take `size` too, and each its own `openings`"));
+    }
+    if source.key == "box" {
+        return numbers.microstructure(&source.node, &table).map(Into::into);
     }
     if source.key == "panels" {
         let panels =

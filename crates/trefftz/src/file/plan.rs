@@ -1,9 +1,9 @@
-//! The entries of a floor plan: outlines, columns, holes and cuts.
+//! The entries of a floor plan: outlines, columns and cuts.
 
 use super::numbers::Numbers;
 use super::tree::{Content, Entry, Node};
 use crate::error::Result;
-use crate::model::{Column, Contour, Cut, DropPanel, FarEnd, Footprint, Inclusion, Stiffness};
+use crate::model::{Column, Contour, Cut, DropPanel, FarEnd, Footprint, Stiffness};
 
 impl Numbers {
     /// A list of vertices, or a circle.
@@ -32,7 +32,7 @@ impl Numbers {
         Ok(contour)
     }
 
-    fn size(&self, node: &Node) -> Result<[f64; 2]> {
+    pub(super) fn size(&self, node: &Node) -> Result<[f64; 2]> {
         node.array("two lengths [along x, along y]", |length| self.number(length))
     }
 
@@ -87,7 +87,7 @@ impl Numbers {
                     .flatten()
                     .filter(|height| *height != 0.0);
                 Stiffness::Storeys(
-                    self.material(table.require("material")?, materials)?,
+                    self.material(table.require("material")?, materials, false)?,
                     heights.collect(),
                     far_end,
                 )
@@ -104,31 +104,6 @@ impl Numbers {
         column.drop = table.get("drop").map(|drop| self.drop_panel(drop)).transpose()?;
         column.origin = node.origin.clone();
         Ok(column)
-    }
-
-    pub(super) fn inclusion(&self, node: &Node) -> Result<Inclusion> {
-        let table = node.table(
-            "an inclusion",
-            &["name", "at", "radius", "semi_axes", "angle", "material"],
-            &["axes", "file", "poling"],
-        )?;
-        let material = table.require("material")?;
-        if material.text()? != "void" {
-            return Err(material.error("an inclusion must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc in a plate, use a column"));
-        }
-        let size = table.exactly_one(&["radius", "semi_axes"])?;
-        let semi_axes = if size.key == "radius" {
-            [self.number(&size.node)?; 2]
-        } else {
-            self.size(&size.node)?
-        };
-        let angle = table.get("angle").map_or(Ok(0.0), |angle| self.number(angle))?;
-        let hole = Inclusion::elliptical_void(self.pair(table.require("at")?)?, semi_axes, angle);
-        Ok(Inclusion {
-            name: table.text("name")?.map(str::to_owned),
-            origin: node.origin.clone(),
-            ..hole
-        })
     }
 
     pub(super) fn cut(&self, node: &Node) -> Result<Cut> {

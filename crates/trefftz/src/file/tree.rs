@@ -24,6 +24,7 @@ pub(super) struct Node {
 pub(super) enum Content {
     Number(f64),
     Text(String),
+    Flag(bool),
     List(Vec<Node>),
     Table(Vec<Entry>),
     /// Something that no key takes, by the name of its type.
@@ -42,6 +43,7 @@ impl Content {
         match self {
             Self::Number(_) => "a number",
             Self::Text(_) => "a string",
+            Self::Flag(_) => "true or false",
             Self::List(_) => "a list",
             Self::Table(_) => "a table",
             Self::Other(name) => name,
@@ -120,7 +122,7 @@ fn from_toml(value: &Spanned<DeValue<'_>>, origin: &dyn Fn(Range<usize>) -> Orig
             i128::from_str_radix(integer.as_str(), integer.radix()).ok().map(|whole| whole as f64),
         ),
         DeValue::Float(float) => number(float.as_str().parse().ok()),
-        DeValue::Boolean(_) => Content::Other("true or false"),
+        DeValue::Boolean(flag) => Content::Flag(*flag),
         DeValue::Datetime(_) => Content::Other("a date"),
         DeValue::Array(list) => {
             Content::List(list.iter().map(|item| from_toml(item, origin)).collect())
@@ -213,7 +215,7 @@ fn from_json(
                 .collect::<Result<_>>()?,
         ),
         b'"' => Content::Text(serde_json::from_str(text).map_err(invalid)?),
-        b't' | b'f' => Content::Other("true or false"),
+        b't' | b'f' => Content::Flag(text == "true"),
         b'n' => Content::Other("null"),
         _ => Content::Number(serde_json::from_str(text).map_err(invalid)?),
     };

@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::{Load, LoadKind, Model, Physics, Shape, Support};
+use super::{
+    Boundaries, Component, Load, LoadKind, Mean, Model, Physics, Restraint, Shape, Support,
+};
 use crate::error::{Error, Origin, Result};
 
 pub(crate) fn require_unique<'a>(
@@ -19,9 +21,10 @@ pub(crate) fn require_unique<'a>(
 impl Model {
     pub(super) fn check(&self) -> Result<()> {
         let (physics, code) = (self.physics, Origin::Code);
-        let (of_plates, of_planes) = (
+        let (of_plates, of_planes, of_elastic_planes) = (
             (physics.is_plate(), "`kirchhoff` and `mindlin`"),
-            (physics.is_plane(), "`plane-stress` and `plane-strain`"),
+            (physics.is_plane(), "`plane-stress`, `plane-strain` and `piezo`"),
+            (physics.is_plane() && physics != Physics::Piezo, "`plane-stress` and `plane-strain`"),
         );
         let ellipse = self.inclusions.iter().find(|hole| !hole.is_round() || hole.name.is_some());
         let limited = [
@@ -33,9 +36,25 @@ impl Model {
             ("custom elements", self.custom.as_ref().map(|_| &code), of_plates),
             ("columns", self.columns.first().map(|column| &column.origin), of_plates),
             ("cuts", self.cuts.first().map(|cut| &cut.origin), of_plates),
-            ("cracks", self.cracks.first().map(|crack| &crack.origin), of_planes),
-            ("contacts", self.contacts.first().map(|contact| &contact.origin), of_planes),
+            ("cracks", self.cracks.first().map(|crack| &crack.origin), of_elastic_planes),
+            ("contacts", self.contacts.first().map(|contact| &contact.origin), of_elastic_planes),
             ("elliptical and named holes", ellipse.map(|hole| &hole.origin), of_planes),
+            (
+                "solid and rigid inclusions",
+                self.inclusions.iter().find(|own| !own.is_void()).map(|own| &own.origin),
+                of_planes,
+            ),
+            (
+                "effective constants",
+                self.homogenisation.as_ref().map(|stated| &stated.origin),
+                of_planes,
+            ),
+            ("the `collocation` elements", self.collocation.as_ref(), of_planes),
+            (
+                "turned materials",
+                self.sections.iter().find_map(|section| Some(&section.poling.as_ref()?.origin)),
+                of_planes,
+            ),
         ];
         for (what, origin, (suits, wanted)) in limited {
             if let Some(origin) = origin.filter(|_| !suits) {
@@ -55,13 +74,14 @@ impl Model {
                     .at(origin)
                     .help("give its panel `openings`"));
             }
-            Some(origin) if !matches!(self.shape, Shape::Outline(_)) => {
+            Some(origin) if !matches!(self.shape, Shape::Outline(_) | Shape::Box(_)) => {
                 return Err(Error::input("columns and holes need a mesh given as an `outline`")
                     .at(origin)
-                    .help("on a given mesh, use supports and mesh the holes"));
+                    .help("inclusions may lie in a `box` too; on a given mesh, use supports and mesh the holes"));
             }
             _ => {}
         }
+        self.check_analysis()?;
         require_unique(
             "probes",
             self.probes.iter().map(|probe| (&probe.name.value, &probe.name.origin)),
@@ -83,10 +103,89 @@ impl Model {
             .iter()
             .try_for_each(|load| load.check(physics).map_err(|error| error.at(&load.origin)))
     }
+
+    /// What a box, a homogenisation and collocation each need and exclude.
+    fn check_analysis(&self) -> Result<()> {
+        let refuse = |found: Option<&Origin>, message: &str, help: &str| {
+            found.map_or(Ok(()), |origin| Err(Error::input(message).at(origin).help(help)))
+        };
+        let load = |is_wrong: &dyn Fn(LoadKind) -> bool| {
+            self.loads.iter().find(|load| is_wrong(load.kind)).map(|load| &load.origin)
+        };
+        let (contact, homogenize) = (
+            self.contacts.first().map(|contact| &contact.origin),
+            "set `type = \"homogenize\"` under [analysis]",
+        );
+        match &self.shape {
+            Shape::Box(own) if !self.physics.is_plane() => return Err(own.misplaced()),
+            Shape::Box(own) if own.is_periodic && self.homogenisation.is_none() => refuse(
+                Some(&own.origin),
+                "a periodic box has no edges to hold or load",
+                homogenize,
+            )?,
+            Shape::Box(_) => {}
+            _ => refuse(
+                self.packings.first().map(|packing| &packing.origin),
+                "random inclusions need a mesh given as a `box`",
+                "give each its `at`, or list them in a `file`",
+            )?,
+        }
+        if self.homogenisation.is_some() {
+            let found = self
+                .supports
+                .first()
+                .map(|support| &support.origin)
+                .or(contact)
+                .or(load(&|kind| !matches!(kind, LoadKind::Mean(_))));
+            let help = format!(
+                "its edges are held as `boundary` says: {}. Its loads are `mean-strain` and the like",
+                Boundaries::ALL.map(|choice| choice.0).join(", ")
+            );
+            refuse(
+                found,
+                "a homogenised model takes no supports, contacts or ordinary loads",
+                &help,
+            )?;
+        } else {
+            refuse(
+                load(&|kind| matches!(kind, LoadKind::Mean(_))),
+                "this load is for a homogenised model",
+                homogenize,
+            )?;
+        }
+        let spring = self
+            .supports
+            .iter()
+            .find(|support| !support.springs.is_empty())
+            .map(|support| &support.origin);
+        let found = self
+            .cracks
+            .first()
+            .map(|crack| &crack.origin)
+            .or(contact)
+            .or(spring)
+            .or(load(&|kind| kind == LoadKind::Point));
+        refuse(
+            found.filter(|_| self.collocation.is_some()),
+            "collocation takes no cracks, contacts, springs or point forces",
+            "leave `element` out",
+        )
+    }
 }
 
 impl Support {
     fn check(&self, physics: Physics) -> Result<()> {
+        if self.restraint == Some(Restraint::Floating)
+            && (physics != Physics::Piezo
+                || self.fixed.iter().any(|entry| entry.0 == Component::Potential))
+        {
+            return Err(Error::input(
+                "a floating electrode needs the physics `piezo`, and takes no prescribed `potential`",
+            ));
+        }
+        if self.springs.iter().any(|spring| spring.0 == Some(Component::Potential)) {
+            return Err(Error::input("the potential takes no spring"));
+        }
         if self.restraint.is_none() && self.fixed.is_empty() && self.springs.is_empty() {
             return Err(Error::input("the support holds nothing")
                 .help("give it a `type`, `fix` or `spring`"));
@@ -112,6 +211,34 @@ impl Load {
         let (kind, origin) = (self.kind, &self.value.origin);
         let vector = if physics.is_plane() { "[x, y]" } else { "[x, y, z]" };
         match (kind, &self.in_plane) {
+            (
+                LoadKind::Charge
+                | LoadKind::PointCharge
+                | LoadKind::Mean(Mean::Field | Mean::ElectricDisplacement),
+                _,
+            ) if physics != Physics::Piezo => {
+                Err(Error::input("this load is for the physics `piezo`"))
+            }
+            (LoadKind::Charge | LoadKind::PointCharge, None) if self.patch.is_none() => Ok(()),
+            (LoadKind::Charge | LoadKind::PointCharge, _) => {
+                Err(Error::input("a charge is one number, and takes no `patch`").at(origin))
+            }
+            (LoadKind::Mean(mean), Some([x, y]))
+                if self.is_pair == mean.is_electric()
+                    && self.on.is_none()
+                    && self.patch.is_none()
+                    && [x, y, &self.value].iter().all(|value| value.is_constant()) =>
+            {
+                Ok(())
+            }
+            (LoadKind::Mean(mean), _) => {
+                let wanted = if mean.is_electric() {
+                    "two constants [x, y]"
+                } else {
+                    "three constants [xx, yy, xy]"
+                };
+                Err(Error::input(format!("this load is {wanted}, for the whole model")).at(origin))
+            }
             (LoadKind::Line | LoadKind::Point | LoadKind::Traction, _) if self.patch.is_some() => {
                 Err(Error::input("only a pressure or a weight takes a `patch`")
                     .help("a load on an `area` does too"))

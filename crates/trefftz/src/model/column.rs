@@ -174,10 +174,12 @@ impl Column {
             Stiffness::Storeys(_, heights, _) if heights.is_empty() => {
                 return fault("needs the height of a storey `below` or `above`".into());
             }
-            Stiffness::Storeys(material, heights, _) => material
-                .modulus
-                .require_positive("Young's modulus `E`")
-                .and(positive("a storey's height", heights))?,
+            Stiffness::Storeys(material, heights, _) => (if material.has_moduli {
+                material.modulus.require_positive("Young's modulus `E`")
+            } else {
+                material.check_moduli()
+            })
+            .and(positive("a storey's height", heights))?,
             Stiffness::Springs(springs) => {
                 if let Some(value) =
                     springs.iter().flatten().find(|value| !(0.0..1e200).contains(*value))

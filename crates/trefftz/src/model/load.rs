@@ -12,6 +12,25 @@ pub(crate) enum LoadKind {
     Point,
     Traction,
     Area,
+    /// Per area of some lines.
+    Charge,
+    PointCharge,
+    Mean(Mean),
+}
+
+/// What a load on a homogenised model prescribes the mean of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mean {
+    Strain,
+    Stress,
+    Field,
+    ElectricDisplacement,
+}
+
+impl Mean {
+    pub(crate) fn is_electric(self) -> bool {
+        matches!(self, Self::Field | Self::ElectricDisplacement)
+    }
 }
 
 /// The size of a load: a number or a [`Value`], or an array of two or three of them for a vector.
@@ -127,10 +146,45 @@ impl Load {
         Self::new(LoadKind::Point, value.into(), Some(Selection::point(at)))
     }
 
+    /// A free charge per unit area of some lines, which is their length times the thickness.
+    pub fn charge(on: impl Into<Selection>, value: impl Into<Value>) -> Self {
+        Self::new(LoadKind::Charge, value.into().into(), Some(on.into()))
+    }
+
+    /// A charge at a point. On a [floating electrode](super::Support::floating_electrode) it is that one's net charge.
+    pub fn point_charge(at: impl Into<Position>, value: f64) -> Self {
+        Self::new(LoadKind::PointCharge, value.into(), Some(Selection::point(at)))
+    }
+
+    /// The mean `[εxx, εyy, γxy]` of a [homogenised](Model::homogenize) model. Without this or a mean stress, a case is free of mean stress.
+    pub fn mean_strain(strain: [f64; 3]) -> Self {
+        Self::new(LoadKind::Mean(Mean::Strain), strain.into(), None)
+    }
+
+    /// Its mean `[σxx, σyy, σxy]`.
+    pub fn mean_stress(stress: [f64; 3]) -> Self {
+        Self::new(LoadKind::Mean(Mean::Stress), stress.into(), None)
+    }
+
+    /// Its mean electric field. Without this or a mean electric displacement, that field is zero.
+    pub fn mean_field(field: [f64; 2]) -> Self {
+        Self::new(LoadKind::Mean(Mean::Field), field.into(), None)
+    }
+
+    /// Its mean electric displacement.
+    pub fn mean_electric_displacement(displacement: [f64; 2]) -> Self {
+        Self::new(LoadKind::Mean(Mean::ElectricDisplacement), displacement.into(), None)
+    }
+
     /// Sets where it acts: cells for a pressure, lines for a line load, points for a point load.
     #[must_use]
     pub fn on(self, on: impl Into<Selection>) -> Self {
         Self { on: Some(on.into()), ..self }
+    }
+
+    /// Whether it acts on lines or points, anywhere in the model.
+    pub(crate) fn is_concentrated(&self) -> bool {
+        matches!(self.kind, LoadKind::Line | LoadKind::Point | LoadKind::Charge)
     }
 
     /// Whether it is a force per area of free edges.

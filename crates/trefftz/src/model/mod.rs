@@ -6,6 +6,8 @@ mod contact;
 mod cut;
 mod flaws;
 mod load;
+mod material;
+mod microstructure;
 mod outline;
 mod panel;
 mod physics;
@@ -29,15 +31,17 @@ pub use contact::Contact;
 pub(crate) use contact::Counterpart;
 pub use cut::Cut;
 pub(crate) use cut::Path as CutPath;
-pub(crate) use flaws::Crack;
-pub use flaws::Inclusion;
-pub(crate) use load::LoadKind;
+pub(crate) use flaws::{Crack, Substance};
+pub use flaws::{Filling, Inclusion};
 pub use load::{Load, Magnitude};
+pub(crate) use load::{LoadKind, Mean};
+pub use material::Material;
+pub use microstructure::{Boundaries, Microstructure, Packing};
 pub(crate) use outline::Shape;
 pub use outline::{Contour, Geometry, Outline};
 pub use panel::{Panel, Panels};
 pub use physics::Physics;
-pub use section::{Material, Section};
+pub use section::{Poling, Section};
 pub(crate) use selection::Target;
 pub use selection::{Position, Selection};
 pub(crate) use support::Restraint;
@@ -93,6 +97,8 @@ pub struct Model {
     pub(crate) shape: Shape,
     pub(crate) columns: Vec<Column>,
     pub(crate) inclusions: Vec<Inclusion>,
+    pub(crate) packings: Vec<Packing>,
+    pub(crate) homogenisation: Option<Stated<Boundaries>>,
     pub(crate) cracks: Vec<Crack>,
     pub(crate) contacts: Vec<Contact>,
     pub(crate) cuts: Vec<Cut>,
@@ -104,6 +110,8 @@ pub struct Model {
     pub(crate) accuracy: Option<Stated<Accuracy>>,
     /// Where THT and QHT were asked for, if they were.
     pub(crate) timoshenko: Option<Origin>,
+    /// Where multi-region collocation was asked for, if it was.
+    pub(crate) collocation: Option<Origin>,
     pub(crate) custom: Option<CustomElement>,
     /// The model as a whole, for faults of omission.
     pub(crate) origin: Origin,
@@ -119,6 +127,9 @@ impl Model {
             shape: geometry.into().0,
             columns: Vec::new(),
             inclusions: Vec::new(),
+            packings: Vec::new(),
+            homogenisation: None,
+            collocation: None,
             cracks: Vec::new(),
             contacts: Vec::new(),
             cuts: Vec::new(),
@@ -210,9 +221,22 @@ impl Model {
         self.inclusion(Inclusion::void(at, radius))
     }
 
-    /// Adds an inclusion to a model on an [`Outline`].
+    /// Adds an inclusion to a model on an [`Outline`] or a [`Microstructure`].
     pub fn inclusion(&mut self, inclusion: Inclusion) -> &mut Self {
         self.inclusions.push(inclusion);
+        self
+    }
+
+    /// Adds random inclusions to a [`Microstructure`], clear of the single ones and of earlier packings.
+    pub fn packing(&mut self, packing: Packing) -> &mut Self {
+        self.packings.push(packing);
+        self
+    }
+
+    /// Finds the [effective constants](Solution::effective) of a rectangular plane model. It takes no supports, and only
+    /// loads like [`Load::mean_strain`]. Without any, its cases are the unit strains `exx`, `eyy` and `gxy`, and the unit fields `ex` and `ey`.
+    pub fn homogenize(&mut self, boundaries: Boundaries) -> &mut Self {
+        self.homogenisation = Some(boundaries.into());
         self
     }
 
@@ -238,7 +262,7 @@ impl Model {
         self
     }
 
-    /// Refines until every probe, cut, reaction, crack and contact is within `tolerance` of the exact solution,
+    /// Refines until every probe, cut, reaction, crack, contact and effective constant is within `tolerance` of the exact solution,
     /// relative to the largest reported value of its kind. It replaces an [`order`](Self::order).
     pub fn tolerance(&mut self, tolerance: f64) -> &mut Self {
         self.accuracy = Some(Accuracy::Tolerance(tolerance).into());
@@ -255,6 +279,12 @@ impl Model {
     /// Solves a Mindlin plate on the mesh as given, with the elements THT and QHT.
     pub fn timoshenko_elements(&mut self) -> &mut Self {
         self.timoshenko = Some(Origin::Code);
+        self
+    }
+
+    /// Solves a plane model by multi-region collocation in place of the hybrid element: once, at its [`order`](Self::order) or else at 6.
+    pub fn collocation(&mut self) -> &mut Self {
+        self.collocation = Some(Origin::Code);
         self
     }
 

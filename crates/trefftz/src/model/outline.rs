@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use trefftz_core::{Axes, Polygon};
 use trefftz_mesh::{circle, closed_curve};
 
-use super::{Panels, Stated};
+use super::{Microstructure, Panels, Stated};
 use crate::Mesh;
 use crate::error::{Error, Origin, Result};
 
@@ -139,7 +139,7 @@ impl Outline {
     }
 }
 
-/// What a model is built on. A [`Mesh`], an [`Outline`] and [`Panels`] convert to it.
+/// What a model is built on. A [`Mesh`], an [`Outline`], [`Panels`] and a [`Microstructure`] convert to it.
 #[derive(Clone, Debug)]
 pub struct Geometry(pub(crate) Shape);
 
@@ -148,6 +148,13 @@ pub(crate) enum Shape {
     Mesh(Mesh),
     Outline(Outline),
     Panels(Panels),
+    Box(Microstructure),
+}
+
+impl From<Microstructure> for Geometry {
+    fn from(microstructure: Microstructure) -> Self {
+        Self(Shape::Box(microstructure))
+    }
 }
 
 impl From<Panels> for Geometry {

@@ -17,16 +17,19 @@ pub enum Physics {
     PlaneStrain,
     /// Flat panels in space, each a membrane and a thin plate.
     Folded,
+    /// Plane strain with an electric potential, in piezoelectric and dielectric materials.
+    Piezo,
 }
 
 impl Physics {
     /// With their names in a model file.
-    pub(crate) const ALL: [(&str, Self); 5] = [
+    pub(crate) const ALL: [(&str, Self); 6] = [
         ("kirchhoff", Self::Kirchhoff),
         ("mindlin", Self::Mindlin),
         ("plane-stress", Self::PlaneStress),
         ("plane-strain", Self::PlaneStrain),
         ("folded", Self::Folded),
+        ("piezo", Self::Piezo),
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -34,8 +37,14 @@ impl Physics {
     }
 
     pub(crate) fn describe(self, method: &str) -> String {
-        let theory =
-            ["Kirchhoff plate", "Mindlin plate", "Plane stress", "Plane strain", "Folded plate"];
+        let theory = [
+            "Kirchhoff plate",
+            "Mindlin plate",
+            "Plane stress",
+            "Plane strain",
+            "Folded plate",
+            "Piezoelectric plane strain",
+        ];
         format!("{}, {method}", theory[self as usize])
     }
 
@@ -44,7 +53,7 @@ impl Physics {
     }
 
     pub(crate) fn is_plane(self) -> bool {
-        matches!(self, Self::PlaneStress | Self::PlaneStrain)
+        matches!(self, Self::PlaneStress | Self::PlaneStrain | Self::Piezo)
     }
 
     /// The number of a point's coordinates.
@@ -58,6 +67,7 @@ impl Physics {
         match self {
             Self::Kirchhoff | Self::Mindlin => &[W, Rx, Ry],
             Self::PlaneStress | Self::PlaneStrain => &[Ux, Uy],
+            Self::Piezo => &[Ux, Uy, Potential],
             Self::Folded => &[Ux, Uy, Uz, Rx, Ry, Rz],
         }
     }
@@ -98,7 +108,16 @@ impl Physics {
                 &[W, Rx, Ry, Mx, My, Mxy, Qx, Qy, M1, M2, MxPos, MyPos, MxNeg, MyNeg]
             }
             Self::PlaneStress | Self::PlaneStrain => &OF_PANEL[..10],
+            Self::Piezo => {
+                &[Ux, Uy, Uz, Sxx, Syy, Szz, Sxy, Syz, Sxz, VonMises, Potential, Ex, Ey, Dx, Dy]
+            }
             Self::Folded => &OF_PANEL,
         }
+    }
+
+    /// The arrays that a `.vtu` file has after those.
+    pub(crate) fn derived(self) -> &'static [&'static str] {
+        let count = 3 * usize::from(self.is_plane()) + usize::from(self == Self::Piezo);
+        &["s1", "s2", "strain_energy_density", "electric_energy_density"][..count]
     }
 }

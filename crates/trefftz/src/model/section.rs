@@ -1,28 +1,69 @@
-//! Materials and sections.
+//! Sections, and the directions of their grains.
 
 use trefftz_mesh::show_number;
 
-use super::{Contour, Selection, Stated};
+use super::{Contour, Material, Selection, Stated};
 use crate::error::{Error, Result};
 
-/// A material.
+/// How far a material's axes are turned anticlockwise, in degrees. A number converts to it.
+///
+/// A *grain* is a cell of a [`Microstructure`](super::Microstructure) or of a given mesh.
 #[derive(Clone, Debug)]
-pub struct Material {
-    pub(crate) modulus: Stated<f64>,
-    pub(crate) poisson: Stated<f64>,
-    pub(crate) density: Option<f64>,
+pub struct Poling(Angles);
+
+#[derive(Clone, Debug)]
+enum Angles {
+    Spread { mean: f64, spread: f64, seed: u64 },
+    Each(Vec<f64>),
 }
 
-impl Material {
-    /// An isotropic material with Young's modulus and Poisson's ratio.
-    pub fn isotropic(modulus: f64, poisson: f64) -> Self {
-        Self { modulus: modulus.into(), poisson: poisson.into(), density: None }
+impl From<f64> for Poling {
+    fn from(degrees: f64) -> Self {
+        Self::spread(degrees, 0.0, 0)
+    }
+}
+
+impl Poling {
+    /// Each grain has its own direction, and all are equally likely.
+    pub fn random(seed: u64) -> Self {
+        Self::spread(0.0, 180.0, seed)
     }
 
-    /// Gives it a mass per volume, for [`Load::self_weight`](super::Load::self_weight).
-    #[must_use]
-    pub fn density(self, density: f64) -> Self {
-        Self { density: Some(density), ..self }
+    /// Each grain has its own angle, evenly distributed within `spread` of `mean`.
+    pub fn spread(mean: f64, spread: f64, seed: u64) -> Self {
+        Self(Angles::Spread { mean, spread, seed })
+    }
+
+    /// One angle for each grain of the model, in the order of their numbers.
+    pub fn each(degrees: &[f64]) -> Self {
+        Self(Angles::Each(degrees.to_vec()))
+    }
+
+    pub(crate) fn is_uniform(&self) -> bool {
+        matches!(self.0, Angles::Spread { spread: 0.0, .. })
+    }
+
+    /// The angles of this many grains.
+    pub(crate) fn angles(&self, count: usize) -> Result<Vec<f64>> {
+        let angles = match self.0 {
+            Angles::Spread { mean, spread, seed } => {
+                // The grains' positions may come from the same seed.
+                let mut random = fastrand::Rng::with_seed(!seed);
+                (0..count).map(|_| mean + spread * (2.0 * random.f64() - 1.0)).collect()
+            }
+            Angles::Each(ref angles) if angles.len() == count => angles.clone(),
+            Angles::Each(ref angles) => {
+                return Err(Error::input(format!(
+                    "the `poling` lists {} angles, and {count} are needed",
+                    angles.len()
+                )));
+            }
+        };
+        if angles.iter().all(|angle| angle.abs() < 1e9) {
+            Ok(angles)
+        } else {
+            Err(Error::input("the `poling` is not a usable angle"))
+        }
     }
 }
 
@@ -33,12 +74,13 @@ pub struct Section {
     pub(crate) thickness: Stated<f64>,
     pub(crate) on: Option<Selection>,
     pub(crate) patch: Option<Contour>,
+    pub(crate) poling: Option<Stated<Poling>>,
 }
 
 impl Section {
     /// A section for the whole model.
     pub fn new(material: Material, thickness: f64) -> Self {
-        Self { material, thickness: thickness.into(), on: None, patch: None }
+        Self { material, thickness: thickness.into(), on: None, patch: None, poling: None }
     }
 
     /// Limits it to some cells.
@@ -53,22 +95,19 @@ impl Section {
         Self { patch: Some(region.into()), ..self }
     }
 
+    /// Turns its material, whose axis of poling is otherwise +y.
+    #[must_use]
+    pub fn poling(self, poling: impl Into<Poling>) -> Self {
+        Self { poling: Some(poling.into().into()), ..self }
+    }
+
     pub(crate) fn missing_at(place: &str) -> Error {
         Error::input(format!("the cell at {place} has no section")).help("give a first section, with `material` and `thickness` and without `on`; later ones override it")
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        self.material.modulus.require_positive("Young's modulus `E`")?;
-        self.thickness.require_positive("the `thickness`")?;
-        let Stated { value, origin } = &self.material.poisson;
-        if *value > -1.0 && *value <= 0.5 {
-            return Ok(());
-        }
-        let error = Error::input(format!(
-            "Poisson's ratio `nu` is {}, and must be above -1 and at most 0.5",
-            show_number(*value)
-        ));
-        Err(error.at(origin).help("concrete has about 0.2, and steel 0.3"))
+        self.material.check_moduli()?;
+        self.thickness.require_positive("the `thickness`")
     }
 }
 

@@ -21,11 +21,13 @@ pub enum Component {
     Uy,
     /// The displacement along z.
     Uz,
+    /// The electric potential.
+    Potential,
 }
 
 impl Component {
     pub(crate) fn name(self) -> &'static str {
-        ["w", "rx", "ry", "rz", "ux", "uy", "uz"][self as usize]
+        ["w", "rx", "ry", "rz", "ux", "uy", "uz", "potential"][self as usize]
     }
 }
 
@@ -36,6 +38,7 @@ pub(crate) enum Restraint {
     Simple,
     SoftSimple,
     Symmetry,
+    Floating,
 }
 
 /// What holds the structure along some lines or at some points.
@@ -89,6 +92,12 @@ impl Support {
     /// No slope across the edge, and no displacement across it in the plane.
     pub fn symmetry(on: impl Into<Selection>) -> Self {
         Self::of_kind(Restraint::Symmetry, on)
+    }
+
+    /// An electrode in a piezoelectric model that is connected to nothing: it has one unknown potential,
+    /// and no net charge but that of the [loads](super::Load::charge) on it.
+    pub fn floating_electrode(on: impl Into<Selection>) -> Self {
+        Self::of_kind(Restraint::Floating, on)
     }
 
     /// Prescribes a component, in every load case. It replaces the zero of a named kind.

@@ -27,6 +27,16 @@ impl Value {
         Self { form: Form::Function(Arc::new(function)), origin: Origin::Code }
     }
 
+    pub(crate) fn times(&self, factor: f64) -> Self {
+        let form = match self.form.clone() {
+            Form::Constant(value) => Form::Constant(factor * value),
+            Form::Function(function) => {
+                Form::Function(Arc::new(move |point| factor * function(point)))
+            }
+        };
+        Self { form, origin: self.origin.clone() }
+    }
+
     pub(crate) fn is_constant(&self) -> bool {
         matches!(self.form, Form::Constant(_))
     }

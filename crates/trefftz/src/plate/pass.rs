@@ -129,6 +129,8 @@ impl Problem<'_> {
             check_balance(&name, balance.error, &mut warnings)?;
             free.remove_mean(&plate, &mut state);
             cases.push(CaseResults {
+                interface: None,
+                means: None,
                 name,
                 is_combination: plate.loads.cases[index].is_combination,
                 probes: probes

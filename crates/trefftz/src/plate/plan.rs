@@ -50,6 +50,7 @@ pub(super) fn mesh(model: &Model) -> Result<Planned> {
     let outline = match &model.shape {
         Shape::Outline(outline) => outline,
         Shape::Panels(panels) => return Err(panels.misplaced()),
+        Shape::Box(microstructure) => return Err(microstructure.misplaced()),
         Shape::Mesh(mesh) => {
             return Ok(Planned {
                 mesh: mesh.clone(),

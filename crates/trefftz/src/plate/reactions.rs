@@ -244,10 +244,8 @@ pub(super) fn balance(
             placed.reaction == entry.0 && placed.vertices.binary_search(&entry.1).is_ok()
         }) && norm(entry.2) > NEGLIGIBLE * magnitude
     };
-    let reaction = |(total, centre): (Vector3<f64>, Vec2)| Reaction {
-        centre: [centre.x, centre.y, 0.0],
-        force: [0.0, 0.0, total.x],
-        moment: [total.y, total.z, 0.0],
+    let reaction = |(total, centre): (Vector3<f64>, Vec2)| {
+        Reaction::new([centre.x, centre.y, 0.0], [0.0, 0.0, total.x], [total.y, total.z, 0.0])
     };
     Balance {
         reactions: site

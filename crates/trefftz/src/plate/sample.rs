@@ -19,7 +19,7 @@ fn subdivide_around(cell: &CellDefinition, annulus: &Annulus, divisions: usize) 
     };
     let outline: Vec<Vec2> = cell.polygon.sides().iter().flat_map(along).collect();
     let (radii, spokes) = (annulus.radii(), outline.len());
-    let mut patch = Patch { points: Vec::new(), triangles: Vec::new() };
+    let mut patch = Patch::default();
     // Each band stops just short of its edges, so that it shows its own side of a step.
     let mut band = |inner: f64, outer: Option<f64>, rings: usize| {
         let first = patch.points.len();

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Matrix3;
 use trefftz_core::{Axes, Vec2, Vec3};
+use trefftz_piezo::{GrainFlank, GrainWedge};
 use trefftz_plane::{CornerStress, Flank, Wedge};
 use trefftz_plate::{EdgeCondition, lowest_exponent};
 
@@ -180,11 +181,13 @@ impl<'a> Line<'a> {
             (self.axes().normal(), forces.chain(self.directions(false)).collect());
         let moments = self.directions(true).next().is_none();
         let forces = all.iter().all(|force| force.cross(&normal).norm() <= PARALLEL);
+        let shears = moments && all.iter().all(|force| force.dot(&normal).abs() <= PARALLEL);
+        // A piezoelectric's stresses jump with its electric displacement.
         Defined {
             displacement: true,
-            forces,
+            forces: forces && (shears || self.site.surface.dimension == 3),
             moments,
-            shears: moments && all.iter().all(|force| force.dot(&normal).abs() <= PARALLEL),
+            shears,
         }
     }
 
@@ -244,7 +247,8 @@ impl<'a> Line<'a> {
         let deflection = (held * normal).norm() > 0.5;
         let in_plane: Matrix3<f64> = held - f64::from(deflection) * normal * normal.transpose();
         let is_simple = self.holds.iter().all(|entry| entry.1.spring.is_none())
-            && self.site.linings[self.edge].contacts.is_empty();
+            && self.site.linings[self.edge].contacts.is_empty()
+            && !self.site.linings[self.edge].is_outer;
         if !is_simple || self.wings.len() != 1 || (in_plane * normal).norm() > PARALLEL {
             return None;
         }
@@ -291,6 +295,28 @@ fn wedge(site: &Site, vertex: usize, mut lines: [&Line<'_>; 2]) -> Option<Corner
             .iter()
             .flat_map(|line| [-1.0, 0.0, 1.0].map(|xi| line.force(xi).norm()))
             .fold(0.0, f64::max);
+    let make = &site.makes[site.surface.view().cell_of(lines[0].edge)];
+    if let Some(medium) = make.medium.as_deref().filter(|_| make.stiffness.general.is_some()) {
+        let flank = |line: &Line<'_>, elastic: Flank, across: EdgeCondition| {
+            let value =
+                if across.deflection { line.stretch(Vec3::z()) } else { line.force(line.xi).z };
+            GrainFlank { elastic, is_electrode: across.deflection, value }
+        };
+        let wedge = GrainWedge {
+            flanks: [
+                flank(lines[0], first, first_bending),
+                flank(lines[1], second, second_bending),
+            ],
+            angle,
+            medium,
+        };
+        let exponent = wedge.lowest_exponent().min(if wedge.has_uniform_state(noise) {
+            f64::INFINITY
+        } else {
+            BARELY[0]
+        });
+        return Some(Corner { exponents: [exponent, f64::INFINITY], ..Corner::SMOOTH });
+    }
     // Along a curve that slides, the stress depends on how far it has slid.
     let slides_round = lines.iter().zip([first, second]).any(|(line, flank)| {
         flank.is_held[0] != flank.is_held[1]

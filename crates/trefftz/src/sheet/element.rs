@@ -1,11 +1,12 @@
-//! Membranes and facets behind one face, and with the springs as the parts of a linear system.
+//! Membranes, grains and facets behind one face, and with the springs as the parts of a linear system.
 
 use std::sync::Arc;
 
 use trefftz_assembly::Parts;
-use trefftz_core::{Kernel, Vec2};
+use trefftz_core::{Boundary, Kernel, Vec2};
 use trefftz_folded::{BendingDefinition, Facet};
 use trefftz_plane::{Membrane, MembraneDefinition};
+use trefftz_voronoi::{Grain, GrainDefinition, Solutions};
 
 use super::layout::Layout;
 use super::supports::Spring;
@@ -13,41 +14,66 @@ use crate::analysis::{form_each, not_formed};
 use crate::error::Result;
 
 /// A cell in coordinates from `origin`. Equal ones form equal elements.
+#[derive(PartialEq)]
 pub(super) struct Definition {
     pub(super) origin: Vec2,
     pub(super) sheet: usize,
+    /// Of a grain, this gives only the shape.
     pub(super) membrane: MembraneDefinition,
     pub(super) bending: Option<BendingDefinition>,
+    pub(super) grain: Option<GrainDefinition>,
 }
 
 enum Formed {
     Plane(Box<Membrane>),
     Folded(Box<Facet>),
+    Grain(Box<Grain>),
+    /// Its unknowns are the weights of its solutions, and it has no stiffness.
+    Collocated(Box<(Solutions, Boundary)>),
 }
 
 pub(super) struct Element {
     pub(super) origin: Vec2,
-    sheet: usize,
+    definition: Definition,
     formed: Formed,
 }
 
 /// The membrane's `ux, uy, nx, ny, nxy` and the plate's `w, rx, ry, mx, my, mxy, qx, qy`, in a sheet's axes.
+/// A potential stands as `w`, and the electric displacement as `qx` and `qy`.
 pub(super) type State = ([f64; 5], [f64; 8]);
+
+/// A cell's unknowns, and the amplitudes of its loads.
+pub(super) type Inputs = [Vec<f64>; 2];
+
+pub(super) fn of_grain([ux, uy, potential, nx, ny, nxy, dx, dy]: trefftz_voronoi::State) -> State {
+    ([ux, uy, nx, ny, nxy], [potential, 0.0, 0.0, 0.0, 0.0, 0.0, dx, dy])
+}
 
 impl Element {
     pub(super) fn membrane(&self) -> &MembraneDefinition {
-        match &self.formed {
-            Formed::Plane(cell) => &cell.definition,
-            Formed::Folded(cell) => cell.definition().0,
-        }
+        &self.definition.membrane
     }
 
     pub(super) fn bending(&self) -> Option<&BendingDefinition> {
-        if let Formed::Folded(cell) = &self.formed { Some(cell.definition().1) } else { None }
+        self.definition.bending.as_ref()
+    }
+
+    /// Those of a grain.
+    pub(super) fn solutions(&self) -> Option<&Solutions> {
+        match &self.formed {
+            Formed::Grain(cell) => Some(&cell.solutions),
+            Formed::Collocated(cell) => Some(&cell.0),
+            _ => None,
+        }
     }
 
     /// Typical ratios of force to displacement in its plane and across it, and of moment to rotation.
     pub(super) fn impedances(&self) -> [f64; 3] {
+        if let Some([elastic, electric]) =
+            self.definition.grain.as_ref().map(GrainDefinition::impedances)
+        {
+            return [elastic, electric, 0.0];
+        }
         let membrane = self.membrane();
         let [lift, turn, _] = self
             .bending()
@@ -60,41 +86,68 @@ impl Element {
         match &self.formed {
             Formed::Plane(cell) => cell.matrices.add_loads(amplitudes, &mut forces),
             Formed::Folded(cell) => cell.loads(amplitudes, &mut forces),
+            Formed::Grain(_) | Formed::Collocated(_) => {}
         }
         forces
     }
 
-    /// At points in the cell's own coordinates.
-    pub(super) fn states(
-        &self,
-        unknowns: &[f64],
-        amplitudes: &[f64],
-        points: &[Vec2],
-    ) -> Vec<State> {
-        match &self.formed {
-            Formed::Plane(cell) => cell
-                .states(unknowns, amplitudes, points)
-                .into_iter()
-                .map(|state| (state, [0.0; 8]))
-                .collect(),
-            Formed::Folded(cell) => cell.states(unknowns, amplitudes, points),
+    fn weights(&self, [unknowns, _]: &Inputs) -> Vec<f64> {
+        if let Formed::Grain(cell) = &self.formed {
+            cell.weights(unknowns)
+        } else {
+            unknowns.clone()
         }
     }
 
-    /// Of the membrane and of bending.
-    pub(super) fn energies(&self, unknowns: &[f64], amplitudes: &[f64]) -> [f64; 2] {
+    /// For each of some cases, at points in the cell's own coordinates and outside its inclusion.
+    pub(super) fn states(&self, cases: &[Inputs], points: &[Vec2]) -> Vec<Vec<State>> {
+        let of_solutions = |solutions: &Solutions| {
+            let weights: Vec<Vec<f64>> = cases.iter().map(|inputs| self.weights(inputs)).collect();
+            let all = solutions
+                .outer_states(&weights.iter().map(Vec::as_slice).collect::<Vec<_>>(), points);
+            all.into_iter().map(|states| states.into_iter().map(of_grain).collect()).collect()
+        };
+        match &self.formed {
+            Formed::Plane(cell) => {
+                let of_case = |[unknowns, amplitudes]: &Inputs| {
+                    cell.states(unknowns, amplitudes, points)
+                        .into_iter()
+                        .map(|state| (state, [0.0; 8]))
+                        .collect()
+                };
+                cases.iter().map(of_case).collect()
+            }
+            Formed::Folded(cell) => cases
+                .iter()
+                .map(|[unknowns, amplitudes]| cell.states(unknowns, amplitudes, points))
+                .collect(),
+            Formed::Grain(cell) => of_solutions(&cell.solutions),
+            Formed::Collocated(cell) => of_solutions(&cell.0),
+        }
+    }
+
+    /// At points within a solid or rigid inclusion.
+    pub(super) fn inner_states(&self, inputs: &Inputs, points: &[Vec2]) -> Vec<State> {
+        let solutions = self.solutions().filter(|_| !points.is_empty());
+        solutions
+            .into_iter()
+            .flat_map(|solutions| solutions.inner_states(&self.weights(inputs), points))
+            .map(of_grain)
+            .collect()
+    }
+
+    /// Of the membrane, and of bending or the electric field.
+    pub(super) fn energies(&self, [unknowns, amplitudes]: &Inputs) -> [f64; 2] {
         match &self.formed {
             Formed::Plane(cell) => [cell.strain_energy(unknowns, amplitudes), 0.0],
             Formed::Folded(cell) => cell.strain_energies(unknowns, amplitudes),
+            Formed::Grain(cell) => cell.energies(unknowns),
+            Formed::Collocated(cell) => cell.0.energies(unknowns, &cell.1),
         }
     }
 
     /// K_I and K_II times the thickness, if it holds a tip.
-    pub(super) fn stress_intensity(
-        &self,
-        unknowns: &[f64],
-        amplitudes: &[f64],
-    ) -> Option<[f64; 2]> {
+    pub(super) fn stress_intensity(&self, [unknowns, amplitudes]: &Inputs) -> Option<[f64; 2]> {
         if let Formed::Plane(cell) = &self.formed {
             cell.stress_intensity(unknowns, amplitudes)
         } else {
@@ -106,33 +159,37 @@ impl Element {
 /// Elements that are as they were in the `earlier` pass are not formed again.
 pub(super) fn form_elements(
     layout: &Layout,
-    definitions: &[Definition],
+    definitions: Vec<Definition>,
     earlier: &[Arc<Element>],
 ) -> Result<Vec<Arc<Element>>> {
     let surface = &layout.site.surface;
-    form_each(
-        definitions,
-        |kernel: &mut Kernel, (cell, Definition { origin, sheet, membrane, bending })| {
-            let is_same = |old: &&Arc<Element>| {
-                (old.origin, old.sheet, old.membrane(), old.bending())
-                    == (*origin, *sheet, membrane, bending.as_ref())
-            };
-            if let Some(old) = earlier.get(cell).filter(is_same) {
-                return Ok(old.clone());
+    let formed = form_each(&definitions, |kernel: &mut Kernel, (cell, definition)| {
+        if earlier.get(cell).is_some_and(|old| old.definition == *definition) {
+            return Ok(None);
+        }
+        let Definition { origin, sheet, membrane, bending, grain } = definition;
+        let formed = match (bending, grain) {
+            (Some(bending), _) => {
+                Facet::form(&surface.axes[*sheet], membrane.clone(), bending.clone(), kernel)
+                    .map(|cell| Formed::Folded(cell.into()))
             }
-            let formed = match bending {
-                Some(bending) => {
-                    Facet::form(&surface.axes[*sheet], membrane.clone(), bending.clone(), kernel)
-                        .map(|cell| Formed::Folded(cell.into()))
-                }
-                None => membrane.clone().form(kernel).map(|cell| Formed::Plane(cell.into())),
-            };
-            let formed = formed.map_err(|cause| {
-                not_formed(&surface.show(surface.axes[*sheet].point(*origin)), cause)
-            })?;
-            Ok(Arc::new(Element { origin: *origin, sheet: *sheet, formed }))
-        },
-    )
+            (_, Some(grain)) if layout.site.model.collocation.is_some() => {
+                Ok(Formed::Collocated(Solutions::new(grain).into()))
+            }
+            (_, Some(grain)) => grain.form(kernel).map(|cell| Formed::Grain(cell.into())),
+            _ => membrane.clone().form(kernel).map(|cell| Formed::Plane(cell.into())),
+        };
+        formed
+            .map(Some)
+            .map_err(|cause| not_formed(&surface.show(surface.axes[*sheet].point(*origin)), cause))
+    })?;
+    let element = |(cell, (definition, formed)): (usize, (Definition, Option<Formed>))| {
+        formed.map_or_else(
+            || earlier[cell].clone(),
+            |formed| Arc::new(Element { origin: definition.origin, definition, formed }),
+        )
+    };
+    Ok(definitions.into_iter().zip(formed).enumerate().map(element).collect())
 }
 
 pub(super) struct System<'a> {
@@ -146,6 +203,8 @@ impl Parts for System<'_> {
         match self.elements.get(part).map(|element| &element.formed) {
             Some(Formed::Plane(cell)) => cell.matrices.stiffness(row, column),
             Some(Formed::Folded(cell)) => cell.stiffness(row, column),
+            Some(Formed::Grain(cell)) => cell.matrices.stiffness(row, column),
+            Some(Formed::Collocated(_)) => 0.0,
             None => self.springs[part - self.elements.len()].stiffness[(row, column)],
         }
     }
@@ -154,6 +213,8 @@ impl Parts for System<'_> {
         match self.elements.get(part).map(|element| &element.formed) {
             Some(Formed::Plane(cell)) => cell.matrices.forces(values, forces),
             Some(Formed::Folded(cell)) => cell.forces(values, forces),
+            Some(Formed::Grain(cell)) => cell.matrices.forces(values, forces),
+            Some(Formed::Collocated(_)) => forces.fill(0.0),
             None => {
                 let stiffness = &self.springs[part - self.elements.len()].stiffness;
                 forces

@@ -33,7 +33,7 @@ fn meaning(component: Component) -> (bool, usize) {
     match component {
         Component::Ux => (false, 0),
         Component::Uy => (false, 1),
-        Component::Uz | Component::W => (false, 2),
+        Component::Uz | Component::W | Component::Potential => (false, 2),
         Component::Rx => (true, 0),
         Component::Ry => (true, 1),
         Component::Rz => (true, 2),
@@ -48,6 +48,13 @@ impl Hold {
             Along::Tangent => view.axes_of_edge(edge).vector(curve.tangent(xi).normalize()),
             Along::Across => view.axes_of_edge(edge).vector(curve.normal(xi).normalize()),
         }
+    }
+
+    /// Whether it keeps the potential level along an electrode, and does not prescribe it.
+    pub(super) fn floats(&self, supports: &[Support]) -> bool {
+        supports[self.support].restraint == Some(Restraint::Floating)
+            && self.spring.is_none()
+            && self.along == Along::Fixed(Vec3::z())
     }
 
     /// What its support prescribes at a point, in a direction.
@@ -72,12 +79,15 @@ fn held_axes(support: &Support, dimension: usize, is_rotation: bool) -> Vec<Vec3
     let by_kind = match support.restraint {
         Some(Restraint::Clamped) => !is_rotation || dimension == 3,
         Some(Restraint::Simple | Restraint::SoftSimple) => !is_rotation,
-        Some(Restraint::Symmetry) | None => false,
+        Some(Restraint::Symmetry | Restraint::Floating) | None => false,
     };
     let is_held = |&axis: &usize| {
-        by_kind || support.fixed.iter().any(|entry| meaning(entry.0) == (is_rotation, axis))
+        (by_kind && axis < dimension)
+            || (support.restraint == Some(Restraint::Floating)
+                && (is_rotation, axis) == meaning(Component::Potential))
+            || support.fixed.iter().any(|entry| meaning(entry.0) == (is_rotation, axis))
     };
-    (0..dimension).filter(is_held).map(|axis| Vec3::ith(axis, 1.0)).collect()
+    (0..3).filter(is_held).map(|axis| Vec3::ith(axis, 1.0)).collect()
 }
 
 fn springs(support: &Support, index: usize) -> impl Iterator<Item = Hold> + '_ {
@@ -111,6 +121,9 @@ pub(super) fn at_point(support: &Support, index: usize, dimension: usize) -> Res
         .map(rigid)
         .chain(springs(support, index))
         .collect();
+    if support.restraint == Some(Restraint::Floating) {
+        return Err(Error::input("a floating electrode needs a line").help("give it `on`"));
+    }
     if support.restraint == Some(Restraint::Symmetry)
         || holds.iter().any(|hold| hold.is_rotation)
         || !held_axes(support, dimension, true).is_empty()

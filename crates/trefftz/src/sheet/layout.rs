@@ -6,21 +6,25 @@ use std::sync::Arc;
 use trefftz_core::{Lists, SideFrame, Vec3};
 use trefftz_folded::{Motion, side_shapes};
 use trefftz_mesh::Tiling;
-use trefftz_plane::{HIGHEST_ORDER, MembraneSide};
+use trefftz_piezo::GrainSide;
+use trefftz_plane::HIGHEST_ORDER;
 
+use super::make::Make;
 use super::rigid::Action;
-use super::site::{Lining, Make, Site};
+use super::site::{Lining, Site};
 use super::surface::{View, leader};
 
-/// The unknowns are the displacements of the nodes, then the modes of each edge or fold.
+/// The unknowns are the displacements of the nodes, then the modes of each edge or fold, then any mean strains.
 pub(super) struct Layout {
     pub(super) site: Arc<Site>,
     pub(super) tiling: Tiling,
     pub(super) orders: Vec<usize>,
     /// For each vertex its node, and for each node its vertices.
     pub(super) nodes: (Vec<usize>, Lists<usize>),
-    /// Empty for a crack's tip, and for a node that no cell has any more.
-    of_nodes: Vec<Range<usize>>,
+    /// Empty for a crack's tip, and for a vertex that no cell has any more. A periodic image has its own.
+    of_vertices: Vec<Range<usize>>,
+    /// The mean strains that the outer edges are tied to.
+    pub(super) means: Range<usize>,
     modes: Vec<Range<usize>>,
     /// For each unknown: its body, and what a unit force on it amounts to. That is also its value in a rigid motion.
     pub(super) units: Vec<(usize, Action)>,
@@ -28,39 +32,46 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new(site: &Arc<Site>, tiling: Tiling, orders: Vec<usize>) -> Self {
-        let (view, dimension, nodes) = (
+        let (view, components, nodes) = (
             View { surface: &site.surface, tiling: &tiling },
-            site.surface.dimension,
+            site.surface.components,
             tiling.nodes(),
         );
         let is_face =
             |edge: usize| tiling.edges()[edge].root.is_some_and(|root| site.linings[root].is_face);
         let body = |edge: usize| site.makes[tiling.root(view.cell_of(edge))].body;
-        let (mut units, mut of_nodes, mut modes) =
-            (Vec::new(), Vec::new(), Vec::<Range<usize>>::new());
-        for vertex in nodes.1.iter().map(|vertices| vertices[0]) {
+        let (mut units, mut modes) = (Vec::new(), Vec::<Range<usize>>::new());
+        let (mut of_vertices, is_folded) = (vec![0..0; nodes.0.len()], site.surface.dimension == 3);
+        for vertices in nodes
+            .1
+            .iter()
+            .flat_map(|vertices| vertices.chunks(if is_folded { vertices.len() } else { 1 }))
+        {
             let first = units.len();
-            if let Some(&edge) = tiling.edges_at(vertex).iter().find(|&&edge| !is_face(edge)) {
-                let at = view.position(vertex);
-                units.extend((0..dimension).map(|axis| {
+            if let Some(&edge) = tiling.edges_at(vertices[0]).iter().find(|&&edge| !is_face(edge)) {
+                let at = view.position(vertices[0]);
+                units.extend((0..components).map(|axis| {
                     (body(edge), Action { at, force: Vec3::ith(axis, 1.0), moment: Vec3::zeros() })
                 }));
             }
-            of_nodes.push(first..units.len());
+            vertices.iter().for_each(|&vertex| of_vertices[vertex] = first..units.len());
         }
         for (edge, &order) in orders.iter().enumerate() {
             let (first, nothing) = (units.len(), (body(edge), Action::default()));
             if leader(&tiling, edge) == edge && !is_face(edge) {
-                units.resize(first + dimension * (order - 1), nothing);
+                units.resize(first + components * (order - 1), nothing);
                 let moment =
                     0.5 * view.axes_of_edge(edge).vector(tiling.edges()[edge].curve.chord());
                 let rotations = std::iter::once((nothing.0, Action { moment, ..nothing.1 }))
                     .chain(std::iter::repeat(nothing));
-                units.extend(rotations.take(if dimension == 3 { order } else { 0 }));
+                units.extend(rotations.take(if is_folded { order } else { 0 }));
             }
             modes.push(modes.get(leader(&tiling, edge)).cloned().unwrap_or(first..units.len()));
         }
-        Self { site: site.clone(), tiling, orders, nodes, of_nodes, modes, units }
+        let means =
+            units.len()..units.len() + site.volume.as_ref().map_or(0, |volume| volume.unknowns());
+        units.resize(means.end, Default::default());
+        Self { site: site.clone(), tiling, orders, nodes, of_vertices, means, modes, units }
     }
 
     pub(super) fn view(&self) -> View<'_> {
@@ -101,7 +112,12 @@ impl Layout {
     }
 
     pub(super) fn node_unknowns(&self, vertex: usize) -> Range<usize> {
-        self.of_nodes[self.nodes.0[vertex]].clone()
+        self.of_vertices[vertex].clone()
+    }
+
+    /// The unknowns of an edge that are not those of its ends.
+    pub(super) fn modes(&self, edge: usize) -> Range<usize> {
+        self.modes[edge].clone()
     }
 
     /// A vertex that has unknowns, as an end of an edge that has too.
@@ -154,11 +170,13 @@ impl Layout {
         if self.site.surface.dimension == 3 {
             return side_shapes(self.view().axes_of_edge(edge), order, curve, xi, shapes);
         }
-        let mut pairs = [[0.0; 2]; 2 * HIGHEST_ORDER + 2];
-        let pairs = &mut pairs[..2 * order + 2];
-        MembraneSide(order).shapes(curve, xi, pairs.as_flattened_mut());
+        let (components, mut values) = (self.site.surface.components, [0.0; 9 * HIGHEST_ORDER + 9]);
+        let values = &mut values[..components * components * (order + 1)];
+        GrainSide { order, components }.shapes(curve, xi, values);
         shapes.clear();
-        shapes.extend(pairs.iter().map(|&[x, y]| [Vec3::new(x, y, 0.0), Vec3::zeros()]));
+        shapes.extend(values.chunks_exact(components).map(|own| {
+            [Vec3::new(own[0], own[1], own.get(2).copied().unwrap_or(0.0)), Vec3::zeros()]
+        }));
     }
 
     /// Each unknown of an edge, with the work that a force and a moment at ξ do on it.

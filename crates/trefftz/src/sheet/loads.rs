@@ -5,7 +5,9 @@ use rayon::prelude::*;
 use trefftz_core::quadrature::gauss;
 use trefftz_core::{AreaPolynomial, Polygon, Vec2, Vec3};
 use trefftz_folded::BendingDefinition;
+use trefftz_mesh::Edge;
 use trefftz_plane::{MembraneDefinition, MembraneLoad};
+use trefftz_voronoi::{GrainDefinition, Rim};
 
 use super::element::Definition;
 use super::layout::{Layout, Push};
@@ -164,7 +166,27 @@ fn define(layout: &Layout, cell: usize) -> Result<(Definition, Vec<(Resultant, f
         totals.push((resultant, misfit));
     }
     let bending = make.stiffness.rigidity.map(|rigidity| BendingDefinition { rigidity, pressures });
-    Ok((Definition { origin, sheet: layout.view().sheet(cell), membrane, bending }, totals))
+    // A grain's own sides are short by chance.
+    let is_graded = |edge: &Edge| {
+        !layout.site.surface.is_box
+            || edge
+                .root
+                .is_none_or(|root| layout.site.surface.tiling.edges()[root].curve != edge.curve)
+    };
+    let grain = make.medium.clone().filter(|_| make.is_general).map(|medium| GrainDefinition {
+        polygon: membrane.polygon.clone(),
+        sides: sides
+            .iter()
+            .map(|&(edge, is_reversed)| Rim {
+                order: layout.orders[edge],
+                is_reversed,
+                is_graded: is_graded(&layout.tiling.edges()[edge]),
+            })
+            .collect(),
+        medium,
+        core: make.insert.as_ref().map(|insert| insert.core.clone()),
+    });
+    Ok((Definition { origin, sheet: layout.view().sheet(cell), membrane, bending, grain }, totals))
 }
 
 impl Loads {

@@ -1,25 +1,34 @@
-//! Static analysis of plane models and folded plates: from a model to a solution.
+//! Plane models, microstructures and folded plates: from a model to a solution.
 //!
 //! Both are made of flat *sheets*. A plane model's sheets are membranes in z = 0, and a folded plate's bend too.
 
 mod adapt;
+mod collocation;
 mod contact;
 mod corners;
 mod element;
 mod holds;
+mod hybrid;
+mod interface;
 mod layout;
 mod loads;
+mod make;
 mod motions;
 mod pass;
+mod phases;
+mod prepare;
 mod reactions;
 mod recovery;
 mod rigid;
 mod ring;
 mod sample;
 mod site;
+mod spot;
 mod stiffness;
 mod supports;
 mod surface;
+mod values;
+mod volume;
 
 use std::sync::Arc;
 
@@ -46,7 +55,7 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let layout = problem.first_layout()?;
     clock.lap("mesh");
     let first = pass::solve(layout, &[], &mut clock)?;
-    let (pass, estimates) = match site.tolerance() {
+    let (mut pass, estimates) = match site.tolerance() {
         Some(tolerance) => {
             first.pinch(CLEARLY_LOADED).map_or(Ok(()), Err)?;
             let unknowns = first.unknowns;
@@ -62,7 +71,14 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         }
     };
     warnings.extend(pass.warnings);
-    let method = model.physics.describe(&site.accuracy.to_string());
+    pass.cases.retain(|case| site.is_reported(case.state.index));
+    let effective =
+        site.volume.as_ref().zip(pass.law).map(|(volume, law)| volume.effective(&site, law));
+    let method = model.physics.describe(&format!(
+        "{}{}",
+        if model.collocation.is_some() { "collocation, " } else { "" },
+        site.accuracy
+    ));
     let outcome = Outcome {
         method,
         tolerance: site.tolerance(),
@@ -71,5 +87,5 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         warnings,
         clock,
     };
-    Ok(Solution::new(model, outcome, pass.solved, pass.cases))
+    Ok(Solution { effective, ..Solution::new(model, outcome, pass.solved, pass.cases) })
 }

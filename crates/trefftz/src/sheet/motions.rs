@@ -3,13 +3,16 @@
 use nalgebra::{DMatrix, DVector, Vector6};
 use rayon::prelude::*;
 use trefftz_assembly::Constraints;
-use trefftz_core::Vec3;
+use trefftz_core::quadrature::gauss;
+use trefftz_core::{Ellipse, Vec2, Vec3};
 
 use super::layout::Layout;
 use super::loads::Loads;
-use super::recovery::{Solved, SolvedCase, displacement};
+use super::recovery::{Solved, SolvedCase};
 use super::rigid::Action;
 use super::site::Site;
+use super::values::displacement;
+use super::volume::linear;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A motion is free if it moves no held point by more than this share of its own size.
@@ -72,7 +75,10 @@ impl FreeMotions {
         gaps: impl Iterator<Item = &'a [(usize, f64)]>,
     ) -> Self {
         let site = &layout.site;
-        let out_of_plane = plain(6).skip(2).take(if site.surface.dimension == 2 { 3 } else { 0 });
+        let out_of_plane = plain(6)
+            .zip(&site.bodies[0].freedoms)
+            .filter(|entry| *entry.1 == 0.0)
+            .map(|entry| entry.0);
         let mut rows = vec![out_of_plane.collect::<Vec<_>>(); site.bodies.len()];
         for (body, grip) in grips {
             // A side's direction is less certain than a node's position, so held rotations count for less.
@@ -161,6 +167,7 @@ impl FreeMotions {
         let through =
             || tidy(body.centre + body.size * turn.cross(&shift) / turn.norm_squared(), digits);
         let how = match site.surface.dimension {
+            2 if shift.z.abs() > 0.9 * motion.norm() => "change its potential".into(),
             _ if turn.norm() < 1e-6 * shift.norm() => format!("move along {}", direction(shift)),
             2 => format!("rotate about {}", through()),
             _ => format!("rotate about the line through {} along {}", through(), direction(turn)),
@@ -240,30 +247,31 @@ impl FreeMotions {
         }
     }
 
+    /// The same under collocation, by the rigid motions of each body's first cell.
+    pub(super) fn pin_weights(&self, solved: &Solved, constraints: &mut Constraints) {
+        for (body, motion) in &self.basis {
+            let first =
+                (0..solved.elements.len()).find(|&cell| solved.layout.make(cell).body == *body);
+            constraints
+                .add(first.into_iter().flat_map(|cell| rigid_weights(solved, cell, motion)), 0.0);
+        }
+    }
+
     /// Makes the displacement orthogonal, over the area, to each motion that nothing resists.
+    /// In a homogenised model, that is its part beyond the mean strain, over the vertices of the first mesh.
     pub(super) fn remove_mean(&self, solved: &Solved, case: &mut SolvedCase) {
         if self.loose.is_empty() {
             return;
         }
         let (layout, site) = (&solved.layout, &solved.layout.site);
         let of_cell = |cell: usize| {
-            let (element, axes, body) =
-                (&solved.elements[cell], layout.view().axes(cell), layout.make(cell).body);
-            let order = element.membrane().sides.iter().map(|side| side.0).fold(2, usize::max);
-            let (points, areas): (Vec<_>, Vec<f64>) =
-                element.membrane().area_rule(order + 2).into_iter().unzip();
-            let (mut gram, mut overlap) = (nalgebra::Matrix6::zeros(), Vector6::zeros());
-            for ((state, point), area) in
-                solved.states(case, cell, &points).iter().zip(&points).zip(areas)
-            {
+            let (body, mut gram, mut overlap) =
+                (layout.make(cell).body, nalgebra::Matrix6::zeros(), Vector6::zeros());
+            for (at, area, shift) in displacements(solved, case, cell) {
                 let work = |force: Vec3| {
-                    site.bodies[body].work(&Action {
-                        at: axes.point(element.origin + point),
-                        force,
-                        moment: Vec3::zeros(),
-                    })
+                    site.bodies[body].work(&Action { at, force, moment: Vec3::zeros() })
                 };
-                overlap += area * work(displacement(axes, state));
+                overlap += area * work(shift);
                 (0..3)
                     .map(|axis| work(Vec3::ith(axis, 1.0)))
                     .for_each(|shape| gram.ger(area, &shape, &shape, 1.0));
@@ -287,7 +295,86 @@ impl FreeMotions {
             (0..sums.len()).map(|body| motions[i][body].dot(&sums[body].1)).sum::<f64>()
         });
         if let Some(amounts) = gram.lu().solve(&overlap) {
-            self.add(layout, &-(DMatrix::from_columns(&self.loose) * amounts), &mut case.values);
+            let amounts = -(DMatrix::from_columns(&self.loose) * amounts);
+            self.add(layout, &amounts, &mut case.values);
+            let motions = self.of_bodies(site, &amounts);
+            for (weight, amount) in (0..solved.weights.len())
+                .flat_map(|cell| rigid_weights(solved, cell, &motions[layout.make(cell).body]))
+            {
+                case.values[weight] += amount;
+            }
         }
     }
+}
+
+/// Under collocation: the weights of a cell's rigid motions, each with its value in a motion of the cell's body.
+fn rigid_weights(
+    solved: &Solved,
+    cell: usize,
+    motion: &Vector6<f64>,
+) -> impl Iterator<Item = (usize, f64)> + use<> {
+    let (site, end) = (&solved.layout.site, solved.weights[cell].end);
+    let body = &site.bodies[solved.layout.make(cell).body];
+    let (arm, turn) = (solved.elements[cell].origin - body.centre.xy(), motion.b / body.size);
+    (end - site.surface.components - 1..end).zip([
+        motion.x - turn * arm.y,
+        motion.y + turn * arm.x,
+        turn,
+        motion.z,
+    ])
+}
+
+/// Points and weights that integrate over an ellipse.
+fn ellipse_rule(ellipse: &Ellipse, points: usize) -> Vec<(Vec2, f64)> {
+    let spokes = (0..4 * points)
+        .map(|spoke| ellipse.rim(std::f64::consts::FRAC_PI_2 * spoke as f64 / points as f64)[0]);
+    let along = |end: Vec2| {
+        gauss(points).iter().map(move |&(xi, weight)| {
+            (0.5 * (1.0 + xi) * end, 0.125 * (1.0 + xi) * weight * ellipse.area() / points as f64)
+        })
+    };
+    spokes.flat_map(along).collect()
+}
+
+/// The points of a cell over which a mean is taken, each with its weight and its displacement.
+fn displacements(solved: &Solved, case: &SolvedCase, cell: usize) -> Vec<(Vec3, f64, Vec3)> {
+    let (layout, element, axes) =
+        (&solved.layout, &solved.elements[cell], solved.layout.view().axes(cell));
+    if let Some(volume) = &layout.site.volume {
+        let is_first = |&vertex: &usize| {
+            vertex < layout.site.nodes.0.len() && !layout.node_unknowns(vertex).is_empty()
+        };
+        let of_vertex = |vertex: usize| {
+            let (point, own) =
+                (layout.tiling.vertices()[vertex], &case.values[layout.node_unknowns(vertex)]);
+            let shift = Vec3::from_fn(|axis, _| own.get(axis).copied().unwrap_or(0.0))
+                - linear(&case.strain, volume.arm(point));
+            (point.push(0.0), (layout.tiling.cells_at(vertex).count() as f64).recip(), shift)
+        };
+        return layout.tiling.corners(cell).filter(is_first).map(of_vertex).collect();
+    }
+    let order = element.membrane().sides.iter().map(|side| side.0).fold(2, usize::max);
+    let insert = layout
+        .make(cell)
+        .insert
+        .as_ref()
+        .filter(|insert| insert.core.filling != trefftz_voronoi::Filling::Void);
+    let rules = [
+        element.membrane().area_rule(order + 2),
+        insert.map_or(Vec::new(), |insert| ellipse_rule(&insert.core.ellipse, 2 * order + 4)),
+    ];
+    let [outer, inner] =
+        rules.each_ref().map(|rule| rule.iter().map(|node| node.0).collect::<Vec<_>>());
+    let states = solved
+        .states(case, cell, &outer)
+        .into_iter()
+        .chain(solved.inner_states(case, cell, &inner));
+    rules
+        .into_iter()
+        .flatten()
+        .zip(states)
+        .map(|((point, area), state)| {
+            (axes.point(element.origin + point), area, displacement(axes, &state))
+        })
+        .collect()
 }

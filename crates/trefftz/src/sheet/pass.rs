@@ -2,32 +2,40 @@
 
 use std::sync::Arc;
 
+use nalgebra::{Matrix5, Vector5};
 use rayon::prelude::*;
-use trefftz_assembly::{Analysis, Substructure};
-use trefftz_core::{Lists, Vec3};
+use trefftz_core::Vec3;
 
-use super::contact::{self, Mortar};
+use super::collocation;
+use super::contact::Mortar;
 use super::corners::{Defined, lines_at};
-use super::element::{Element, System, form_elements};
+use super::element::{Element, form_elements};
 use super::holds::{PARALLEL, projector};
+use super::hybrid::{self, Setting};
 use super::layout::{Layout, Push};
 use super::loads::{Loads, vector};
 use super::motions::FreeMotions;
 use super::reactions::{Balance, balance};
-use super::recovery::{Solved, SolvedCase, Spot};
+use super::recovery::{Solved, SolvedCase};
 use super::site::Site;
+use super::spot::Spot;
 use super::supports::Supports;
+use super::volume::Response;
+use crate::Fields;
 use crate::analysis::{Clock, check_balance, out_of_range};
 use crate::error::{Error, Result};
 use crate::solution::CaseResults;
-use crate::{Fields, memory};
 
 /// A point support that carries less than this share of the loads carries nothing.
 const NEGLIGIBLE: f64 = 1e-6;
+/// Collocation balances its loads only as it converges. A larger imbalance is reported.
+const IMBALANCE_OF_COLLOCATION: f64 = 1e-3;
 
 pub(super) struct Pass {
     pub(super) solved: Solved,
     pub(super) cases: Vec<CaseResults<SolvedCase>>,
+    /// In a homogenised model, from the mean strain to the mean stress.
+    pub(super) law: Option<Matrix5<f64>>,
     pub(super) unknowns: usize,
     /// For each probe.
     pub(super) spots: Vec<Spot>,
@@ -37,28 +45,27 @@ pub(super) struct Pass {
     pub(super) warnings: Vec<String>,
 }
 
-fn load_vector(
-    layout: &Layout,
-    system: &System<'_>,
-    (connectivity, loads): (&Lists<usize>, &Loads),
-    factors: &[f64],
-) -> Vec<f64> {
-    let mut forces = vec![0.0; layout.unknowns()];
-    for (cell, element) in system.elements.iter().enumerate() {
-        let amplitudes = layout.amplitudes(cell, factors);
-        let own = element.loads(&amplitudes, connectivity[cell].len());
-        connectivity[cell].iter().zip(own).for_each(|(&unknown, force)| forces[unknown] += force);
-    }
-    loads.pushes(factors).for_each(|push| push.add_to(layout, &mut forces));
-    forces
+/// One right-hand side: the factors on the loads, and in a homogenised model a multiple of one mean stress or strain.
+pub(super) type Drive<'a> = (&'a [f64], Vector5<f64>);
+
+/// What a linear system gives.
+pub(super) struct Found {
+    /// For each drive.
+    pub(super) states: Vec<trefftz_assembly::Solved>,
+    /// For each drive and contact.
+    pub(super) pressures: Vec<Vec<Vec<f64>>>,
+    /// In a homogenised model, each drive's mean strain and mean stress.
+    pub(super) means: Vec<[Vector5<f64>; 2]>,
+    pub(super) unknowns: usize,
 }
 
-/// The formed cells, each thread's buffers for the largest, and the vectors of all cases.
-fn bytes_of_cells(layout: &Layout, connectivity: &Lists<usize>) -> f64 {
-    let squares = || connectivity.iter().map(|unknowns| (unknowns.len() as f64).powi(2));
-    14.0 * squares().sum::<f64>()
-        + 100.0 * squares().fold(0.0, f64::max) * rayon::current_num_threads() as f64
-        + 64.0 * (layout.unknowns() * layout.site.cases.len()) as f64
+fn drives(site: &Site) -> Vec<Drive<'_>> {
+    let Some(volume) = &site.volume else {
+        return site.cases.iter().map(|case| (case.factors.as_slice(), Vector5::zeros())).collect();
+    };
+    let (units, size) =
+        (site.cases[volume.own_cases..].iter().zip(0..), site.makes[0].stiffness.elasticity.shear);
+    units.map(|(case, index)| (case.factors.as_slice(), Vector5::ith(index, size))).collect()
 }
 
 /// Elements that are among the `earlier` ones are not formed again.
@@ -70,119 +77,71 @@ pub(super) fn solve(layout: Layout, earlier: &[Arc<Element>], clock: &mut Clock)
     let mortars =
         site.pairings.iter().map(|pairing| Mortar::new(&layout, pairing)).collect::<Vec<_>>();
     let free = FreeMotions::find(&layout, &supports.grips, mortars.iter().flat_map(Mortar::gaps));
-    free.check(&site, &loads, &mut warnings)?;
-    free.pin(&layout, &mut supports.constraints);
-    let reduction = supports.eliminate(&layout)?;
-    let mut connectivity: Lists<usize> =
-        (0..definitions.len()).map(|cell| layout.cell_unknowns(cell)).collect();
-    supports.springs.iter().for_each(|spring| connectivity.push(spring.unknowns.iter().copied()));
-    let on_faces: Vec<usize> =
-        mortars.iter().flat_map(Mortar::gaps).flatten().map(|term| term.0).collect();
-    let faces = (!mortars.is_empty()).then(|| Substructure::new(&reduction, &on_faces));
-    clock.lap("setup");
-
-    let mut analysis =
-        Analysis::new(&connectivity, faces.as_ref().map_or(&reduction, Substructure::interior))?;
-    let dense = faces.as_ref().map_or(0.0, |faces| 48.0 * (faces.boundary().len() as f64).powi(2));
-    memory::require(
-        analysis.factor_bytes() as f64 + bytes_of_cells(&layout, &connectivity) + dense,
-        || format!("{} unknowns", reduction.free_unknowns()),
-    )?;
-    clock.lap("ordering");
-    let elements = form_elements(&layout, &definitions, earlier)?;
-    drop(definitions);
-    clock.lap("elements");
-    let system = System { elements: &elements, springs: &supports.springs };
-    analysis.assemble(&system);
-    let forces: Vec<Vec<f64>> = site
-        .cases
-        .par_iter()
-        .map(|case| load_vector(&layout, &system, (&connectivity, &loads), &case.factors))
-        .collect();
-    if !forces.iter().flatten().all(|force| force.is_finite()) {
-        return Err(out_of_range());
+    if site.volume.is_none() {
+        free.check(&site, &loads, &mut warnings)?;
     }
-    clock.lap("assembly");
-    let states = match &faces {
-        Some(faces) => contact::settle(
-            &layout,
-            (faces, &faces.condense(&analysis, &system)?),
-            &mortars,
-            &free,
-            &forces,
-        )?,
-        None => analysis
-            .factorise()?
-            .solve(&system, &forces)?
-            .into_iter()
-            .map(|state| (state, Vec::new()))
-            .collect(),
+    free.pin(&layout, &mut supports.constraints);
+    let setting =
+        Setting { reduction: supports.eliminate(&layout)?, supports, loads, mortars, free };
+
+    let (solved, Found { states, pressures, means, unknowns }) = if site.model.collocation.is_some()
+    {
+        let elements = form_elements(&layout, definitions, earlier)?;
+        let solved = Solved { weights: collocation::weights(&layout, &elements), layout, elements };
+        let found = collocation::solve(&solved, &setting.free, &drives(&site))?;
+        (solved, found)
+    } else {
+        let (elements, found) =
+            hybrid::solve(&layout, &setting, (definitions, earlier), &drives(&site), clock)?;
+        (Solved { layout, elements, weights: Vec::new() }, found)
     };
-    drop(analysis);
+    let (states, law): (Vec<_>, _) = match &site.volume {
+        Some(volume) => {
+            let response = Response::new(states, &means)?;
+            (
+                (0..site.cases.len())
+                    .map(|case| response.of_case(&site, volume, case))
+                    .collect::<Result<_>>()?,
+                Some(response.law),
+            )
+        }
+        None => (states.into_iter().map(|state| (state, Vector5::zeros())).collect(), None),
+    };
     clock.lap("solution");
 
-    let (solved, unknowns) = (Solved { layout, elements }, reduction.free_unknowns());
+    let misfits = setting.loads.misfits.clone();
     let mut pass = Pass {
         solved,
         cases: Vec::new(),
+        law,
         unknowns,
         spots,
-        misfits: loads.misfits.clone(),
+        misfits,
         pinches: Vec::new(),
         warnings,
     };
-    for (index, (state, pressures)) in states.into_iter().enumerate() {
-        let (layout, factors) = (&pass.solved.layout, site.cases[index].factors.as_slice());
-        let mut pushes: Vec<Push> = mortars
-            .iter()
-            .zip(&pressures)
-            .flat_map(|(mortar, pressures)| mortar.pushes(pressures))
-            .collect();
-        let balance = balance(
-            layout,
-            (&supports, &reduction.multipliers(&state.reactions)),
-            (&loads, factors),
-            &state.values,
-            &pushes,
-        );
-        check_balance(&site.cases[index].name, balance.error, &mut pass.warnings)?;
-        let mut case = SolvedCase { index, values: state.values, ..SolvedCase::default() };
-        for (push, energy) in
-            supports.springs.iter().flat_map(|spring| spring.pushes(layout, &case.values))
-        {
-            pushes.push(push);
-            case.energies[0] += energy;
-        }
-        case.pushes = pushes.into_iter().chain(loads.pushes(factors)).collect();
-        free.remove_mean(&pass.solved, &mut case);
-        let zone = |(number, (mortar, pressures)): (usize, (&Mortar, &Vec<f64>))| {
-            let (zone, landmarks) =
-                mortar.zone(layout, number, pressures, &case.values, &mut pass.warnings);
-            case.landmarks.push(landmarks);
-            (site.model.contacts[number].name.clone(), zone)
-        };
-        let contacts = mortars.iter().zip(&pressures).enumerate().map(zone).collect();
-        let results = pass.report(case, balance)?;
-        pass.cases.push(CaseResults { contacts, ..results });
+    for (index, (state, strain)) in states.into_iter().enumerate() {
+        let case = SolvedCase { index, values: state.values, strain, ..SolvedCase::default() };
+        pass.add_case(
+            case,
+            &setting,
+            &state.reactions,
+            pressures.get(index).map_or(&[], Vec::as_slice),
+        )?;
+    }
+    let reported: Vec<&SolvedCase> = pass
+        .cases
+        .iter()
+        .map(|case| &case.state)
+        .filter(|case| site.is_reported(case.index))
+        .collect();
+    for (index, (stresses, peaks)) in
+        pass.solved.interface_stresses(&reported).into_iter().enumerate()
+    {
+        (pass.cases[index].interface, pass.cases[index].state.peaks) = (Some(stresses), peaks);
     }
     clock.lap("results");
     Ok(pass)
-}
-
-impl Layout {
-    pub(super) fn spots(&self) -> Result<Vec<Spot>> {
-        let probes = self.site.model.probes.iter().zip(&self.site.picks);
-        probes
-            .map(|(probe, pick)| {
-                self.spot(
-                    &format!("the probe `{}`", probe.name.value),
-                    probe.at.value.0.into(),
-                    pick.as_deref(),
-                )
-                .map_err(|error| error.at(&probe.at.origin))
-            })
-            .collect()
-    }
 }
 
 /// What is left of the forces at a vertex once supported lines have taken theirs, and its part that bending cannot carry.
@@ -202,12 +161,76 @@ fn concentrated(
     force -=
         projector(lines_at(site, vertex, factors).iter().flat_map(|line| line.rigid_directions()))
             * force;
-    let in_plane =
-        site.common_normal(vertex).map_or(force, |normal| force - normal * normal.dot(&force));
+    let normal = site.common_normal(vertex).filter(|_| site.surface.dimension == 3);
+    let in_plane = normal.map_or(force, |normal| force - normal * normal.dot(&force));
     Ok([force, if in_plane.norm() > PARALLEL * force.norm() { in_plane } else { Vec3::zeros() }])
 }
 
 impl Pass {
+    fn add_case(
+        &mut self,
+        mut case: SolvedCase,
+        setting: &Setting,
+        reactions: &[f64],
+        pressures: &[Vec<f64>],
+    ) -> Result<()> {
+        let (Setting { supports, reduction, loads, mortars, free }, layout, site) =
+            (setting, &self.solved.layout, self.solved.layout.site.clone());
+        let (name, factors) =
+            (&site.cases[case.index].name, site.cases[case.index].factors.as_slice());
+        let mut pushes: Vec<Push> = mortars
+            .iter()
+            .zip(pressures)
+            .flat_map(|(mortar, pressures)| mortar.pushes(pressures))
+            .collect();
+        let mut balance = balance(
+            layout,
+            (supports, &reduction.multipliers(reactions)),
+            (loads, factors),
+            &case.values,
+            &pushes,
+        );
+        if site.model.collocation.is_none() || !balance.error.is_finite() {
+            check_balance(name, balance.error, &mut self.warnings)?;
+        } else if balance.error > IMBALANCE_OF_COLLOCATION {
+            self.warnings.push(format!("in case `{name}`, reactions and loads differ by {:.1e} of their size; raise the order", balance.error));
+        }
+        for (push, energy) in
+            supports.springs.iter().flat_map(|spring| spring.pushes(layout, &case.values))
+        {
+            pushes.push(push);
+            case.energies[0] += energy;
+        }
+        let stress = self.law.map(|law| law * case.strain);
+        pushes.extend(
+            site.volume
+                .iter()
+                .zip(stress)
+                .flat_map(|(volume, stress)| volume.pushes(layout, &stress)),
+        );
+        case.pushes = pushes.into_iter().chain(loads.pushes(factors)).collect();
+        free.remove_mean(&self.solved, &mut case);
+        balance.add_potentials(&site, supports, &case.values);
+        let zone = |(number, (mortar, pressures)): (usize, (&Mortar, &Vec<f64>))| {
+            let (zone, landmarks) =
+                mortar.zone(layout, number, pressures, &case.values, &mut self.warnings);
+            case.landmarks.push(landmarks);
+            (site.model.contacts[number].name.clone(), zone)
+        };
+        let contacts = mortars.iter().zip(pressures).enumerate().map(zone).collect();
+        let means = stress.map(|stress| {
+            [0, 1].map(|kind| {
+                [case.strain, stress][kind]
+                    .component_mul(&site.units()[kind])
+                    .add_scalar(0.0)
+                    .into()
+            })
+        });
+        let results = self.report(case, balance)?;
+        self.cases.push(CaseResults { contacts, means, ..results });
+        Ok(())
+    }
+
     fn find_concentrations(&mut self, case: &mut SolvedCase, balance: &Balance) -> Result<()> {
         let site = &self.solved.layout.site;
         let (factors, least) = (
@@ -293,7 +316,7 @@ impl Pass {
             .map(|(index, crack)| (crack.name.clone(), self.solved.crack_tips(&case, index)))
             .collect();
         let name = &site.cases[case.index].name;
-        for (crack, tips) in &cracks {
+        for (crack, tips) in cracks.iter().filter(|_| site.is_reported(case.index)) {
             let typical =
                 balance.magnitude / (site.makes[0].stiffness.thickness * site.surface.size.sqrt());
             if tips.iter().any(|tip| tip.k1 < -1e-3 * tip.k2.abs().max(1e-3 * typical)) {
@@ -303,7 +326,12 @@ impl Pass {
         Ok(CaseResults {
             name: name.clone(),
             is_combination: site.cases[case.index].is_combination,
-            probes: (0..self.spots.len()).map(|probe| self.probe(&case, probe)).collect(),
+            interface: None,
+            means: None,
+            probes: (0..self.spots.len())
+                .filter(|_| site.is_reported(case.index))
+                .map(|probe| self.probe(&case, probe))
+                .collect(),
             cuts: Vec::new(),
             cracks,
             contacts: Vec::new(),

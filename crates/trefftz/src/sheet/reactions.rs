@@ -25,6 +25,20 @@ pub(super) struct Balance {
     pub(super) at_points: Vec<(usize, usize, Vec3)>,
 }
 
+impl Balance {
+    /// Gives each reaction that has one floating electrode the potential of that.
+    pub(super) fn add_potentials(&mut self, site: &Site, supports: &Supports, values: &[f64]) {
+        for (index, (_, reaction)) in self.reactions.iter_mut().enumerate() {
+            let mut own =
+                supports.electrodes.iter().filter(|entry| site.reactions[*entry.0] == index);
+            reaction.potential = own
+                .next()
+                .filter(|_| own.next().is_none())
+                .map(|(_, &unknown)| values[unknown] * site.phases.unit);
+        }
+    }
+}
+
 fn centroid(site: &Site, reaction: usize) -> Vec3 {
     let (view, tiling) = (site.surface.view(), &site.surface.tiling);
     let is_held = |edge: usize| {
@@ -190,10 +204,18 @@ pub(super) fn balance(
     } else {
         f64::MIN_POSITIVE + 1e-3 * of_motion()
     });
-    let reaction = |total: &Action| Reaction {
-        centre: total.at.into(),
-        force: total.force.into(),
-        moment: total.moment.into(),
+    let reaction = |total: &Action| {
+        if site.surface.dimension == site.surface.components {
+            return Reaction::new(total.at.into(), total.force.into(), total.moment.into());
+        }
+        Reaction {
+            charge: 0.0 - total.force.z / site.phases.unit,
+            ..Reaction::new(
+                total.at.into(),
+                [total.force.x, total.force.y, 0.0],
+                [0.0, 0.0, total.moment.z],
+            )
+        }
     };
     Balance {
         reactions: site.reaction_names.iter().cloned().zip(totals.iter().map(reaction)).collect(),

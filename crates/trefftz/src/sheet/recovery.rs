@@ -1,31 +1,37 @@
 //! The fields of a solved case at any point.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use nalgebra::Matrix3;
-use trefftz_core::{Axes, Vec2, Vec3};
+use nalgebra::Vector5;
+use trefftz_core::{Axes, Vec2};
 use trefftz_mesh::Location;
 
 use super::contact::Landmarks;
 use super::corners::{Defined, Line, corner};
-use super::element::{Element, State};
+use super::element::{Element, Inputs, State};
 use super::holds::PARALLEL;
 use super::layout::{Layout, Push};
-use super::stiffness::Stiffness;
-use super::surface::leader;
-use crate::error::Result;
-use crate::{CrackTip, Fields};
+use super::spot::{Region, Spot};
+use super::volume::linear;
+use crate::{CrackTip, Field, Fields};
 
 pub(super) struct Solved {
     pub(super) layout: Layout,
     pub(super) elements: Vec<Arc<Element>>,
+    /// Under collocation, for each cell: where its weights are among the values, after those of the layout.
+    pub(super) weights: Vec<Range<usize>>,
 }
 
 #[derive(Default)]
 pub(super) struct SolvedCase {
     pub(super) index: usize,
     pub(super) values: Vec<f64>,
-    /// Of the membranes with the springs, and of bending.
+    /// In a homogenised model, its mean strain and gradient of the potential.
+    pub(super) strain: Vector5<f64>,
+    /// Where the interface stresses peak, each with its cell.
+    pub(super) peaks: Vec<(usize, Vec2)>,
+    /// Of the membranes with the springs, and of bending or the electric field.
     pub(super) energies: [f64; 2],
     /// What loads, springs and contacts put on the edges.
     pub(super) pushes: Vec<Push>,
@@ -35,14 +41,6 @@ pub(super) struct SolvedCase {
     pub(super) landmarks: Vec<Landmarks>,
     /// For each cell.
     pub(super) errors: Vec<f64>,
-}
-
-/// A point, found on a layout.
-pub(super) struct Spot {
-    pub(super) point: Vec3,
-    pub(super) places: Vec<Location>,
-    /// Those that are read.
-    pub(super) cells: Vec<usize>,
 }
 
 /// What is not defined at a spot, and why.
@@ -57,123 +55,60 @@ pub(super) struct Verdict {
     pub(super) forces: Option<(Axes, [f64; 3])>,
 }
 
-pub(super) fn displacement(axes: &Axes, (membrane, plate): &State) -> Vec3 {
-    axes.directions * Vec3::new(membrane[0], membrane[1], plate[0])
-}
-
-fn von_mises(stress: &Matrix3<f64>) -> f64 {
-    let deviator = stress - Matrix3::from_diagonal_element(stress.trace() / 3.0);
-    let largest = deviator.amax().max(f64::MIN_POSITIVE);
-    largest * 1.5_f64.sqrt() * (deviator / largest).norm()
-}
-
-/// All fields of a folded plate in their order. A plane model has the first of them.
-pub(super) fn field_values(axes: &Axes, stiffness: &Stiffness, state: &State) -> [f64; 26] {
-    let (&([_, _, nx, ny, nxy], [_, _, _, mx, my, mxy, qx, qy]), thickness) =
-        (state, stiffness.thickness);
-    let [middle, top, bottom] = [0.0, 1.0, -1.0].map(|face| {
-        let [xx, yy, xy] = [(nx, mx), (ny, my), (nxy, mxy)]
-            .map(|(force, moment)| (force + face * 6.0 * moment / thickness) / thickness);
-        Matrix3::new(xx, xy, 0.0, xy, yy, 0.0, 0.0, 0.0, stiffness.lateral * (xx + yy))
-    });
-    let (shift, global) =
-        (displacement(axes, state), axes.directions * middle * axes.directions.transpose());
-    [
-        shift.x,
-        shift.y,
-        shift.z,
-        global.m11,
-        global.m22,
-        global.m33,
-        global.m12,
-        global.m23,
-        global.m13,
-        von_mises(&middle),
-        nx,
-        ny,
-        nxy,
-        mx,
-        my,
-        mxy,
-        qx,
-        qy,
-        top.m11,
-        top.m22,
-        top.m12,
-        von_mises(&top),
-        bottom.m11,
-        bottom.m22,
-        bottom.m12,
-        von_mises(&bottom),
-    ]
-}
-
 impl Defined {
-    /// Whether the field at a place of [`field_values`] has a value.
-    fn has(self, place: usize) -> bool {
-        match place {
-            0..3 => self.displacement,
-            3..13 => self.forces,
-            13..16 => self.moments,
-            16..18 => self.shears,
+    fn has(self, field: Field) -> bool {
+        use Field::*;
+        match field {
+            Ux | Uy | Uz | Potential => self.displacement,
+            Sxx | Syy | Szz | Sxy | Syz | Sxz | VonMises | Nx | Ny | Nxy | Ex | Ey | Dx | Dy => {
+                self.forces
+            }
+            Mx | My | Mxy => self.moments,
+            Qx | Qy => self.shears,
             _ => self.forces && self.moments,
         }
     }
 }
 
-impl Layout {
-    /// `pick` has the ascending cells of the first mesh that may be read.
-    pub(super) fn spot(&self, what: &str, point: Vec3, pick: Option<&[usize]>) -> Result<Spot> {
-        let mut places = self.view().locate(point);
-        if places.is_empty() {
-            return Err(self.view().outside(what, point));
-        }
-        let is_picked = |cell: &usize| {
-            pick.is_none_or(|cells| cells.binary_search(&self.tiling.root(*cell)).is_ok())
-        };
-        places.retain(|&place| self.tiling.cells_touching(place).iter().any(is_picked));
-        let cells: Vec<usize> = places
-            .iter()
-            .flat_map(|&place| self.tiling.cells_touching(place))
-            .filter(is_picked)
-            .collect();
-        if cells.is_empty() {
-            return Err(crate::Error::input(format!(
-                "{what} at {} does not touch what its `on` selects",
-                self.site.surface.show(point)
-            )));
-        }
-        Ok(Spot { point, places, cells })
-    }
-
-    fn is_one_place(&self, first: Location, second: Location) -> bool {
-        match (first, second) {
-            (Location::Vertex(a), Location::Vertex(b)) => self.nodes.0[a] == self.nodes.0[b],
-            (Location::Edge(a, _), Location::Edge(b, _)) => {
-                leader(&self.tiling, a) == leader(&self.tiling, b)
-            }
-            _ => first == second,
-        }
-    }
-}
-
 impl Solved {
-    fn inputs(&self, case: &SolvedCase, cell: usize) -> [Vec<f64>; 2] {
-        let factors = &self.layout.site.cases[case.index].factors;
-        let unknowns =
-            self.layout.cell_unknowns(cell).into_iter().map(|unknown| case.values[unknown]);
-        [unknowns.collect(), self.layout.amplitudes(cell, factors)]
+    fn inputs(&self, case: &SolvedCase, cell: usize) -> Inputs {
+        let unknowns = self
+            .weights
+            .get(cell)
+            .map_or_else(|| self.layout.cell_unknowns(cell), |weights| weights.clone().collect());
+        [
+            unknowns.into_iter().map(|unknown| case.values[unknown]).collect(),
+            self.layout.amplitudes(cell, &self.layout.site.cases[case.index].factors),
+        ]
     }
 
-    /// At points in the cell's own coordinates.
+    /// For each of some cases, at points in the cell's own coordinates and outside its inclusion.
+    pub(super) fn states_of(
+        &self,
+        cases: &[&SolvedCase],
+        cell: usize,
+        points: &[Vec2],
+    ) -> Vec<Vec<State>> {
+        self.elements[cell]
+            .states(&cases.iter().map(|case| self.inputs(case, cell)).collect::<Vec<_>>(), points)
+    }
+
     pub(super) fn states(&self, case: &SolvedCase, cell: usize, points: &[Vec2]) -> Vec<State> {
-        let [unknowns, amplitudes] = self.inputs(case, cell);
-        self.elements[cell].states(&unknowns, &amplitudes, points)
+        self.states_of(&[case], cell, points).pop().unwrap_or_default()
+    }
+
+    /// The same within a solid or rigid inclusion.
+    pub(super) fn inner_states(
+        &self,
+        case: &SolvedCase,
+        cell: usize,
+        points: &[Vec2],
+    ) -> Vec<State> {
+        self.elements[cell].inner_states(&self.inputs(case, cell), points)
     }
 
     pub(super) fn energies(&self, case: &SolvedCase, cell: usize) -> [f64; 2] {
-        let [unknowns, amplitudes] = self.inputs(case, cell);
-        self.elements[cell].energies(&unknowns, &amplitudes)
+        self.elements[cell].energies(&self.inputs(case, cell))
     }
 
     pub(super) fn crack_tips(&self, case: &SolvedCase, crack: usize) -> Vec<CrackTip> {
@@ -181,9 +116,8 @@ impl Solved {
         let tips = layout.site.surface.tips.iter().filter(|tip| tip.crack == crack);
         tips.filter_map(|tip| {
             let cell = view.cell_of(view.as_end(tip.vertex).0);
-            let [unknowns, amplitudes] = self.inputs(case, cell);
             let [k1, k2] = self.elements[cell]
-                .stress_intensity(&unknowns, &amplitudes)?
+                .stress_intensity(&self.inputs(case, cell))?
                 .map(|factor| factor / layout.make(cell).stiffness.thickness);
             Some(CrackTip { at: view.position(tip.vertex).into(), k1, k2 })
         })
@@ -209,6 +143,15 @@ impl Solved {
                 Defined::NOTHING,
                 "where two faces meet; pick one with `on`, or move it a little",
             );
+        }
+        match spot.region {
+            Region::Interface => {
+                limit(Defined::DISPLACEMENT, "on the rim of an inclusion; pick a phase with `on`")
+            }
+            Region::Inclusion if layout.make(spot.cells[0]).medium_of(true).is_none() => {
+                limit(Defined::DISPLACEMENT, "inside a rigid inclusion")
+            }
+            _ => {}
         }
         let (factors, mut known, mut is_doubtful) = (&site.cases[case.index].factors, None, false);
         if let Location::Vertex(vertex) = spot.places[0]
@@ -247,7 +190,7 @@ impl Solved {
                 .twins(edge)
                 .flat_map(|twin| tiling.edges()[twin].cells)
                 .flatten()
-                .filter(|cell| spot.cells.contains(cell));
+                .filter(|cell| !spot.is_picked || spot.cells.contains(cell));
             if let Some(root) = tiling.edges()[edge].root.filter(|_| read.count() > 1) {
                 limit(
                     Line::new(site, root, 0.0, factors).continuous(),
@@ -284,8 +227,10 @@ impl Solved {
             _ => (spot.point, None),
         };
         for &cell in &cells {
+            let states =
+                if spot.region == Region::Inclusion { Self::inner_states } else { Self::states };
             let (membrane, plate) =
-                self.states(case, cell, &[axes.project(point) - self.elements[cell].origin])[0];
+                states(self, case, cell, &[axes.project(point) - self.elements[cell].origin])[0];
             mean.0
                 .iter_mut()
                 .chain(&mut mean.1)
@@ -299,19 +244,25 @@ impl Solved {
             .ring
             .and_then(|radius| self.within_ring(case, (cells[0], axes.project(point)), radius));
         mean.1 = ring.unwrap_or(mean.1);
-        let mut values = field_values(axes, &layout.make(cells[0]).stiffness, &mean);
-        if let Some((edge, xi)) = on_frame {
-            values[..3].copy_from_slice(
-                layout.motion(&case.values, edge, xi, &mut Vec::new())[0].as_slice(),
-            );
+        if let Some((edge, xi)) = on_frame.filter(|_| self.weights.is_empty()) {
+            let shift =
+                axes.directions.tr_mul(&layout.motion(&case.values, edge, xi, &mut Vec::new())[0]);
+            [mean.0[0], mean.0[1], mean.1[0]] = shift.into();
         }
-        let fields = layout.site.model.physics.fields().iter().zip(values).enumerate();
+        let jump = linear(&case.strain, spot.shift);
+        [mean.0[0], mean.0[1], mean.1[0]] =
+            [mean.0[0] + jump.x, mean.0[1] + jump.y, mean.1[0] + jump.z];
+        let fields = layout.site.model.physics.fields().iter().zip(layout.values(
+            cells[0],
+            spot.region == Region::Inclusion,
+            &mean,
+        ));
         Fields(
             fields
-                .map(|(place, (&field, value))| {
+                .map(|(&field, value)| {
                     (
                         field,
-                        (verdict.defined.has(place) && value.is_finite()).then_some(value + 0.0),
+                        (verdict.defined.has(field) && value.is_finite()).then_some(value + 0.0),
                     )
                 })
                 .collect(),

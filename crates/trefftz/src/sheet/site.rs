@@ -1,30 +1,25 @@
 //! What no refinement changes: the first mesh with its sections, supports, loads and contacts.
 
-use trefftz_core::{Lists, Vec2, Vec3};
+use trefftz_core::{Lists, Vec3};
 use trefftz_plane::{Cavity, CavityShape};
 
 use super::contact::Pairing;
 use super::holds::{self, Hold};
+use super::make::{self, Make};
+use super::phases::Phases;
+use super::prepare;
 use super::rigid::Body;
-use super::stiffness::Stiffness;
+use super::spot::Pick;
 use super::surface::{Surface, Wanted, crowded_tip, extent, leader};
+use super::volume::Volume;
 use crate::Model;
 use crate::analysis::cases::{LoadCase, cases};
 use crate::analysis::groups::each;
 use crate::error::{Error, Result};
-use crate::model::{Accuracy, Load, LoadKind, Restraint, Section, Support, Target};
+use crate::model::{Accuracy, Load, LoadKind, Restraint, Support, Target};
 
-/// What one cell of the first mesh is made of, and what acts on it.
-#[derive(Clone, PartialEq)]
-pub(super) struct Make {
-    pub(super) section: usize,
-    pub(super) stiffness: Stiffness,
-    pub(super) body: usize,
-    /// Those on its area and in its cavity.
-    pub(super) loads: Vec<usize>,
-    /// With its centre or tip.
-    pub(super) cavity: Option<(Vec2, Cavity)>,
-}
+/// The order of collocation, unless one is given.
+const ORDER_OF_COLLOCATION: usize = 6;
 
 /// What acts along one edge of the first mesh.
 #[derive(Clone, Default)]
@@ -34,16 +29,21 @@ pub(super) struct Lining {
     pub(super) contacts: Vec<usize>,
     /// Whether it is a crack's face within the cell of a tip. It then has no unknowns.
     pub(super) is_face: bool,
+    /// Whether it bounds a homogenised rectangle.
+    pub(super) is_outer: bool,
 }
 
 impl Lining {
     pub(super) fn is_bare(&self) -> bool {
-        self.holds.is_empty() && self.loads.is_empty() && self.contacts.is_empty()
+        self.holds.is_empty() && self.loads.is_empty() && self.contacts.is_empty() && !self.is_outer
     }
 }
 
 pub(super) struct Site {
+    /// With its packings placed and its potentials scaled.
     pub(super) model: Model,
+    pub(super) phases: Phases,
+    pub(super) volume: Option<Volume>,
     pub(super) accuracy: Accuracy,
     pub(super) cases: Vec<LoadCase>,
     pub(super) surface: Surface,
@@ -59,47 +59,38 @@ pub(super) struct Site {
     pub(super) reaction_names: Vec<String>,
     /// For each support, its place among those.
     pub(super) reactions: Vec<usize>,
-    /// For each probe, the ascending cells that it may read if it picks some.
-    pub(super) picks: Vec<Option<Vec<usize>>>,
-}
-
-fn sections(model: &Model, surface: &Surface, bodies: Vec<usize>) -> Result<Vec<Make>> {
-    let mut chosen = vec![None; bodies.len()];
-    for (index, section) in model.sections.iter().enumerate() {
-        let stiffness = Stiffness::of(section, model.physics)?;
-        surface
-            .cells_within(section.on.as_ref(), section.patch.as_ref())?
-            .into_iter()
-            .for_each(|cell| chosen[cell] = Some((index, stiffness)));
-    }
-    let make = |(cell, body): (usize, usize)| {
-        let missing = || {
-            Section::missing_at(
-                &surface
-                    .show(surface.view().axes(cell).point(surface.tiling.polygon(cell).centre())),
-            )
-        };
-        chosen[cell]
-            .map(|(section, stiffness)| Make {
-                section,
-                stiffness,
-                body,
-                loads: Vec::new(),
-                cavity: None,
-            })
-            .ok_or_else(missing)
-    };
-    bodies.into_iter().enumerate().map(make).collect()
+    /// For each probe that picks what it reads.
+    pub(super) picks: Vec<Option<Pick>>,
 }
 
 impl Site {
     pub(super) fn new(model: &Model, warnings: &mut Vec<String>) -> Result<Self> {
-        let accuracy = Accuracy::checked(
-            model.accuracy.as_ref(),
-            if model.physics.is_plane() { 1..=12 } else { 2..=12 },
-        )?;
+        let accuracy = match (
+            Accuracy::checked(
+                model.accuracy.as_ref(),
+                if model.physics.is_plane() { 1..=12 } else { 2..=12 },
+            )?,
+            &model.collocation,
+        ) {
+            (Accuracy::Tolerance(_), Some(_)) if model.accuracy.is_none() => {
+                Accuracy::Order(ORDER_OF_COLLOCATION)
+            }
+            (Accuracy::Tolerance(_), Some(origin)) => {
+                return Err(Error::input(
+                    "collocation has no error estimate, and so takes no `tolerance`",
+                )
+                .at(origin)
+                .help("give an `order`"));
+            }
+            (accuracy, _) => accuracy,
+        };
+        let (mut prepared, mut phases) = (prepare::with_packings(model)?, Phases::new(model)?);
+        prepare::scale_potentials(&mut prepared, phases.unit);
+        let model = &prepared;
         let mut surface = Surface::new(model, warnings)?;
         Pairing::mark_corners(model, &mut surface)?;
+        let mut cases = cases(model)?;
+        let volume = Volume::new(model, &mut surface, &mut cases, warnings)?;
         let (body_of, members) = surface.tiling.bodies();
         let body = |cells: &[usize]| {
             let [low, high] = extent(
@@ -108,34 +99,43 @@ impl Site {
                     .flat_map(|&cell| surface.tiling.corners(cell))
                     .map(|vertex| surface.view().position(vertex)),
             );
-            Body { centre: 0.5 * (low + high), size: (high - low).norm() }
+            Body::new([low, high], model.physics)
         };
-        let picks = model
-            .probes
-            .iter()
-            .map(|probe| probe.on.as_ref().map(|on| surface.cells_to_probe(on)).transpose());
         let mut site = Self {
             model: model.clone(),
             accuracy,
-            cases: cases(model)?,
+            cases,
+            volume,
             nodes: surface.tiling.nodes(),
             bodies: members.iter().map(body).collect(),
-            makes: sections(model, &surface, body_of)?,
+            makes: make::makes(model, &surface, &mut phases, body_of)?,
             linings: vec![Lining::default(); surface.tiling.edges().len()],
             point_holds: Vec::new(),
             point_loads: Vec::new(),
             pairings: Vec::new(),
             reaction_names: Vec::new(),
             reactions: Vec::new(),
-            picks: picks.collect::<Result<_>>()?,
+            picks: Vec::new(),
+            phases,
             surface,
         };
         site.add_cavities()?;
+        site.volume
+            .iter()
+            .flat_map(|volume| &volume.outer)
+            .for_each(|&edge| site.linings[edge].is_outer = true);
+        site.picks = model
+            .probes
+            .iter()
+            .map(|probe| probe.on.as_ref().map(|on| Pick::new(&site, on)).transpose())
+            .collect::<Result<_>>()?;
         for (index, support) in model.supports.iter().enumerate() {
             site.add_support(support, index, warnings)
                 .map_err(|error| error.at(&support.origin))?;
         }
-        for (index, load) in model.loads.iter().enumerate() {
+        for (index, load) in
+            model.loads.iter().enumerate().filter(|_| model.homogenisation.is_none())
+        {
             site.add_load(load, index, warnings).map_err(|error| error.at(&load.origin))?;
         }
         for (index, contact) in model.contacts.iter().enumerate() {
@@ -146,35 +146,82 @@ impl Site {
             pairing.edges().for_each(|edge| site.linings[edge].contacts.push(index));
             site.pairings.push(pairing);
         }
+        site.choose_solutions()?;
         Ok(site)
     }
 
+    /// Gives the voids of a box the general solutions where they can have them, and refuses what those cannot do.
+    fn choose_solutions(&mut self) -> Result<()> {
+        for make in &mut self.makes {
+            make.is_general |=
+                self.surface.is_box && make.insert.is_some() && make.loads.is_empty();
+            if let Some(&load) = make.loads.first().filter(|_| make.is_general) {
+                let error = Error::input(
+                    "loads on an area or in a hole need an isotropic material without potential, the hybrid element, and no solid, rigid or crowded inclusion",
+                );
+                return Err(error
+                    .at(&self.model.loads[load].origin)
+                    .help("load the edges; a hole takes any load if it is drawn as an opening"));
+            }
+            if let Some((tip, _)) = make.cavity.filter(|_| make.is_general && make.insert.is_none())
+            {
+                let crack = self
+                    .surface
+                    .tips
+                    .iter()
+                    .find(|own| self.surface.tiling.vertices()[own.vertex] == tip)
+                    .map_or(0, |own| own.crack);
+                return Err(Error::input("a crack's tip must lie in an isotropic material")
+                    .at(&self.model.cracks[crack].origin)
+                    .help("give the crack as a slender `void`"));
+            }
+        }
+        let is_even = self
+            .makes
+            .iter()
+            .all(|make| make.stiffness.thickness == self.makes[0].stiffness.thickness);
+        match self.model.homogenisation.as_ref().filter(|_| !is_even) {
+            Some(stated) => {
+                Err(Error::input("a homogenised model needs one thickness").at(&stated.origin))
+            }
+            None => Ok(()),
+        }
+    }
+
     fn cell_of_hole(&self, hole: usize) -> Result<usize> {
-        let (tiling, centre) = (&self.surface.tiling, self.surface.holes[hole].centre);
+        let (tiling, ellipse) = (&self.surface.tiling, self.surface.holes[hole].ellipse);
         let cell = tiling
-            .cells_near([centre; 2], 0.0)
+            .cells_near([ellipse.centre; 2], 0.0)
             .into_iter()
-            .find(|&cell| tiling.polygon(cell).contains(centre));
-        let is_whole = |&cell: &usize| {
-            tiling
-                .polygon(cell)
-                .corners()
-                .all(|corner| self.surface.holes[hole].cavity.depth(corner - centre) < 0.0)
-        };
-        cell.filter(is_whole).ok_or_else(|| {
-            Error::input(format!(
-                "the outline cannot be meshed near {}",
-                self.surface.show(centre.push(0.0))
-            ))
+            .find(|&cell| tiling.polygon(cell).contains(ellipse.centre));
+        cell.filter(|&cell| {
+            tiling.polygon(cell).sides().iter().all(|side| ellipse.is_clear_of(side))
+        })
+        .ok_or_else(|| {
+            let place = self.surface.show(ellipse.centre.push(0.0));
+            if !self.surface.is_box {
+                return Error::input(format!("the outline cannot be meshed near {place}"));
+            }
+            let error = Error::input(format!(
+                "a line, point or crack inside the box would cut through the inclusion at {place}"
+            ));
+            error
+                .at(&self.model.inclusions[hole].origin)
+                .help("a cut goes on through a whole cell; on an `outline` it does not")
         })
     }
 
     fn add_cavities(&mut self) -> Result<()> {
-        for (index, hole) in
-            self.surface.holes.iter().enumerate().filter(|entry| entry.1.is_in_cell)
+        for number in
+            (0..self.surface.holes.len()).filter(|&number| self.surface.holes[number].is_in_cell)
         {
-            let cell = self.cell_of_hole(index)?;
-            self.makes[cell].cavity = Some((hole.centre, hole.cavity));
+            let cell = self.cell_of_hole(number)?;
+            make::insert(
+                &self.model,
+                (&self.surface, number),
+                &mut self.phases,
+                &mut self.makes[cell],
+            )?;
         }
         let tiling = &self.surface.tiling;
         for tip in &self.surface.tips {
@@ -261,9 +308,7 @@ impl Site {
 
     fn add_load(&mut self, load: &Load, index: usize, warnings: &mut Vec<String>) -> Result<()> {
         let (surface, is_on_free_edge) = (&self.surface, load.is_on_free_edge(self.model.physics));
-        let (true, Some(on)) =
-            (is_on_free_edge || matches!(load.kind, LoadKind::Line | LoadKind::Point), &load.on)
-        else {
+        let (true, Some(on)) = (is_on_free_edge || load.is_concentrated(), &load.on) else {
             for cell in surface.cells_within(load.on.as_ref(), load.patch.as_ref())? {
                 self.makes[cell].loads.push(index);
                 if load.kind == LoadKind::Pressure && surface.cells[cell].2 {
@@ -321,6 +366,15 @@ impl Site {
             self.point_loads.push((vertex, index));
         }
         Ok(())
+    }
+
+    pub(super) fn is_reported(&self, case: usize) -> bool {
+        self.volume.as_ref().is_none_or(|volume| volume.is_reported(case))
+    }
+
+    /// Whether the interface stresses of a case are under the tolerance: in those that the user has put on a homogenised model.
+    pub(super) fn judges_peaks(&self, case: usize) -> bool {
+        self.volume.as_ref().is_some_and(|volume| case < volume.own_cases)
     }
 
     pub(super) fn tolerance(&self) -> Option<f64> {

@@ -3,10 +3,11 @@
 use trefftz_plane::Elasticity;
 use trefftz_plate::Rigidity;
 
-use crate::Physics;
+use super::phases::Grain;
 use crate::analysis::out_of_range;
 use crate::error::{Error, Result};
 use crate::model::Section;
+use crate::{Material, Physics};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Stiffness {
@@ -16,6 +17,29 @@ pub(super) struct Stiffness {
     pub(super) rigidity: Option<Rigidity>,
     /// σzz over σxx + σyy.
     pub(super) lateral: f64,
+    /// Set if it is anisotropic or has a potential. The elasticity is then only the nearest isotropic one.
+    pub(super) general: Option<Grain>,
+}
+
+/// The elasticity of a material with `E` and `nu`, and σzz over σxx + σyy.
+pub(super) fn isotropic(
+    material: &Material,
+    thickness: f64,
+    physics: Physics,
+) -> Result<(Elasticity, f64)> {
+    material.check_moduli()?;
+    let (modulus, poisson) = (material.modulus.value, &material.poisson);
+    match physics {
+        Physics::PlaneStress | Physics::Folded => {
+            Ok((Elasticity::plane_stress(modulus, poisson.value, thickness), 0.0))
+        }
+        _ if poisson.value <= 0.499_999_9 => {
+            Ok((Elasticity::plane_strain(modulus, poisson.value, thickness), poisson.value))
+        }
+        _ => Err(Error::input("in plane strain, Poisson's ratio `nu` must be at most 0.4999999")
+            .at(&poisson.origin)
+            .help("0.4999 serves for rubber")),
+    }
 }
 
 impl Stiffness {
@@ -23,20 +47,7 @@ impl Stiffness {
         section.check()?;
         let (modulus, poisson, thickness) =
             (section.material.modulus.value, &section.material.poisson, section.thickness.value);
-        let is_strain = physics == Physics::PlaneStrain;
-        if is_strain && poisson.value > 0.499_999_9 {
-            return Err(Error::input(
-                "in plane strain, Poisson's ratio `nu` must be at most 0.4999999",
-            )
-            .at(&poisson.origin)
-            .help("0.4999 serves for rubber"));
-        }
-        let elasticity =
-            (if is_strain { Elasticity::plane_strain } else { Elasticity::plane_stress })(
-                modulus,
-                poisson.value,
-                thickness,
-            );
+        let (elasticity, lateral) = isotropic(&section.material, thickness, physics)?;
         let rigidity =
             (physics == Physics::Folded).then(|| Rigidity::thin(modulus, poisson.value, thickness));
         if ![elasticity.shear, thickness, rigidity.map_or(1.0, |rigidity| rigidity.bending)]
@@ -45,11 +56,6 @@ impl Stiffness {
         {
             return Err(out_of_range().at(&section.thickness.origin));
         }
-        Ok(Self {
-            thickness,
-            elasticity,
-            rigidity,
-            lateral: if is_strain { poisson.value } else { 0.0 },
-        })
+        Ok(Self { thickness, elasticity, rigidity, lateral, general: None })
     }
 }

@@ -66,11 +66,13 @@ impl Spring {
 
 pub(super) struct Supports {
     pub(super) constraints: Constraints,
-    /// For the first constraints. The others pin free motions.
+    /// For the first constraints. The others carry no reaction: they level electrodes, tie outer edges and pin free motions.
     pub(super) sources: Vec<Source>,
     pub(super) springs: Vec<Spring>,
     /// Unit actions that the supports can put on each body.
     pub(super) grips: Vec<(usize, Action)>,
+    /// For each support that is a floating electrode, an unknown that is its potential.
+    pub(super) electrodes: HashMap<usize, usize>,
 }
 
 fn unit(layout: &Layout, hold: &Hold, edge: usize, xi: f64) -> Push {
@@ -86,10 +88,19 @@ fn unit(layout: &Layout, hold: &Hold, edge: usize, xi: f64) -> Push {
 impl Supports {
     pub(super) fn new(layout: &Layout, warnings: &mut Vec<String>) -> Result<Self> {
         let (site, view) = (&layout.site, layout.view());
-        let constraints = Constraints::new(vec![1.0; layout.unknowns()]);
-        let mut this =
-            Self { constraints, sources: Vec::new(), springs: Vec::new(), grips: Vec::new() };
-        let holds = || {
+        // With this scale, no constraint is solved for a mean strain.
+        let scales = (0..layout.unknowns()).map(|unknown| {
+            if layout.means.contains(&unknown) { 10.0 * site.surface.size } else { 1.0 }
+        });
+        let constraints = Constraints::new(scales.collect());
+        let mut this = Self {
+            constraints,
+            sources: Vec::new(),
+            springs: Vec::new(),
+            grips: Vec::new(),
+            electrodes: HashMap::new(),
+        };
+        let all = || {
             (0..layout.orders.len()).flat_map(|edge| {
                 layout
                     .lining(edge)
@@ -98,6 +109,7 @@ impl Supports {
                     .map(move |hold| (edge, hold))
             })
         };
+        let holds = || all().filter(|entry| !entry.1.floats(&site.model.supports));
         let mut directions: HashMap<usize, Vec<Vec3>> = HashMap::new();
         for (edge, hold) in holds().filter(|entry| entry.1.spring.is_none() && !entry.1.is_rotation)
         {
@@ -150,7 +162,26 @@ impl Supports {
                 this.grips.push(unit(layout, hold, edge, xi).action(layout));
             }
         }
+        for (edge, hold) in all().filter(|entry| entry.1.floats(&site.model.supports)) {
+            this.level_potential(layout, hold.support, edge);
+        }
+        if let Some(volume) = &site.volume {
+            volume.constrain(layout, &mut this.constraints, &mut this.grips);
+        }
         Ok(this)
+    }
+
+    fn level_potential(&mut self, layout: &Layout, support: usize, edge: usize) {
+        let potentials = layout.tiling.edges()[edge]
+            .vertices
+            .map(|vertex| layout.node_unknowns(vertex).start + 2);
+        let common = *self.electrodes.entry(support).or_insert(potentials[0]);
+        for own in potentials.into_iter().filter(|&own| own != common) {
+            self.constraints.add([(own, 1.0), (common, -1.0)], 0.0);
+        }
+        for mode in layout.modes(edge).skip(2).step_by(3) {
+            self.constraints.add([(mode, 1.0)], 0.0);
+        }
     }
 
     fn hold_node(
@@ -259,7 +290,7 @@ impl Supports {
             };
             Error::input(format!("{who} different values at {place}"))
                 .at(&layout.site.model.supports[later.support].origin)
-                .help("a displacement cannot jump along the structure")
+                .help("a displacement or a potential cannot jump along the structure")
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use trefftz_core::{Side, Vec2};
+use trefftz_core::Vec2;
 use trefftz_mesh::Tiling;
 
 use super::enrich::{GAIN_PER_ORDER, layers_for};
@@ -45,14 +45,6 @@ pub(crate) struct Indicators {
     pub(crate) tips: BTreeMap<usize, Tip>,
     /// The worst error at a point that the physics lowers by its own means.
     pub(crate) other: f64,
-}
-
-/// The factor by which a polynomial's wiggle along a side has died away at a point, per degree:
-/// the size of the ellipse through that point with its foci at the side's ends.
-pub(crate) fn decay(side: &Side, point: Vec2) -> f64 {
-    let major =
-        (((point - side.start()).norm() + (point - side.end()).norm()) / side.length()).max(1.0);
-    major + (major * major - 1.0).sqrt()
 }
 
 /// How much shorter than on average the wiggles are near a point: up to the order at the cell's corners.

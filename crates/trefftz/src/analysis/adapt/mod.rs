@@ -12,7 +12,7 @@ mod reported;
 use super::Clock;
 use crate::error::Result;
 pub(crate) use enrich::{Enrichment, SMALLEST_MOVING, first_layers};
-pub(crate) use indicators::{Indicators, Wishes, crowding, decay};
+pub(crate) use indicators::{Indicators, Wishes, crowding};
 pub(crate) use reported::{Kind, Reported};
 
 /// The indicators are taken to be this much too small, or as much as they were seen to be.

@@ -16,6 +16,14 @@ pub(crate) enum Kind {
     CutShear,
     CutMoment,
     Intensity,
+    Potential,
+    ElectricField,
+    ElectricDisplacement,
+    Charge,
+    Stiffness,
+    Coupling,
+    Permittivity,
+    InterfaceStress,
     ContactForce,
     ContactLength,
     ContactPressure,
@@ -68,6 +76,11 @@ impl Reported {
                     | Kind::Reaction
                     | Kind::ReactionMoment
                     | Kind::Intensity
+                    | Kind::Potential
+                    | Kind::Charge
+                    | Kind::Stiffness
+                    | Kind::Coupling
+                    | Kind::Permittivity
                     | Kind::ContactForce
                     | Kind::ContactLength
             ))];

@@ -5,7 +5,7 @@ use trefftz_mesh::Location;
 use trefftz_plate::Regularity;
 
 use super::residuals::{Residual, residuals};
-use crate::analysis::adapt::{Indicators, Kind, Reported, crowding, decay};
+use crate::analysis::adapt::{Indicators, Kind, Reported, crowding};
 use crate::plate::layout::Layout;
 use crate::plate::pass::{Pass, Reading};
 
@@ -46,7 +46,7 @@ fn effects(layout: &Layout, edge: usize, (point, reading): (Vec2, Reading)) -> [
         ],
     };
     // The highest modes are Legendre polynomials of two degrees less, integrated.
-    let left = decay(&side.curve, nearest).powi(2 - order as i32);
+    let left = side.curve.decay(nearest).powi(2 - order as i32);
     factors.map(|(kind, factor)| (kind, left * factor))
 }
 

@@ -6,11 +6,11 @@ use trefftz_core::Vec3;
 
 use super::reported::{kind, works};
 use super::residuals::{Residual, residuals};
-use crate::analysis::adapt::{Indicators, Kind, Reported, crowding, decay};
+use crate::analysis::adapt::{Indicators, Kind, Reported, crowding};
 use crate::sheet::layout::Layout;
+use crate::sheet::make::Make;
 use crate::sheet::pass::Pass;
 use crate::sheet::recovery::SolvedCase;
-use crate::sheet::stiffness::Stiffness;
 
 /// A crack's factors feel the edges within this many of its lengths.
 const CRACK_REACH: f64 = 4.0;
@@ -21,14 +21,34 @@ const END_SHIFT: f64 = 10.0;
 /// A side shorter than this share of another of its cell cannot show that one's error.
 const SHORT: f64 = 0.4;
 
-/// All errors that follow from those in the forces and moments, in waves of one length.
+/// Each kind's error at a point.
+type Errors = [(Kind, f64); 6];
+
+/// All errors that follow from those in the forces and in the moments or electric displacements, in waves of one length.
 fn errors(
-    stiffness: Stiffness,
+    layout: &Layout,
+    make: &Make,
     [force, moment]: [f64; 2],
     wavelength: f64,
     crowding: f64,
-) -> [(Kind, f64); 6] {
-    let thickness = stiffness.thickness;
+) -> Errors {
+    let (stiffness, thickness) = (&make.stiffness, make.stiffness.thickness);
+    if let Some(law) =
+        make.medium.as_ref().map(|medium| &medium.law).filter(|law| law.components == 3)
+    {
+        let ([shear, permittivity], unit) = (law.moduli(), layout.site.phases.unit);
+        let (ratio, coupling) = ((permittivity / shear).sqrt(), law.coupling().sqrt());
+        let (force, flux) =
+            (force.hypot(coupling * moment / ratio), moment.hypot(coupling * force * ratio));
+        return [
+            (Kind::Displacement, 0.5 * force * wavelength / shear),
+            (Kind::Stress, crowding * force / thickness),
+            (Kind::Potential, unit * flux * wavelength / permittivity),
+            (Kind::ElectricField, crowding * unit * flux / permittivity),
+            (Kind::ElectricDisplacement, crowding * flux / (unit * thickness)),
+            (Kind::Force, 0.0),
+        ];
+    }
     let of_bending = stiffness
         .rigidity
         .map_or(0.0, |rigidity| moment * wavelength * wavelength / rigidity.bending);
@@ -47,7 +67,7 @@ fn effects(
     pass: &Pass,
     (point, read): (Vec3, &[usize]),
     residuals: &[Residual],
-) -> Vec<(usize, [(Kind, f64); 6])> {
+) -> Vec<(usize, Errors)> {
     let (layout, tiling, view) =
         (&pass.solved.layout, &pass.solved.layout.tiling, pass.solved.layout.view());
     let diameter = |cell: usize| pass.solved.elements[cell].membrane().polygon.diameter();
@@ -58,7 +78,7 @@ fn effects(
         read.iter().map(|&cell| diameter(cell)).fold(0.0, f64::max),
         read.iter().map(|&cell| shortest(cell)).fold(f64::MAX, f64::min),
     );
-    let mut found = Vec::new();
+    let (mut found, is_folded) = (Vec::new(), layout.site.surface.dimension == 3);
     for (sheet, axes) in layout
         .site
         .surface
@@ -73,8 +93,8 @@ fn effects(
             .into_iter()
             .filter(|&cell| view.sheet(cell) == sheet)
         {
-            let (stiffness, curve, [stretch, _, turn]) = (
-                layout.make(cell).stiffness,
+            let (make, curve, [stretch, lift, turn]) = (
+                layout.make(cell),
                 |edge: usize| tiling.edges()[edge].curve,
                 pass.solved.elements[cell].impedances(),
             );
@@ -86,28 +106,32 @@ fn effects(
             for &(edge, _) in &tiling.cells()[cell] {
                 let (order, length, count) =
                     (layout.orders[edge], curve(edge).length(), tiling.twins(edge).count() as f64);
-                let sizes = [(0, stretch), (1, turn)].map(|(part, impedance)| {
-                    (count * residuals[edge][part] * impedance / length).sqrt()
-                });
+                let sizes = [(0, stretch), (1, if is_folded { turn } else { lift })].map(
+                    |(part, impedance)| (count * residuals[edge][part] * impedance / length).sqrt(),
+                );
                 let wavelength = (length / order as f64).max(shortest_read);
                 if height.abs() <= layout.site.surface.reach {
                     // The highest modes are Legendre polynomials of one degree less for forces, and of two for moments.
                     let left = [0, 1].map(|part| {
-                        sizes[part] * decay(&curve(edge), foot).powi(1 + part as i32 - order as i32)
+                        sizes[part]
+                            * curve(edge)
+                                .decay(foot)
+                                .powi(1 + i32::from(part == 1 && is_folded) - order as i32)
                     });
                     let crowding = if read.contains(&cell) {
                         crowding(tiling, (edge, order), foot)
                     } else {
                         1.0
                     };
-                    found.push((edge, errors(stiffness, left, wavelength, crowding)));
+                    found.push((edge, errors(layout, make, left, wavelength, crowding)));
                 }
                 // A short side follows its cell's polynomial, and hands that one's error on whole.
                 if nearest_length < SHORT * length {
                     found.push((
                         edge,
                         errors(
-                            stiffness,
+                            layout,
+                            make,
                             sizes.map(|size| size * (-2.0 * distance / wavelength).exp()),
                             wavelength,
                             1.0,
@@ -148,6 +172,21 @@ fn add_local(
     }
 }
 
+/// Adds the errors in the stress at a point to the edges near it, over `scale`.
+fn add_peak(
+    indicators: &mut Indicators,
+    pass: &Pass,
+    place: (Vec3, &[usize]),
+    scale: f64,
+    residuals: &[Residual],
+) {
+    for (edge, errors) in effects(pass, place, residuals) {
+        let stresses = errors.into_iter().filter(|error| error.0 == Kind::Stress);
+        indicators.local[edge] =
+            stresses.map(|error| error.1 / scale).fold(indicators.local[edge], f64::max);
+    }
+}
+
 fn add_contacts(
     indicators: &mut Indicators,
     pass: &Pass,
@@ -181,14 +220,15 @@ fn add_contacts(
             .peaks
             .iter()
             .filter_map(|point| layout.spot("the peak", point.push(0.0), None).ok());
-        for (edge, errors) in
-            spots.flat_map(|spot| effects(pass, (spot.point, &spot.cells), residuals))
-        {
-            let stresses = errors.into_iter().filter(|error| error.0 == Kind::Stress);
-            indicators.local[edge] = stresses
-                .map(|error| error.1 / reported.scale(Kind::ContactPressure))
-                .fold(indicators.local[edge], f64::max);
-        }
+        spots.for_each(|spot| {
+            add_peak(
+                indicators,
+                pass,
+                (spot.point, &spot.cells),
+                reported.scale(Kind::ContactPressure),
+                residuals,
+            )
+        });
     }
 }
 
@@ -242,11 +282,12 @@ pub(super) fn indicators(
         pass.spots.len(),
         exponents.iter().map(|(&vertex, &exponent)| (vertex, exponent)),
     );
-    for (index, reported) in reported.iter().enumerate() {
+    let all =
+        residuals(&pass.solved, &pass.cases.iter().map(|case| &case.state).collect::<Vec<_>>());
+    for (index, (reported, mut residuals)) in reported.iter().zip(all).enumerate() {
         let (layout, case) = (&pass.solved.layout, &pass.cases[index].state);
-        let mut residuals = residuals(&pass.solved, case);
         discount_near_forces(layout, case, &mut residuals);
-        let [membrane, bending] = works(case, reported.work);
+        let [membrane, bending] = works(&layout.site, case, reported.work);
         for (edge, (share, work)) in indicators.global.iter_mut().zip(&residuals).enumerate() {
             *share = share.max(
                 work[0] / membrane.min(work_near_cracks(layout, edge, reported))
@@ -255,6 +296,15 @@ pub(super) fn indicators(
         }
         add_local(&mut indicators, pass, index, reported, &residuals);
         add_contacts(&mut indicators, pass, case, reported, &residuals);
+        for &(cell, point) in case.peaks.iter().filter(|_| layout.site.judges_peaks(index)) {
+            add_peak(
+                &mut indicators,
+                pass,
+                (point.push(0.0), &[cell]),
+                reported.scale(Kind::InterfaceStress),
+                &residuals,
+            );
+        }
         let share = |&(edge, _): &(usize, bool)| {
             residuals[edge].iter().sum::<f64>()
                 / if layout.tiling.edges()[edge].is_boundary() { 1.0 } else { 2.0 }

@@ -3,20 +3,21 @@
 mod indicators;
 mod reported;
 mod residuals;
+mod start;
 mod zones;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use trefftz_mesh::Location;
+use trefftz_mesh::{GRADING, Location, Refinement};
 
 use super::corners::corner;
 use super::layout::Layout;
 use super::pass::{self, Pass};
 use super::reactions::shared_vertices;
-use super::recovery::Spot;
 use super::site::Site;
+use super::spot::Spot;
 use crate::analysis::Clock;
 use crate::analysis::accuracy::first_order;
 use crate::analysis::adapt::{
@@ -45,6 +46,9 @@ const OF_FORCE: f64 = 1.0;
 
 /// The same for a node whose reaction is shared, which falls with r.
 const OF_SHARED: f64 = 0.5;
+
+/// The same where grains meet. The stress there is so weakly singular that orders come before layers.
+const OF_GRAINS: f64 = 1.5;
 
 /// What all passes share.
 pub(super) struct Problem {
@@ -114,8 +118,19 @@ impl Problem {
             .chain(site.point_holds.iter().map(|hold| hold.0))
             .map(|vertex| (vertex, OF_FORCE));
         let mut exponents = BTreeMap::new();
-        for (vertex, exponent) in
-            corners.iter().map(|entry| (entry.0, entry.1.exponent())).chain(points)
+        for (vertex, exponent) in corners
+            .iter()
+            .map(|entry| {
+                (
+                    entry.0,
+                    if site.surface.is_box && is_guess(&entry.1) {
+                        trefftz_voronoi::tune(5, OF_GRAINS)
+                    } else {
+                        entry.1.exponent()
+                    },
+                )
+            })
+            .chain(points)
         {
             site.node_at(vertex).iter().for_each(|&vertex| {
                 _ = exponents
@@ -139,7 +154,38 @@ impl Problem {
         let smallest = (surface.size
             * if surface.dimension == 3 { SMALLEST_MOVING } else { SMALLEST_MEMBRANE })
         .max(4.0 * surface.tiling.tolerance());
-        enrichment.grade(self.site.node_at(vertex), exponent, layers, smallest) == layers
+        let (node, makes) = (self.site.node_at(vertex), &self.site.makes);
+        let firm = |refinement: &Refinement, edge: usize| {
+            let mut cells =
+                refinement.twins(edge).flat_map(|twin| refinement.edges()[twin].cells).flatten();
+            cells.all(|cell| {
+                makes[refinement.root(cell)].is_general
+                    && makes[refinement.root(cell)].insert.is_some()
+            })
+        };
+        // An inclusion's cell cannot be cut. Its sides are graded, and its poles follow them.
+        let (mut is_flexible, mut is_whole) = (false, true);
+        let ends: Vec<_> = node
+            .iter()
+            .flat_map(|&vertex| {
+                (0..enrichment.refinement.edges_at(vertex).len()).map(move |place| (vertex, place))
+            })
+            .collect();
+        for (vertex, place) in ends {
+            for _ in 0..layers {
+                let edge = enrichment.refinement.edges_at(vertex)[place];
+                let side = enrichment.refinement.edges()[edge];
+                if !firm(&enrichment.refinement, edge) {
+                    is_flexible = true;
+                } else if GRADING * side.curve.length() < 100.0 * smallest {
+                    is_whole = false;
+                } else if enrichment.refinement.twins(edge).all(|twin| twin >= edge) {
+                    enrichment
+                        .split_edge(edge, (1.0 - 2.0 * GRADING) * [-1.0, 1.0][side.end_at(vertex)]);
+                }
+            }
+        }
+        is_whole && (!is_flexible || enrichment.grade(node, exponent, layers, smallest) == layers)
     }
 
     fn focus(&self, layout: &Layout, spot: &Spot, enrichment: &mut Enrichment<'_>) {
@@ -151,9 +197,7 @@ impl Problem {
                 return false;
             };
             let is_picked_alike =
-                site.picks.iter().flatten().all(|cells| {
-                    cells.binary_search(&a).is_ok() == cells.binary_search(&b).is_ok()
-                });
+                site.picks.iter().flatten().all(|pick| pick.has(a, false) == pick.has(b, false));
             site.makes[a] == site.makes[b]
                 && site.surface.cells[a].2 == site.surface.cells[b].2
                 && is_picked_alike
@@ -210,6 +254,7 @@ impl Problem {
         );
         let layout = Layout::new(site, tiling.clone(), vec![order; tiling.edges().len()]);
         let Some(aim) = site.accuracy.aim(site.surface.is_planned) else { return Ok(layout) };
+        let layout = if site.surface.is_box { start::fitted_to_grains(&layout) } else { layout };
         let mut enrichment = layout.enrichment();
         self.singular.iter().for_each(|&(vertex, exponent)| {
             _ = self.grade(&mut enrichment, vertex, exponent, first_layers(aim, exponent))
@@ -234,7 +279,7 @@ impl Refiner for Problem {
 
     fn judge(&self, mut pass: Pass) -> Judged<Pass> {
         let reported: Vec<_> =
-            pass.cases.iter().map(|case| reported::reported(&pass.solved, case)).collect();
+            pass.cases.iter().map(|case| reported::reported(&pass, case)).collect();
         let indicators = indicators::indicators(&mut pass, &reported, &self.exponents);
         Judged { pass, reported, indicators }
     }
@@ -277,7 +322,14 @@ impl Refiner for Problem {
     }
 
     fn solve_again(&self, layout: Layout, earlier: &Pass, clock: &mut Clock) -> Result<Pass> {
-        pass::solve(layout, &earlier.solved.elements, clock)
+        let mut pass = pass::solve(layout, &earlier.solved.elements, clock)?;
+        let peaks = pass
+            .cases
+            .iter_mut()
+            .zip(&earlier.cases)
+            .filter_map(|(now, before)| now.interface.as_mut().zip(before.interface.as_ref()));
+        peaks.for_each(|(now, before)| now.compare_with(before));
+        Ok(pass)
     }
 
     fn hidden_errors(&self, Pass { solved, misfits, .. }: &Pass) -> Vec<Hidden> {

@@ -1,9 +1,11 @@
 //! The values that the tolerance is promised for.
 
-use crate::Field;
 use crate::analysis::adapt::{Kind, Reported};
-use crate::sheet::recovery::{Solved, SolvedCase};
+use crate::sheet::pass::Pass;
+use crate::sheet::recovery::SolvedCase;
+use crate::sheet::site::Site;
 use crate::solution::CaseResults;
+use crate::{Field, Physics};
 
 /// The membrane and bending are each taken to have this share of the energy at least.
 const LEAST_SHARE: f64 = 1e-4;
@@ -16,17 +18,30 @@ pub(super) fn kind(field: Field) -> Kind {
         Nx | Ny | Nxy => Kind::Force,
         Mx | My | Mxy => Kind::Moment,
         Qx | Qy => Kind::Shear,
+        Potential => Kind::Potential,
+        Ex | Ey => Kind::ElectricField,
+        Dx | Dy => Kind::ElectricDisplacement,
         _ => Kind::FaceStress,
     }
 }
 
-/// What the errors of the membrane and of bending are measured against, out of the whole `work`.
-pub(super) fn works(case: &SolvedCase, work: f64) -> [f64; 2] {
+/// What the errors of the membrane, and of bending or the electric field, are measured against, out of the whole `work`.
+pub(super) fn works(site: &Site, case: &SolvedCase, work: f64) -> [f64; 2] {
+    // In a piezoelectric, D · E can sum to nothing however strong the field.
+    let laws = site
+        .makes
+        .iter()
+        .flat_map(|make| [false, true].map(|is_inside| make.medium_of(is_inside)))
+        .flatten();
+    let least = laws.map(|medium| medium.law.coupling()).fold(LEAST_SHARE, f64::max);
     let total = (case.energies[0].abs() + case.energies[1].abs()).max(f64::MIN_POSITIVE);
-    case.energies.map(|energy| work * (energy.abs() / total).max(LEAST_SHARE))
+    case.energies.map(|energy| work * (energy.abs() / total).max(least))
 }
 
-pub(super) fn reported(solved: &Solved, case: &CaseResults<SolvedCase>) -> Reported {
+pub(super) fn reported(
+    Pass { solved, law, .. }: &Pass,
+    case: &CaseResults<SolvedCase>,
+) -> Reported {
     let probes = case.probes.iter().flat_map(|probe| probe.1.iter());
     let mut values: Vec<(Kind, Option<f64>)> =
         probes.map(|(field, value)| (kind(field), value)).collect();
@@ -35,6 +50,24 @@ pub(super) fn reported(solved: &Solved, case: &CaseResults<SolvedCase>) -> Repor
     for (_, reaction) in &case.reactions {
         add(Kind::Reaction, &reaction.force);
         add(Kind::ReactionMoment, &reaction.moment);
+        if solved.layout.site.model.physics == Physics::Piezo {
+            add(Kind::Charge, &[reaction.charge]);
+            add(Kind::Potential, reaction.potential.as_slice());
+        }
+    }
+    for interface in
+        case.interface.iter().filter(|_| solved.layout.site.judges_peaks(case.state.index))
+    {
+        add(Kind::InterfaceStress, &interface.named().map(|peak| peak.1.value));
+    }
+    for (law, count) in law.iter().zip(solved.layout.site.volume.iter().map(|volume| volume.count))
+    {
+        for (i, j) in (0..count).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            add(
+                [Kind::Stiffness, Kind::Coupling, Kind::Permittivity][i / 3 + j / 3],
+                &[law[(i, j)]],
+            );
+        }
     }
     case.cracks
         .iter()
@@ -65,12 +98,22 @@ pub(super) fn reported(solved: &Solved, case: &CaseResults<SolvedCase>) -> Repor
     let nodal =
         case.state.values.iter().zip(&layout.units).filter(|entry| entry.1.1.force.norm() > 0.0);
     let shift = nodal.fold(0.0_f64, |most, entry| most.max(entry.0.abs()));
+    let in_space = if layout.site.model.physics == Physics::Piezo {
+        case.state
+            .values
+            .iter()
+            .zip(&layout.units)
+            .filter(|entry| entry.1.1.force.xy().norm() > 0.0)
+            .fold(0.0_f64, |most, entry| most.max(entry.0.abs()))
+    } else {
+        shift
+    };
     let of_round_off = (1e-7 * shift * area / size).powi(2) / stretchy;
     let work = (2.0 * (case.state.energies[0].abs() + case.state.energies[1].abs()))
         .max(of_round_off)
         .max(1e-280);
     // The root mean squares of the forces and moments per length.
-    let ([membrane, bending], thickness) = (works(&case.state, work), volume / area);
+    let ([membrane, bending], thickness) = (works(&layout.site, &case.state, work), volume / area);
     let (force, moment) = ((membrane / stretchy).sqrt(), (bending / bendy).sqrt());
     let (stress, reaction) = (
         force / thickness,
@@ -87,8 +130,28 @@ pub(super) fn reported(solved: &Solved, case: &CaseResults<SolvedCase>) -> Repor
         .iter()
         .map(|crack| (crack.ends[1] - crack.ends[0]).norm())
         .fold(size, f64::min);
+    // The root mean squares of the potential's gradient and of the electric displacement per length.
+    let permittivities = solved.elements.iter().enumerate().filter_map(|(cell, element)| {
+        Some((
+            element.membrane().polygon.area(),
+            layout.make(cell).medium.as_ref()?.law.moduli()[1],
+        ))
+    });
+    let sums = permittivities.fold([f64::MIN_POSITIVE; 2], |sums, (area, permittivity)| {
+        [sums[0] + area * permittivity, sums[1] + area / permittivity]
+    });
+    let ([gradient, flux], unit) =
+        (sums.map(|sum| (bending / sum).sqrt()), layout.site.phases.unit);
+    let coupling = law
+        .map_or(1.0, |law| (law.diagonal().xyz().amax() * law.m44.abs().max(law.m55.abs())).sqrt());
     let naturals = [
-        (Kind::Displacement, shift.max(0.01 * force * stretchy / area * size)),
+        (Kind::Potential, 0.1 * unit * gradient * size),
+        (Kind::ElectricField, unit * gradient),
+        (Kind::ElectricDisplacement, flux / (unit * thickness)),
+        (Kind::Charge, flux * area / (unit * size)),
+        (Kind::Coupling, 0.1 * coupling),
+        (Kind::InterfaceStress, stress),
+        (Kind::Displacement, in_space.max(0.01 * force * stretchy / area * size)),
         (Kind::Stress, stress),
         (Kind::Force, force),
         (Kind::FaceStress, stress + 6.0 * moment / (thickness * thickness)),

@@ -6,38 +6,42 @@
 use nalgebra::{Matrix4, Vector4};
 use rayon::prelude::*;
 use trefftz_core::quadrature::gauss;
-use trefftz_core::{Axes, Vec2, Vec3};
+use trefftz_core::{Vec2, Vec3};
 use trefftz_folded::Motion;
 
-use crate::sheet::element::State;
+use crate::Boundaries;
 use crate::sheet::layout::Layout;
-use crate::sheet::recovery::{Solved, SolvedCase, displacement};
+use crate::sheet::recovery::{Solved, SolvedCase};
 use crate::sheet::surface::leader;
+use crate::sheet::values::{displacement, traction};
 
 /// A ξ at which no mode of a side is zero.
 const ANYWHERE: f64 = 0.1234;
 
-/// What cells find along an edge. Pairs are for the membrane and for bending.
+/// What cells find along an edge in one case. Pairs are for the membrane, and for bending or the electric field.
 #[derive(Clone, Copy, Default)]
 struct Findings {
     gap: [f64; 2],
     /// For each of the two modes: on its three displacements and its rotation.
     work: [Vector4<f64>; 2],
-    /// For each of the two modes, a pair.
-    stiffness: [[Matrix4<f64>; 2]; 2],
 }
+
+/// For each of the two modes, a pair.
+type Stiffnesses = [[Matrix4<f64>; 2]; 2];
 
 /// Twice the energy of one edge's part of the error, for the membrane and for bending.
 pub(super) type Residual = [f64; 2];
 
 /// The motions at ξ of the two modes that an edge would get next.
 fn next_modes(layout: &Layout, edge: usize, xi: f64, shapes: &mut Vec<Motion>) -> [[Motion; 4]; 2] {
-    let (order, dimension) = (layout.orders[edge], layout.site.surface.dimension);
+    let (order, surface) = (layout.orders[edge], &layout.site.surface);
     layout.shapes_of_order(edge, order + 2, xi, shapes);
     [0, 1].map(|mode| {
         let mut own = [[Vec3::zeros(); 2]; 4];
-        own[..dimension].copy_from_slice(&shapes[dimension * (order + 1 + mode)..][..dimension]);
-        if dimension == 3 {
+        own[..surface.components].copy_from_slice(
+            &shapes[surface.components * (order + 1 + mode)..][..surface.components],
+        );
+        if surface.dimension == 3 {
             own[3] = shapes[shapes.len() - 2 + mode];
         }
         own
@@ -48,20 +52,11 @@ fn work_on(mode: &[Motion; 4], [force, moment]: Motion) -> Vector4<f64> {
     mode.map(|[shift, turn]| force.dot(&shift) + moment.dot(&turn)).into()
 }
 
-/// The force and the moment on a side with this outward normal.
-fn traction(
-    axes: &Axes,
-    &([_, _, nx, ny, nxy], [_, _, _, mx, my, mxy, qx, qy]): &State,
-    normal: Vec2,
-) -> Motion {
-    let on = |x: f64, y: f64| x * normal.x + y * normal.y;
-    [
-        axes.directions * Vec3::new(on(nx, nxy), on(nxy, ny), on(qx, qy)),
-        axes.vector(Vec2::new(-on(mxy, my), on(mx, mxy))),
-    ]
-}
-
-fn inspect(solved: &Solved, case: &SolvedCase, cell: usize) -> Vec<(usize, Findings)> {
+fn inspect(
+    solved: &Solved,
+    cases: &[&SolvedCase],
+    cell: usize,
+) -> Vec<(usize, Stiffnesses, Vec<Findings>)> {
     let (layout, element) = (&solved.layout, &solved.elements[cell]);
     let (membrane, axes, sides) =
         (element.membrane(), layout.view().axes(cell), layout.cell_sides(cell));
@@ -77,30 +72,57 @@ fn inspect(solved: &Solved, case: &SolvedCase, cell: usize) -> Vec<(usize, Findi
     let points: Vec<Vec2> = curves()
         .flat_map(|(side, curve)| rule(side.0).iter().map(|node| curve.point(node.0)))
         .collect();
-    let (mut states, mut shapes) = (solved.states(case, cell, &points).into_iter(), Vec::new());
+    let (states, mut shapes, mut point) = (solved.states_of(cases, cell, &points), Vec::new(), 0);
+    let (components, count) = (
+        layout.site.surface.components,
+        layout.site.surface.components + layout.site.surface.dimension - 2,
+    );
     let of_side = |(&(edge, reversed), curve): (&(usize, bool), &trefftz_core::Side)| {
-        let mut found = Findings::default();
-        for (&(xi, weight), state) in rule(edge).iter().zip(&mut states) {
-            let (own, length) =
-                (if reversed { -xi } else { xi }, weight * curve.tangent(xi).norm());
-            let frame = layout.motion(&case.values, edge, own, &mut shapes);
-            let gap = [
-                displacement(axes, &state) - frame[0],
-                axes.vector(Vec2::new(state.1[1], state.1[2])) - frame[1],
-            ];
-            found.gap = [0, 1].map(|part| found.gap[part] + length * products(&gap, &gap)[part]);
-            for (index, mode) in next_modes(layout, edge, own, &mut shapes).iter().enumerate() {
-                found.work[index] +=
-                    work_on(mode, traction(axes, &state, weight * curve.normal(xi)));
-                for (i, j) in (0..4).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-                    found.stiffness[index]
-                        .iter_mut()
+        let (mut stiffnesses, mut findings) =
+            (Stiffnesses::default(), vec![Findings::default(); cases.len()]);
+        let unknowns: Vec<usize> = layout.edge_unknowns(edge).collect();
+        for &(xi, weight) in rule(edge) {
+            let (modes, length) = (
+                next_modes(layout, edge, if reversed { -xi } else { xi }, &mut shapes),
+                weight * curve.tangent(xi).norm(),
+            );
+            // What is left are the shapes of the edge's own order, then those of any rotations.
+            shapes.drain(
+                components * (layout.orders[edge] + 1)..components * (layout.orders[edge] + 3),
+            );
+            for (pair, mode) in stiffnesses.iter_mut().zip(&modes) {
+                for (i, j) in (0..count).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+                    pair.iter_mut()
                         .zip(products(&mode[i], &mode[j]))
                         .for_each(|(matrix, product)| matrix[(i, j)] += length * product);
                 }
             }
+            for ((found, case), state) in
+                findings.iter_mut().zip(cases).zip(states.iter().map(|states| &states[point]))
+            {
+                let inner =
+                    [displacement(axes, state), axes.vector(Vec2::new(state.1[1], state.1[2]))];
+                let gap = unknowns.iter().zip(&shapes).fold(inner, |gap, (&unknown, shape)| {
+                    [
+                        gap[0] - case.values[unknown] * shape[0],
+                        gap[1] - case.values[unknown] * shape[1],
+                    ]
+                });
+                found
+                    .gap
+                    .iter_mut()
+                    .zip(products(&gap, &gap))
+                    .for_each(|(sum, product)| *sum += length * product);
+                let effect = traction(axes, state, weight * curve.normal(xi));
+                found
+                    .work
+                    .iter_mut()
+                    .zip(&modes)
+                    .for_each(|(work, mode)| *work += work_on(mode, effect));
+            }
+            point += 1;
         }
-        (leader(&layout.tiling, edge), found)
+        (leader(&layout.tiling, edge), stiffnesses, findings)
     };
     curves().map(of_side).collect()
 }
@@ -129,54 +151,85 @@ fn correction(
     parts.map(|part| amounts.dot(&(part * amounts)).max(0.0))
 }
 
-/// The edges on one fold share its residual evenly.
-pub(super) fn residuals(solved: &Solved, case: &SolvedCase) -> Vec<Residual> {
+/// For each case and edge. The edges on one fold share its residual evenly.
+pub(super) fn residuals(solved: &Solved, cases: &[&SolvedCase]) -> Vec<Vec<Residual>> {
     let (layout, tiling) = (&solved.layout, &solved.layout.tiling);
     let of_cells: Vec<_> = (0..solved.elements.len())
         .into_par_iter()
         .with_max_len(1 + solved.elements.len() / 64)
-        .map(|cell| inspect(solved, case, cell))
+        .map(|cell| inspect(solved, cases, cell))
         .collect();
-    let (mut sums, mut shapes) = (vec![Findings::default(); layout.orders.len()], Vec::new());
-    for (edge, found) in of_cells.into_iter().flatten() {
-        let sum = &mut sums[edge];
-        for index in 0..2 {
-            sum.gap[index] += found.gap[index];
-            sum.work[index] += found.work[index];
-            sum.stiffness[index] =
-                [0, 1].map(|part| sum.stiffness[index][part] + found.stiffness[index][part]);
+    let (mut stiffnesses, mut sums) = (
+        vec![Stiffnesses::default(); layout.orders.len()],
+        vec![vec![Findings::default(); layout.orders.len()]; cases.len()],
+    );
+    for (edge, own, findings) in of_cells.into_iter().flatten() {
+        stiffnesses[edge]
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(own.as_flattened())
+            .for_each(|(sum, part)| *sum += part);
+        for (sums, found) in sums.iter_mut().zip(findings) {
+            sums[edge] = Findings {
+                gap: [0, 1].map(|part| sums[edge].gap[part] + found.gap[part]),
+                work: [0, 1].map(|mode| sums[edge].work[mode] + found.work[mode]),
+            };
         }
     }
-    for push in &case.pushes {
-        let modes = next_modes(layout, push.edge, push.xi, &mut shapes);
-        (0..2).for_each(|index| {
-            sums[leader(tiling, push.edge)].work[index] -= work_on(&modes[index], push.effect)
-        });
-    }
-    let of_edge = |edge: usize| {
-        let (sum, mut rows, mut shapes) = (&sums[leader(tiling, edge)], Vec::new(), Vec::new());
-        for (twin, hold) in tiling
-            .twins(edge)
-            .flat_map(|twin| {
-                layout
-                    .lining(twin)
-                    .into_iter()
-                    .flat_map(|lining| &lining.holds)
-                    .map(move |hold| (twin, hold))
-            })
-            .filter(|entry| entry.1.spring.is_none())
+    let is_driven = layout
+        .site
+        .volume
+        .as_ref()
+        .is_some_and(|volume| volume.boundaries == Boundaries::Displacement);
+    // What each of the two modes does against the supports.
+    let held = |edge: usize| {
+        let (mut rows, mut shapes) = (Vec::new(), Vec::new());
+        for (twin, lining) in
+            tiling.twins(edge).filter_map(|twin| Some((twin, layout.lining(twin)?)))
         {
-            let mut effect = [Vec3::zeros(); 2];
-            effect[usize::from(hold.is_rotation)] = hold.direction(layout.view(), twin, ANYWHERE);
-            rows.push(
-                next_modes(layout, twin, ANYWHERE, &mut shapes).map(|mode| work_on(&mode, effect)),
-            );
+            let holds = lining
+                .holds
+                .iter()
+                .filter(|hold| hold.spring.is_none())
+                .map(|hold| (hold.is_rotation, hold.direction(layout.view(), twin, ANYWHERE)));
+            for (is_rotation, direction) in holds.chain(
+                (0..3)
+                    .filter(|_| is_driven && lining.is_outer)
+                    .map(|axis| (false, Vec3::ith(axis, 1.0))),
+            ) {
+                let mut effect = [Vec3::zeros(); 2];
+                effect[usize::from(is_rotation)] = direction;
+                rows.push(
+                    next_modes(layout, twin, ANYWHERE, &mut shapes)
+                        .map(|mode| work_on(&mode, effect)),
+                );
+            }
         }
-        let of_modes = [0, 1].map(|index| {
-            correction(sum.work[index], sum.stiffness[index], rows.iter().map(|row| row[index]))
-        });
-        let work = [0, 1].map(|part| sum.gap[part] + of_modes[0][part] + of_modes[1][part]);
-        work.map(|work| work / tiling.twins(edge).count() as f64)
+        rows
     };
-    (0..sums.len()).into_par_iter().map(of_edge).collect()
+    let of_case = |(case, mut sums): (&&SolvedCase, Vec<Findings>)| {
+        let mut shapes = Vec::new();
+        for push in &case.pushes {
+            let modes = next_modes(layout, push.edge, push.xi, &mut shapes);
+            (0..2).for_each(|index| {
+                sums[leader(tiling, push.edge)].work[index] -= work_on(&modes[index], push.effect)
+            });
+        }
+        let of_edge = |edge: usize| {
+            let (first, rows) = (leader(tiling, edge), held(edge));
+            let of_modes = [0, 1].map(|index| {
+                correction(
+                    sums[first].work[index],
+                    stiffnesses[first][index],
+                    rows.iter().map(|row| row[index]),
+                )
+            });
+            [0, 1].map(|part| {
+                (sums[first].gap[part] + of_modes[0][part] + of_modes[1][part])
+                    / tiling.twins(edge).count() as f64
+            })
+        };
+        (0..sums.len()).into_par_iter().map(of_edge).collect()
+    };
+    cases.iter().zip(sums).map(of_case).collect()
 }

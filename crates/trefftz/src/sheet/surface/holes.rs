@@ -1,15 +1,15 @@
-//! A cell around each hole that has room for one. The other holes are meshed.
+//! A cell around each hole or inclusion of an outline. A round hole without room for one is meshed.
 
 use std::f64::consts::{PI, TAU};
 
-use trefftz_core::{Polygon, Vec2};
+use trefftz_core::{Ellipse, Polygon, Side, Vec2};
 use trefftz_mesh::Plan;
 use trefftz_plane::{Cavity, CavityShape};
 
 use crate::Model;
 use crate::analysis::outline::{require_apart, require_inside};
 use crate::error::{Error, Result};
-use crate::model::{Counterpart, Inclusion, LoadKind, Selection, Stated, Target};
+use crate::model::{Counterpart, Inclusion, LoadKind, Physics, Selection, Target};
 
 /// The points that stand for a rim when distances are measured.
 const RIM_POINTS: u32 = 96;
@@ -22,55 +22,90 @@ const CLEARANCE: f64 = 0.4;
 
 /// A circle that needs more sides is better meshed. An ellipse cannot be.
 const MOST_SIDES: [u32; 2] = [16, 48];
+/// In a gap, a cell reaches about this share of the way across.
+const NARROW_REACH: f64 = 0.3;
+const MOST_CROWDED_SIDES: usize = 120;
 
+/// A void or another inclusion.
 pub(in crate::sheet) struct Hole {
     pub(in crate::sheet) name: Option<String>,
-    pub(in crate::sheet) centre: Vec2,
-    pub(in crate::sheet) cavity: Cavity,
+    pub(in crate::sheet) ellipse: Ellipse,
+    pub(in crate::sheet) is_void: bool,
     /// Otherwise the mesh follows its rim.
     pub(in crate::sheet) is_in_cell: bool,
-    semi_axes: [f64; 2],
+    /// Whether its cell had to follow its rim through a gap.
+    pub(in crate::sheet) is_crowded: bool,
 }
 
 impl Hole {
-    fn new(inclusion: &Inclusion) -> Result<Self> {
-        let &Inclusion { at, semi_axes, angle, ref origin, .. } = inclusion;
-        inclusion.circle().resolve("the hole")?;
-        Stated { value: semi_axes[1], origin: origin.clone() }
-            .require_positive("a semi-axis of the hole")?;
-        if !(angle.is_finite() && (1e-6..=1e6).contains(&(semi_axes[0] / semi_axes[1]))) {
-            return Err(Error::input(
-                "the hole needs a finite `angle`, and semi-axes within a factor of a million",
-            )
-            .at(origin)
-            .help("give a slit as a crack"));
+    pub(super) fn new(inclusion: &Inclusion, ellipse: Ellipse) -> Self {
+        Self {
+            name: inclusion.name.clone(),
+            ellipse,
+            is_void: inclusion.is_void(),
+            is_in_cell: true,
+            is_crowded: false,
         }
-        let (sine, cosine) = angle.to_radians().sin_cos();
-        let cavity = Cavity { shape: CavityShape::Hole(semi_axes), axis: Vec2::new(cosine, sine) };
-        Ok(Self { name: inclusion.name.clone(), centre: at, cavity, is_in_cell: true, semi_axes })
     }
 
-    fn radius(&self) -> f64 {
-        self.semi_axes[0].max(self.semi_axes[1])
+    pub(in crate::sheet) fn cavity(&self) -> Cavity {
+        Cavity { shape: CavityShape::Hole(self.ellipse.semi_axes), axis: self.ellipse.axis }
+    }
+
+    /// How far a point is outside its rim. That is exact for a circle and on the rim, and otherwise a little too much.
+    pub(in crate::sheet) fn distance(&self, point: Vec2) -> f64 {
+        let (centre, radius) = self.ellipse.disc_towards(point);
+        (point - centre).norm() - radius
     }
 
     /// A polygon with its corners on a concentric ellipse.
     fn polygon(&self, semi_axes: [f64; 2], sides: u32) -> Polygon {
-        let ellipse = Cavity { shape: CavityShape::Hole(semi_axes), ..self.cavity };
         let corner = |index: u32| {
-            self.centre + ellipse.rim(TAU * (f64::from(index) + 0.5) / f64::from(sides))
+            Ellipse { semi_axes, ..self.ellipse }
+                .rim(TAU * (f64::from(index) + 0.5) / f64::from(sides))[0]
         };
         Polygon::from_corners(&(0..sides).map(corner).collect::<Vec<_>>())
     }
 
+    /// A cell that keeps to its share of the room at each point of the rim, with short sides where that is narrow.
+    fn crowded_cell(&self, room: impl Fn(Vec2) -> f64, least: f64) -> Option<Polygon> {
+        let corner = |angle: f64| {
+            let [point, normal] = self.ellipse.rim(angle);
+            let offset = (NARROW_REACH * room(point)).min(self.ellipse.major());
+            (offset > least).then_some((angle, point + offset * normal, offset))
+        };
+        let mut waiting: Vec<_> = (0..=8)
+            .rev()
+            .map(|index| corner(TAU * (f64::from(index) + 0.5) / 8.0))
+            .collect::<Option<_>>()?;
+        let mut corners = Vec::new();
+        while let [.., to, from] = waiting[..] {
+            let side = Side::straight(from.1, to.1);
+            let between = [0.25, 0.5, 0.75]
+                .map(|share| corner(from.0 + share * (to.0 - from.0)))
+                .into_iter()
+                .collect::<Option<Vec<_>>>()?;
+            if self.ellipse.is_clear_of(&side)
+                && between.iter().all(|own| side.nearest(own.1).1 < 0.5 * own.2)
+            {
+                corners.extend(waiting.pop().map(|own| own.1));
+            } else {
+                waiting.insert(waiting.len() - 1, between[1]);
+            }
+            (corners.len() + waiting.len() < MOST_CROWDED_SIDES).then_some(())?;
+        }
+        Some(Polygon::from_corners(&corners))
+    }
+
     /// A cell with its corners on the confocal ellipse that is at most `offset` from the rim.
     fn cell(&self, offset: f64, most_sides: u32) -> Option<Polygon> {
-        let minor = self.semi_axes[0].min(self.semi_axes[1]);
-        let outer = self.semi_axes.map(|own| (own * own + offset * (offset + 2.0 * minor)).sqrt());
+        let minor = self.ellipse.semi_axes[0].min(self.ellipse.semi_axes[1]);
+        let outer =
+            self.ellipse.semi_axes.map(|own| (own * own + offset * (offset + 2.0 * minor)).sqrt());
         let clears = |&sides: &u32| {
             (0..2).all(|axis| {
-                outer[axis] * (PI / f64::from(sides)).cos() - self.semi_axes[axis]
-                    > CLEARANCE * (outer[axis] - self.semi_axes[axis])
+                outer[axis] * (PI / f64::from(sides)).cos() - self.ellipse.semi_axes[axis]
+                    > CLEARANCE * (outer[axis] - self.ellipse.semi_axes[axis])
             })
         };
         (8..=most_sides)
@@ -101,10 +136,10 @@ fn needs_sides(model: &Model, name: &str) -> bool {
 /// How far the cell of one hole may reach from its rim.
 fn room(plan: &Plan, holes: &[Hole], rims: &[Polygon], index: usize) -> f64 {
     let (hole, rim) = (&holes[index], &rims[index]);
-    let is_inside = |point: Vec2| hole.cavity.depth(point - hole.centre) > 0.0;
-    let mut room = plan.size.map_or(f64::INFINITY, |size| size.max(hole.radius()));
+    let is_inside = |point: Vec2| hole.distance(point) < 0.0;
+    let mut room = plan.size.map_or(f64::INFINITY, |size| size.max(hole.ellipse.major()));
     for side in plan.sides() {
-        if REACH[0] * (side.nearest(hole.centre).1 - hole.radius()) < room {
+        if REACH[0] * (side.nearest(hole.ellipse.centre).1 - hole.ellipse.major()) < room {
             let crosses = is_inside(side.start()) || !rim.parts_within(&side).is_empty();
             room = rim
                 .corners()
@@ -118,8 +153,10 @@ fn room(plan: &Plan, holes: &[Hole], rims: &[Polygon], index: usize) -> f64 {
     for (_, (other, other_rim)) in
         holes.iter().zip(rims).enumerate().filter(|entry| entry.0 != index)
     {
-        let apart = (other.centre - hole.centre).norm() - other.radius() - hole.radius();
-        if apart > hole.radius().max(other.radius()) {
+        let apart = (other.ellipse.centre - hole.ellipse.centre).norm()
+            - other.ellipse.major()
+            - hole.ellipse.major();
+        if apart > hole.ellipse.major().max(other.ellipse.major()) {
             room = room.min(REACH[1] * apart);
         } else {
             room = rim
@@ -142,9 +179,13 @@ fn visible(rim: &Polygon, shortest: f64) -> Polygon {
 }
 
 pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
-    let mut holes: Vec<Hole> = model.inclusions.iter().map(Hole::new).collect::<Result<_>>()?;
+    let mut holes: Vec<Hole> = model
+        .inclusions
+        .iter()
+        .map(|inclusion| Ok(Hole::new(inclusion, inclusion.ellipse()?)))
+        .collect::<Result<_>>()?;
     let rims: Vec<Polygon> =
-        holes.iter().map(|hole| hole.polygon(hole.semi_axes, RIM_POINTS)).collect();
+        holes.iter().map(|hole| hole.polygon(hole.ellipse.semi_axes, RIM_POINTS)).collect();
     let shape = |(inclusion, rim): (&Inclusion, &Polygon)| {
         if inclusion.is_round() {
             inclusion.circle().resolve("the hole")
@@ -158,7 +199,9 @@ pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
         .inclusions
         .iter()
         .enumerate()
-        .map(|(index, inclusion)| (format!("hole {}", index + 1), &inclusion.origin))
+        .map(|(index, inclusion)| {
+            (format!("{} {}", inclusion.noun(), index + 1), &inclusion.origin)
+        })
         .collect();
     shapes
         .iter()
@@ -166,18 +209,44 @@ pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
         .try_for_each(|(shape, (what, origin))| require_inside(plan, shape, what, origin))?;
     require_apart(plan, &shapes.iter().collect::<Vec<_>>(), &named)?;
 
-    let rooms: Vec<f64> = (0..holes.len()).map(|index| room(plan, &holes, &rims, index)).collect();
-    for (((hole, inclusion), shape), room) in
-        holes.iter_mut().zip(&model.inclusions).zip(shapes).zip(rooms)
-    {
-        let cell = hole.cell(room, MOST_SIDES[usize::from(!inclusion.is_round())]);
-        match cell.filter(|_| !hole.name.as_ref().is_some_and(|name| needs_sides(model, name))) {
-            Some(cell) => plan.cells.push(cell),
-            None if inclusion.is_round() => {
-                hole.is_in_cell = false;
-                plan.voids.push(shape);
+    let (mut cells, mut voids) = (Vec::new(), Vec::new());
+    for (index, (inclusion, shape)) in model.inclusions.iter().zip(shapes).enumerate() {
+        let (hole, can_be_meshed) = (&holes[index], inclusion.is_round() && inclusion.is_void());
+        let can_have_cell = !hole.name.as_ref().is_some_and(|name| needs_sides(model, name));
+        let roomy = hole
+            .cell(room(plan, &holes, &rims, index), MOST_SIDES[usize::from(!inclusion.is_round())]);
+        let crowded = || {
+            let (sides, others) = (plan.sides().collect::<Vec<_>>(), || {
+                holes.iter().enumerate().filter(|entry| entry.0 != index)
+            });
+            let room = |point: Vec2| {
+                let distances = sides
+                    .iter()
+                    .map(|side| side.nearest(point).1)
+                    .chain(plan.points.iter().map(|other| (other - point).norm()));
+                distances
+                    .chain(others().map(|other| other.1.distance(point)))
+                    .fold(f64::INFINITY, f64::min)
+            };
+            let is_clear = sides
+                .iter()
+                .map(Side::start)
+                .chain(plan.points.iter().copied())
+                .all(|point| hole.distance(point) > 0.0);
+            hole.crowded_cell(room, 100.0 * plan.tolerance())
+                .filter(|_| is_clear && (!can_be_meshed || model.physics == Physics::Piezo))
+        };
+        let is_crowded = roomy.is_none();
+        match roomy.or_else(crowded).filter(|_| can_have_cell) {
+            Some(cell) => {
+                holes[index].is_crowded = is_crowded;
+                cells.push(cell);
             }
-            None => {
+            None if can_be_meshed => {
+                holes[index].is_in_cell = false;
+                voids.push(shape);
+            }
+            None if inclusion.is_void() => {
                 let error = Error::input(
                     "an elliptical hole must be clear of edges, cracks, lines and other holes, and takes only a uniform pressure",
                 );
@@ -185,7 +254,17 @@ pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
                     .at(&inclusion.origin)
                     .help("draw it as an opening with arcs, or mesh it"));
             }
+            None => {
+                let error = Error::input(
+                    "an inclusion must be clear of edges, cracks, lines and other inclusions, and takes no load or support",
+                );
+                return Err(error
+                    .at(&inclusion.origin)
+                    .help("give it as a section with a `patch`"));
+            }
         }
     }
+    plan.cells.extend(cells);
+    plan.voids.extend(voids);
     Ok(holes)
 }

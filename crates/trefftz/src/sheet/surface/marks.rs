@@ -5,7 +5,7 @@ use trefftz_mesh::show_position;
 
 use crate::Model;
 use crate::error::{Error, Origin, Result};
-use crate::model::{Contour, Counterpart, Crack, LoadKind, Selection, Stated, Target};
+use crate::model::{Contour, Counterpart, Crack, Selection, Stated, Target};
 
 /// A side this near to a line, relative to its length, was meant to lie on it.
 const NEAR_MISS: f64 = 1e-3;
@@ -71,7 +71,7 @@ impl<'a> Marks<'a> {
             model.supports.iter().map(|support| (&support.on, false)).collect();
         for load in &model.loads {
             let is_on_edge = load.is_on_free_edge(model.physics);
-            let is_marked = is_on_edge || matches!(load.kind, LoadKind::Line | LoadKind::Point);
+            let is_marked = is_on_edge || load.is_concentrated();
             selections.extend(load.on.as_ref().filter(|_| is_marked).map(|on| (on, is_on_edge)));
         }
         for contact in &model.contacts {
@@ -101,6 +101,10 @@ impl<'a> Marks<'a> {
             .map(|load| &load.patch)
             .chain(model.sections.iter().map(|section| &section.patch));
         Ok(Self { targets, regions: patches.flatten().collect(), cracks: &model.cracks })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.targets.is_empty() && self.regions.is_empty() && self.cracks.is_empty()
     }
 
     /// The curves in a sheet with these axes and bounds, but for the cracks.

@@ -3,6 +3,7 @@
 mod cracks;
 mod holes;
 mod marks;
+mod micro;
 mod plan;
 mod select;
 
@@ -15,11 +16,12 @@ use crate::{Mesh, Model};
 pub(super) use cracks::{Tip, crowded_tip};
 use holes::Hole;
 use marks::{Mark, Marks};
+pub(super) use micro::{domain, placed, require_memory_for_grains};
 pub(super) use plan::extent;
 pub(super) use select::Wanted;
 
 pub(crate) fn mesh_of(model: &Model) -> Result<Mesh> {
-    Ok(plan::mesh(model, &Marks::of(model)?)?.0)
+    Ok(plan::mesh(&super::prepare::with_packings(model)?, &Marks::of(model)?)?.0)
 }
 
 pub(super) struct Surface {
@@ -40,8 +42,12 @@ pub(super) struct Surface {
     pub(super) size: f64,
     /// The distance within which a point lies on a line or in a plane.
     pub(super) reach: f64,
-    /// The components of a displacement.
+    /// The coordinates of a point.
     pub(super) dimension: usize,
+    /// The unknowns of a node. A piezoelectric's third is its potential, which stands as a displacement along z.
+    pub(super) components: usize,
+    /// Whether each of the mesh's cells is a grain of a box.
+    pub(super) is_box: bool,
     /// Whether the mesh was made here.
     pub(super) is_planned: bool,
 }
@@ -57,7 +63,9 @@ impl Surface {
         };
         let Sheets { axes, mut tiling, cells, nodes, warnings: assumed } =
             sheets.map_err(|error| Error::of_mesh(error, &mesh.origin))?;
-        warnings.extend(mesh.warnings().iter().cloned().chain(assumed));
+        // The whole cells of a periodic box may touch at a corner, and are joined to their images later.
+        let is_box = matches!(model.shape, Shape::Box(_));
+        warnings.extend(mesh.warnings().iter().cloned().chain(assumed).filter(|_| !is_box));
         tiling.restore_circles();
         let [low, high] = extent(nodes.iter().map(|&node| mesh.data.nodes()[node].into()));
         let size = (high - low).norm();
@@ -76,6 +84,8 @@ impl Surface {
                 0.0
             }),
             dimension: model.physics.dimension(),
+            components: model.physics.components().len().min(3),
+            is_box,
             is_planned: !matches!(model.shape, Shape::Mesh(_)),
             cracks: model
                 .cracks
@@ -91,8 +101,11 @@ impl Surface {
             holes,
             size,
         };
-        if !surface.is_planned {
+        if (!surface.is_planned || is_box) && !marks.is_empty() {
             surface.rework(|refinement, surface| surface.imprint(&marks, refinement))?;
+        }
+        if let (Shape::Box(own), None) = (&model.shape, &model.homogenisation) {
+            surface.notch_corners(own.size.into());
         }
         if !model.cracks.is_empty() {
             let others =
@@ -162,6 +175,16 @@ impl Surface {
             }
         }
         Ok(())
+    }
+
+    /// The number of the mesh's own cells.
+    pub(super) fn grains(&self) -> usize {
+        self.mesh.cell_count()
+    }
+
+    /// Whether the mesh has a group of this name.
+    pub(super) fn has_group(&self, name: &str) -> bool {
+        self.mesh.data.groups().iter().any(|group| group.name == name)
     }
 
     pub(super) fn view(&self) -> View<'_> {
@@ -291,10 +314,8 @@ impl<'a> View<'a> {
                 places.extend(place.filter(|place| !places.contains(place)));
             }
         }
-        let is_in_hole = |hole: &Hole| {
-            hole.is_in_cell
-                && hole.cavity.depth(point.xy() - hole.centre) * hole.cavity.rim(0.0).norm() > reach
-        };
+        let is_in_hole =
+            |hole: &Hole| hole.is_in_cell && hole.is_void && hole.distance(point.xy()) < -reach;
         places.retain(|_| !self.surface.holes.iter().any(is_in_hole));
         places
     }

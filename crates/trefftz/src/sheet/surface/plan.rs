@@ -28,6 +28,7 @@ pub(super) fn mesh(model: &Model, marks: &Marks<'_>) -> Result<(Mesh, Vec<Hole>)
         Shape::Panels(panels) if model.physics == Physics::Folded => {
             Ok((of_panels(panels, marks)?, Vec::new()))
         }
+        Shape::Box(own) => super::micro::of_box(model, own),
         Shape::Panels(panels) => Err(panels.misplaced()),
     }
 }

@@ -137,7 +137,7 @@ impl Surface {
         })
     }
 
-    fn edges_where(&self, is_on: impl Fn(Vec3) -> bool) -> Vec<usize> {
+    pub(super) fn edges_where(&self, is_on: impl Fn(Vec3) -> bool) -> Vec<usize> {
         (0..self.sides.len())
             .filter(|&edge| {
                 [-1.0, 0.0, 1.0].into_iter().all(|xi| is_on(self.view().point(edge, xi)))
@@ -169,17 +169,19 @@ impl Surface {
             if let Some((index, hole)) =
                 self.holes.iter().enumerate().find(|entry| entry.1.name.as_deref() == Some(name))
             {
-                let rim = self.edges_where(|point| {
-                    hole.cavity.depth(point.xy() - hole.centre).abs() * hole.cavity.rim(0.0).norm()
-                        <= self.reach
-                });
+                if !hole.is_void {
+                    return Err(Error::input(format!(
+                        "the inclusion `{name}` is no void, and its rim takes no load or support"
+                    )));
+                }
+                let rim = self.edges_where(|point| hole.distance(point.xy()).abs() <= self.reach);
                 return if hole.is_in_cell {
                     Ok(Picked { holes: vec![index], ..Picked::default() })
                 } else {
                     edges(rim)
                 };
             }
-            if name == BOUNDARY && self.mesh.data.groups().iter().all(|group| group.name != name) {
+            if name == BOUNDARY && !self.has_group(name) {
                 return edges(of_sides(&|side| side.1));
             }
         }

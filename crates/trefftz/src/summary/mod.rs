@@ -1,5 +1,7 @@
 //! A solution as JSON and CSV for scripts, and as a table for people.
 
+mod microstructure;
+
 use std::fmt;
 
 use serde_json::{Map, Value, json};
@@ -16,7 +18,14 @@ type Named = Vec<(&'static str, Option<f64>)>;
 fn components(reaction: &Reaction, physics: Physics) -> Named {
     let values = reaction.force.into_iter().chain(reaction.moment).map(Some);
     let all: Named = ["fx", "fy", "fz", "tx", "ty", "tz"].into_iter().zip(values).collect();
-    if physics.is_plate() { all[2..5].to_vec() } else { all }
+    match physics {
+        _ if physics.is_plate() => all[2..5].to_vec(),
+        Physics::Piezo => {
+            [all, vec![("charge", Some(reaction.charge)), ("potential", reaction.potential)]]
+                .concat()
+        }
+        _ => all,
+    }
 }
 
 fn totals(zone: &ContactZone) -> Named {
@@ -100,7 +109,7 @@ fn case_json(case: &CaseResults, physics: Physics) -> Value {
             components(reaction, physics).into_iter().map(|(key, value)| (key, value.into()));
         object(forces.chain([("at", reaction.centre[..physics.dimension()].into())])).into()
     };
-    json!({
+    let mut tree = json!({
         "probes": object(case.probes.iter().map(|(name, fields)| (name.as_str(), fields_json(fields)))),
         "reactions": object(case.reactions.iter().map(|(name, value)| (name.as_str(), reaction(value)))),
         "cuts": object(case.cuts.iter().map(|(name, cut)| (name.as_str(), cut_json(cut)))),
@@ -109,7 +118,9 @@ fn case_json(case: &CaseResults, physics: Physics) -> Value {
         "error_estimate": case.error_estimate,
         "strain_energy": case.strain_energy,
         "equilibrium_error": case.equilibrium_error,
-    })
+    });
+    microstructure::add_to_case(&mut tree, case, physics);
+    tree
 }
 
 impl Solution {
@@ -123,6 +134,9 @@ impl Solution {
             "warnings": self.warnings,
             "cases": object(self.cases.iter().map(|case| (case.name.as_str(), case_json(case, self.physics)))),
         });
+        if let Some(effective) = &self.effective {
+            summary["effective"] = microstructure::effective_json(effective);
+        }
         let combinations: Vec<&Value> = self
             .cases
             .iter()
@@ -147,6 +161,7 @@ impl Solution {
         let places: &[&str] = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => &["s", "x", "y", "qn", "mn", "mnt"],
             Physics::Folded => &["x", "y", "z"],
+            Physics::Piezo => &["x", "y"],
             Physics::PlaneStress | Physics::PlaneStrain => &["s", "x", "y", "pressure", "gap"],
         };
         let columns: Vec<&str> = places
@@ -223,18 +238,18 @@ fn figure(value: Option<f64>) -> String {
     }
 }
 
-fn write_table<'a>(
+fn write_table(
     out: &mut fmt::Formatter<'_>,
     title: &str,
-    rows: impl Iterator<Item = (&'a String, Named)>,
+    rows: impl Iterator<Item = (impl AsRef<str>, Named)>,
 ) -> fmt::Result {
     let rows: Vec<_> = rows.collect();
     let Some((_, first)) = rows.first() else { return Ok(()) };
-    let width = rows.iter().map(|row| row.0.chars().count()).fold(title.len(), usize::max);
+    let width = rows.iter().map(|row| row.0.as_ref().chars().count()).fold(title.len(), usize::max);
     write!(out, "\n  {title:width$}")?;
     first.iter().try_for_each(|(heading, _)| write!(out, " {heading:>11}"))?;
     for (name, values) in &rows {
-        write!(out, "\n  {name:width$}")?;
+        write!(out, "\n  {:width$}", name.as_ref())?;
         values.iter().try_for_each(|(heading, value)| {
             write!(out, " {:>1$}", figure(*value), heading.len().max(11))
         })?;
@@ -247,6 +262,7 @@ fn table_fields(physics: Physics) -> &'static [Field] {
     match physics {
         Physics::Kirchhoff | Physics::Mindlin => &[W, Mx, My, Mxy, Qx, Qy],
         Physics::PlaneStress | Physics::PlaneStrain => &[Ux, Uy, Sxx, Syy, Sxy, VonMises],
+        Physics::Piezo => &[Ux, Uy, Sxx, Syy, Sxy, Potential, Ex, Ey, Dx, Dy],
         Physics::Folded => &[Ux, Uy, Uz, Nx, Ny, Nxy, Mx, My, Mxy],
     }
 }
@@ -262,6 +278,9 @@ impl fmt::Display for Solution {
             self.unknowns,
             self.seconds()
         )?;
+        self.effective
+            .iter()
+            .try_for_each(|effective| microstructure::write_effective(out, effective))?;
         for case in &self.cases {
             write!(
                 out,
@@ -312,6 +331,7 @@ impl fmt::Display for Solution {
                 "contact",
                 case.contacts.iter().map(|(name, zone)| (name, totals(zone))),
             )?;
+            microstructure::write_case(out, case, self.physics)?;
         }
         Ok(())
     }

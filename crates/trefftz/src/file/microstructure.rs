@@ -1,0 +1,138 @@
+//! Boxes, inclusions and packings.
+
+use std::path::Path;
+
+use super::access::{Table, unavailable};
+use super::numbers::Numbers;
+use super::tree::{Entry, Node};
+use super::{beside, read_inclusions};
+use crate::error::Result;
+use crate::model::{Filling, Inclusion, Microstructure, Packing, Stated};
+use crate::{Model, Physics};
+
+const OF_PACKINGS: [&str; 5] = ["fraction", "count", "aspect", "gap", "seed"];
+
+impl Numbers {
+    pub(super) fn seed(&self, table: &Table<'_>, otherwise: u64) -> Result<u64> {
+        table.get("seed").map_or(Ok(otherwise), |seed| Ok(self.count(seed)? as u64))
+    }
+
+    /// `table` is that of the mesh.
+    pub(super) fn microstructure(&self, size: &Node, table: &Table<'_>) -> Result<Microstructure> {
+        if size.items().len() == 3 {
+            return Err(unavailable("a box with three sides", &size.origin));
+        }
+        let count = |key: &str| -> Result<_> {
+            table
+                .get(key)
+                .map(|node| Ok(Stated { value: self.count(node)?, origin: node.origin.clone() }))
+                .transpose()
+        };
+        Ok(Microstructure {
+            size: self.size(size)?,
+            is_periodic: table.get("periodic").map_or(Ok(false), Node::flag)?,
+            grains: count("grains")?,
+            seed: self.seed(table, 0)?,
+            relaxations: count("relax")?.unwrap_or(0.into()),
+            origin: size.origin.clone(),
+        })
+    }
+
+    /// Adds one inclusion, those of a file beside the model's, or a packing.
+    pub(super) fn add_inclusions(
+        &self,
+        node: &Node,
+        materials: &[Entry],
+        (path, seed): (&Path, u64),
+        model: &mut Model,
+    ) -> Result<()> {
+        let keys = [
+            &["name", "at", "radius", "semi_axes", "angle", "material", "poling", "file"],
+            &OF_PACKINGS[..],
+        ]
+        .concat();
+        let table = node.table("an inclusion", &keys, &["axes"])?;
+        let (material, optional) = (table.require("material")?, |key: &str| {
+            table.get(key).map(|node| self.number(node)).transpose()
+        });
+        let filling = match material.text()? {
+            "void" => Filling::void(),
+            _ if !model.physics.is_plane() => {
+                return Err(material.error("an inclusion must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc in a plate, use a column"));
+            }
+            "rigid" => Filling::rigid(),
+            _ => self.material(material, materials, model.physics == Physics::Piezo)?.into(),
+        };
+        let semi_axes = |size: &Entry| {
+            if size.key == "radius" {
+                self.number(&size.node).map(|radius| [radius; 2])
+            } else {
+                self.size(&size.node)
+            }
+        };
+        let poling = table
+            .get("poling")
+            .map(|poling| self.poling(poling, seed.wrapping_add(1 + model.inclusions.len() as u64)))
+            .transpose()?;
+        let first = model.inclusions.len();
+        if let Some(file) = table.get("file") {
+            table.forbid(
+                &[&["name", "at", "radius", "semi_axes", "angle"], &OF_PACKINGS[..]].concat(),
+                "does not go with `file`, whose columns give the inclusions",
+            )?;
+            model.inclusions.extend(
+                read_inclusions(&beside(path, file.text()?), &filling)
+                    .map_err(|error| error.at(&file.origin))?,
+            );
+        } else if table.get("at").is_some()
+            || OF_PACKINGS.iter().all(|key| table.get(key).is_none())
+        {
+            table.forbid(&OF_PACKINGS, "is for random inclusions, which have no `at`")?;
+            let (at, size) = (
+                self.pair(table.require("at")?)?,
+                semi_axes(table.exactly_one(&["radius", "semi_axes"])?)?,
+            );
+            let inclusion =
+                Inclusion::elliptical(at, size, optional("angle")?.unwrap_or(0.0), filling);
+            model.inclusions.push(Inclusion {
+                name: table.text("name")?.map(str::to_owned),
+                origin: node.origin.clone(),
+                ..inclusion
+            });
+        } else {
+            table.forbid(&["name"], "is for a single inclusion")?;
+            let packing = Packing::new(
+                filling,
+                self.seed(&table, seed.wrapping_add(model.packings.len() as u64))?,
+            );
+            let poling = table
+                .get("poling")
+                .map(|poling| self.poling(poling, packing.seed.wrapping_add(1)))
+                .transpose()?;
+            model.packings.push(Packing {
+                fraction: optional("fraction")?,
+                count: table.get("count").map(|count| self.count(count)).transpose()?,
+                semi_axes: table
+                    .at_most_one(&["radius", "semi_axes"])?
+                    .map(semi_axes)
+                    .transpose()?,
+                aspect: optional("aspect")?,
+                angle: optional("angle")?,
+                gap: optional("gap")?.unwrap_or(packing.gap),
+                poling: poling.map(|poling| poling.value),
+                origin: node.origin.clone(),
+                ..packing
+            });
+            return Ok(());
+        }
+        if let Some(Stated { value, origin }) = poling {
+            let angles =
+                value.angles(model.inclusions.len() - first).map_err(|error| error.at(&origin))?;
+            model.inclusions[first..]
+                .iter_mut()
+                .zip(angles)
+                .for_each(|(inclusion, angle)| inclusion.poling = inclusion.poling.or(Some(angle)));
+        }
+        Ok(())
+    }
+}

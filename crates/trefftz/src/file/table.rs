@@ -1,0 +1,137 @@
+//! Lists of inclusions, as spreadsheets and scripts save them.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use trefftz_mesh::text;
+
+use super::read_bytes;
+use crate::error::{Error, Origin, Result};
+use crate::model::{Filling, Inclusion};
+
+const COLUMNS: [&str; 8] = ["x", "y", "radius", "diameter", "a", "b", "angle", "poling"];
+/// Columns that only number or label the rows.
+const LABELS: [&str; 8] = ["", "id", "n", "no", "nr", "index", "name", "label"];
+
+/// The fields of one line. Without a delimiter, blanks part them.
+fn fields(line: &str, delimiter: Option<u8>) -> Vec<String> {
+    let Some(delimiter) = delimiter else {
+        return line.split_whitespace().map(str::to_owned).collect();
+    };
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .delimiter(delimiter)
+        .buffer_capacity(256)
+        .from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(|record| record.ok()).unwrap_or_default();
+    record.iter().map(|field| field.trim().trim_matches('"').to_owned()).collect()
+}
+
+fn delimiter_of(line: &str) -> Option<u8> {
+    [b';', b'\t', b',', b'|'].into_iter().find(|delimiter| line.as_bytes().contains(delimiter))
+}
+
+/// A heading without its case and its unit.
+fn heading(field: &str) -> String {
+    let word =
+        field.split(['(', '[']).next().unwrap_or("").trim().trim_end_matches('.').to_lowercase();
+    if word == "r" { "radius".into() } else { word }
+}
+
+/// A comma that is not the delimiter is the decimal mark.
+fn number(field: &str) -> Option<f64> {
+    field
+        .trim_start_matches('\'')
+        .replace(',', ".")
+        .replace('−', "-")
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+}
+
+/// The index of the line after the headings, the delimiter and the headings.
+fn header(lines: &[&str]) -> Option<(usize, Option<u8>, Vec<String>)> {
+    lines.iter().enumerate().find_map(|(index, line)| {
+        let (delimiter, bare) = (delimiter_of(line), line.trim_start_matches(['#', ' ']));
+        let headings: Vec<String> =
+            fields(bare, delimiter).iter().map(|field| heading(field)).collect();
+        if ["x", "y"].iter().all(|axis| headings.iter().any(|heading| heading == axis)) {
+            return Some((index + 1, delimiter, headings));
+        }
+        let is_row = headings.len() == 3
+            && fields(line, delimiter).iter().all(|field| number(field).is_some());
+        (is_row && lines[..index].iter().all(|line| line.trim().is_empty()))
+            .then(|| (index, delimiter, COLUMNS[..3].iter().map(|&name| name.into()).collect()))
+    })
+}
+
+pub(crate) fn read_inclusions(path: &Path, filling: &Filling) -> Result<Vec<Inclusion>> {
+    let (text, file): (_, Arc<Path>) =
+        (text::decode(&read_bytes(path, "list of inclusions")?), path.into());
+    let (lines, origin): (Vec<&str>, _) =
+        (text.content.lines().collect(), |line: Option<usize>| Origin::File(file.clone(), line));
+    let wanted = "name the columns in a first row: `x,y,radius`, or `x,y,a,b,angle` for ellipses";
+    let (first, delimiter, headings) = header(&lines).ok_or_else(|| {
+        Error::input("the list of inclusions has no columns `x` and `y`")
+            .at(&origin(None))
+            .help(wanted)
+    })?;
+    for (place, heading) in
+        headings.iter().enumerate().filter(|entry| !LABELS.contains(&entry.1.as_str()))
+    {
+        if !COLUMNS.contains(&heading.as_str()) {
+            return Err(Error::unknown("column", heading, COLUMNS).at(&origin(Some(first))));
+        }
+        if headings[..place].contains(heading) {
+            return Err(Error::input(format!("the column `{heading}` is given twice"))
+                .at(&origin(Some(first))));
+        }
+    }
+    let mut inclusions = Vec::new();
+    for (index, line) in
+        lines.iter().enumerate().skip(first).filter(|entry| !entry.1.trim_start().starts_with('#'))
+    {
+        let (row, origin) = (fields(line, delimiter), origin(Some(index + 1)));
+        let Some(last) = row.iter().rposition(|field| !field.is_empty()) else { continue };
+        if last >= headings.len() || (last > 0 && headings[last].is_empty()) {
+            let error = Error::input(format!(
+                "the row has {} values, and fewer columns have a name",
+                last + 1
+            ))
+            .at(&origin);
+            return Err(error.help("with decimal commas, part the columns by semicolons"));
+        }
+        let mut values = [None; COLUMNS.len()];
+        for (heading, field) in headings.iter().zip(&row).filter(|entry| !entry.1.is_empty()) {
+            if let Some(column) = COLUMNS.iter().position(|column| column == heading) {
+                values[column] = Some(number(field).ok_or_else(|| {
+                    Error::input(format!("`{field}` in the column `{heading}` is not a number"))
+                        .at(&origin)
+                })?);
+            }
+        }
+        let (at, semi_axes) = match values {
+            [Some(x), Some(y), Some(radius), None, None, None, ..] => ([x, y], [radius; 2]),
+            [Some(x), Some(y), None, Some(diameter), None, None, ..] => {
+                ([x, y], [0.5 * diameter; 2])
+            }
+            [Some(x), Some(y), None, None, Some(a), Some(b), ..] => ([x, y], [a, b]),
+            _ => {
+                return Err(Error::input(
+                    "the row needs `x`, `y` and one size: `radius`, `diameter`, or `a` and `b`",
+                )
+                .at(&origin));
+            }
+        };
+        inclusions.push(Inclusion {
+            poling: values[7],
+            origin,
+            ..Inclusion::elliptical(at, semi_axes, values[6].unwrap_or(0.0), filling.clone())
+        });
+    }
+    if inclusions.is_empty() {
+        Err(Error::input("the list of inclusions has no rows").at(&origin(None)))
+    } else {
+        Ok(inclusions)
+    }
+}

@@ -1,0 +1,259 @@
+//! The mesh of a box, and the edges by which a rectangle is homogenised.
+
+use trefftz_core::{Ellipse, Vec2};
+use trefftz_mesh::{Clash, Domain, show_point};
+
+use super::Surface;
+use super::holes::Hole;
+use crate::error::{Error, Result};
+use crate::model::{Shape, Stated};
+use crate::{Boundaries, Inclusion, Mesh, Microstructure, Model, memory};
+
+/// What the lowest orders need.
+const BYTES_PER_GRAIN: f64 = 30e3;
+const MOST_RELAXATIONS: usize = 1000;
+/// A corner is cut off an inclusion's cell at this share of the way to the rim.
+const NOTCH: f64 = 0.6;
+
+pub(in crate::sheet) fn require_memory_for_grains(count: f64) -> Result<()> {
+    memory::require(BYTES_PER_GRAIN * count, || {
+        format!("{} grains", trefftz_mesh::show_number(count))
+    })
+}
+
+pub(in crate::sheet) fn domain(own: &Microstructure) -> Result<Domain> {
+    own.size.iter().try_for_each(|&value| {
+        Stated { value, origin: own.origin.clone() }.require_positive("a side of the box")
+    })?;
+    if !(own.size.iter().all(|side| (1e-24..1e24).contains(side))
+        && (1e-4..=1e4).contains(&(own.size[0] / own.size[1])))
+    {
+        return Err(crate::analysis::out_of_range().at(&own.origin).help(
+            "a box's sides must be within a factor of 10,000, and of a size that can be squared",
+        ));
+    }
+    Ok(Domain { size: own.size.into(), is_periodic: own.is_periodic })
+}
+
+/// The rims of some inclusions, once they are seen to be apart. In a periodic box their centres are brought into it.
+pub(in crate::sheet) fn placed(domain: &Domain, inclusions: &[Inclusion]) -> Result<Vec<Ellipse>> {
+    let wrapped = |inclusion: &Inclusion| match inclusion.ellipse()? {
+        ellipse if ellipse.minor() > domain.least_gap() => {
+            Ok(ellipse.at(domain.wrap(ellipse.centre)))
+        }
+        _ => Err(Error::input(
+            "the inclusion is too small to tell from a point at the size of the box",
+        )
+        .at(&inclusion.origin)
+        .help("give both in the same unit")),
+    };
+    let ellipses: Vec<Ellipse> = inclusions.iter().map(wrapped).collect::<Result<_>>()?;
+    let name = |own: usize| {
+        format!("the {} at {}", inclusions[own].noun(), show_point(inclusions[own].at))
+    };
+    match domain.clash(&ellipses) {
+        None => Ok(ellipses),
+        Some(Clash::Outside(own)) => {
+            let error = Error::input(format!(
+                "{} touches the edge of the box, crosses it or lies outside it",
+                name(own)
+            ))
+            .at(&inclusions[own].origin);
+            Err(error.help("the box starts at the origin; with `periodic = true`, inclusions may cross its edges"))
+        }
+        Some(Clash::Overlap([other, own], is_across)) => {
+            let other = if other == own { "its own image".into() } else { name(other) };
+            let error = Error::input(format!(
+                "{} overlaps or touches {other}{}",
+                name(own),
+                if is_across { " across the periodic edge" } else { "" }
+            ));
+            Err(error
+                .at(&inclusions[own].origin)
+                .help(format!("leave a gap of {:.0e} at least", 2.0 * domain.least_gap())))
+        }
+    }
+}
+
+/// Whether the cells stay whole and so reach beyond the box. Otherwise they end at its edges.
+fn is_jagged(
+    model: &Model,
+    own: &Microstructure,
+    mut ellipses: impl Iterator<Item = Ellipse>,
+) -> bool {
+    let domain = Domain { size: own.size.into(), is_periodic: false };
+    let is_cut =
+        !model.cracks.is_empty() || model.sections.iter().any(|section| section.patch.is_some());
+    let repeats =
+        model.homogenisation.as_ref().is_some_and(|stated| stated.value == Boundaries::Periodic);
+    let has_grains = own.grains.is_some()
+        || model.sections.iter().any(|section| {
+            section.poling.as_ref().is_some_and(|poling| !poling.value.is_uniform())
+        });
+    own.is_periodic
+        && (has_grains
+            || (repeats && !is_cut && !model.inclusions.is_empty())
+            || ellipses.any(|ellipse| !domain.holds(&ellipse, domain.least_gap())))
+}
+
+pub(super) fn of_box(model: &Model, own: &Microstructure) -> Result<(Mesh, Vec<Hole>)> {
+    let domain = domain(own)?;
+    let ellipses = placed(&domain, &model.inclusions)?;
+    let seeds = match &own.grains {
+        Some(Stated { value, origin }) if *value < ellipses.len().max(1) => {
+            return Err(Error::input(format!(
+                "there are {value} grains, and {} are needed at least",
+                ellipses.len().max(1)
+            ))
+            .at(origin)
+            .help("each inclusion has a grain of its own"));
+        }
+        Some(_) if own.relaxations.value > MOST_RELAXATIONS => {
+            return Err(Error::input(format!(
+                "grains are relaxed {MOST_RELAXATIONS} times at most"
+            ))
+            .at(&own.relaxations.origin));
+        }
+        Some(Stated { value, origin }) => {
+            require_memory_for_grains(*value as f64).map_err(|error| error.at(origin))?;
+            domain.scatter(value - ellipses.len(), &ellipses, own.seed, own.relaxations.value)
+        }
+        None if own.relaxations.value > 0 => {
+            return Err(Error::input("only random `grains` are relaxed").at(&own.relaxations.origin));
+        }
+        None => ellipses.is_empty().then_some(0.5 * domain.size).into_iter().collect(),
+    };
+    let domain = Domain { is_periodic: is_jagged(model, own, ellipses.iter().copied()), ..domain };
+    let regions = model.sections.iter().filter_map(|section| Some(&section.patch.as_ref()?.origin));
+    if let Some(origin) = model
+        .cracks
+        .iter()
+        .map(|crack| &crack.origin)
+        .chain(regions)
+        .next()
+        .filter(|_| domain.is_periodic)
+    {
+        return Err(Error::input(
+            "a box whose grains or inclusions cross its edges takes no cracks or patches",
+        )
+        .at(origin)
+        .help("give a crack as a slender `void`"));
+    }
+    let holes = model
+        .inclusions
+        .iter()
+        .zip(&ellipses)
+        .map(|(inclusion, &ellipse)| Hole::new(inclusion, ellipse))
+        .collect();
+    Ok((Mesh::new(domain.tessellate(&ellipses, &seeds), own.origin.clone())?, holes))
+}
+
+impl Surface {
+    /// Cuts the inclusions' cells off the box's corners and the vertices that the model has put on its edges,
+    /// so that those can be graded.
+    pub(super) fn notch_corners(&mut self, size: Vec2) {
+        let is_corner = |point: Vec2| (0..2).all(|axis| [0.0, size[axis]].contains(&point[axis]));
+        let mut notches = Vec::new();
+        for (vertex, &point) in self
+            .tiling
+            .vertices()
+            .iter()
+            .enumerate()
+            .filter(|&(vertex, &point)| vertex >= self.nodes.len() || is_corner(point))
+        {
+            for (cell, _) in self.tiling.cells_at(vertex) {
+                let hole = self
+                    .holes
+                    .get(self.cells[cell].1)
+                    .filter(|hole| self.tiling.polygon(cell).contains(hole.ellipse.centre));
+                notches.extend(
+                    hole.map(|hole| (cell, vertex, NOTCH * hole.distance(point)))
+                        .filter(|notch| notch.2 > 100.0 * self.reach),
+                );
+            }
+        }
+        if !notches.is_empty() {
+            self.rework(|refinement, _| {
+                notches
+                    .into_iter()
+                    .for_each(|(cell, vertex, radius)| _ = refinement.notch(cell, vertex, radius))
+            });
+        }
+    }
+
+    fn edges_on(&self, bounds: [Vec2; 2], axis: usize, end: usize) -> Vec<usize> {
+        let is_on =
+            |point: trefftz_core::Vec3| (point[axis] - bounds[end][axis]).abs() <= self.reach;
+        self.edges_where(is_on)
+            .into_iter()
+            .filter(|&edge| self.tiling.edges()[edge].is_boundary())
+            .collect()
+    }
+
+    /// The bounds of the rectangle and its ascending edges. If it is periodic, those become twins.
+    pub(in crate::sheet) fn bound_volume(
+        &mut self,
+        model: &Model,
+        boundaries: Boundaries,
+        warnings: &mut Vec<String>,
+    ) -> Result<([Vec2; 2], Vec<usize>)> {
+        let (bounds, is_jagged) = match &model.shape {
+            Shape::Box(own) => (
+                [Vec2::zeros(), own.size.into()],
+                is_jagged(model, own, self.holes.iter().map(|hole| hole.ellipse)),
+            ),
+            _ => (self.tiling.bounds(), false),
+        };
+        let (size, walls) = (bounds[1] - bounds[0], [(0, 0), (0, 1), (1, 0), (1, 1)]);
+        let no_rectangle = || {
+            Error::input("only a rectangle along x and y can be homogenised")
+                .help("unless it is periodic, no opening may reach its edges")
+        };
+        if boundaries == Boundaries::Periodic && !is_jagged {
+            let facing = |(axis, end): (usize, usize)| {
+                let ends = self
+                    .edges_on(bounds, axis, end)
+                    .into_iter()
+                    .flat_map(|edge| self.tiling.edges()[edge].vertices);
+                ends.map(|vertex| {
+                    self.tiling.vertices()[vertex] + Vec2::ith(axis, [size[axis], -size[axis]][end])
+                })
+                .collect::<Vec<_>>()
+            };
+            let points: Vec<Vec2> = walls.into_iter().flat_map(facing).collect();
+            self.rework(|refinement, surface| {
+                points.into_iter().for_each(|point| {
+                    refinement
+                        .mark_side(point, &surface.tiling.cells_near([point; 2], surface.reach))
+                });
+            });
+        }
+        let mut outer: Vec<usize> = if is_jagged {
+            (0..self.sides.len()).filter(|&edge| self.tiling.edges()[edge].is_boundary()).collect()
+        } else {
+            walls.into_iter().flat_map(|(axis, end)| self.edges_on(bounds, axis, end)).collect()
+        };
+        outer.sort_unstable();
+        if boundaries == Boundaries::Periodic {
+            let single = self.tiling.join_images(&outer, size);
+            outer.retain(|edge| single.binary_search(edge).is_err());
+            if let Some(&edge) = single.first() {
+                let place = self.show(self.view().point(edge, 0.0));
+                warnings.push(format!(
+                    "the edge at {place} faces no material on the opposite side, and is left free"
+                ));
+            }
+        } else if is_jagged {
+            warnings.push(format!("grains or inclusions cross the edges of the box, so the {} conditions hold on the outline of the whole cells", boundaries.name()));
+        }
+        let lengths = outer
+            .iter()
+            .map(|&edge| self.tiling.edges()[edge].curve.chord().abs())
+            .sum::<Vec2>()
+            .component_div(&size);
+        if lengths.min() < if boundaries == Boundaries::Periodic { 1e-6 } else { 2.0 - 1e-6 } {
+            return Err(no_rectangle());
+        }
+        Ok((bounds, outer))
+    }
+}

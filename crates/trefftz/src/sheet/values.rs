@@ -1,0 +1,121 @@
+//! From an element's state to the fields that are reported.
+
+use nalgebra::{Matrix3, Vector5};
+use trefftz_core::{Axes, Vec2, Vec3};
+use trefftz_folded::Motion;
+
+use super::element::State;
+use super::layout::Layout;
+use super::stiffness::Stiffness;
+use crate::Physics;
+
+pub(super) fn displacement(axes: &Axes, (membrane, plate): &State) -> Vec3 {
+    axes.directions * Vec3::new(membrane[0], membrane[1], plate[0])
+}
+
+fn von_mises(stress: &Matrix3<f64>) -> f64 {
+    let deviator = stress - Matrix3::from_diagonal_element(stress.trace() / 3.0);
+    let largest = deviator.amax().max(f64::MIN_POSITIVE);
+    largest * 1.5_f64.sqrt() * (deviator / largest).norm()
+}
+
+/// All fields of a folded plate in their order.
+fn field_values(axes: &Axes, stiffness: &Stiffness, state: &State) -> [f64; 26] {
+    let (&([_, _, nx, ny, nxy], [_, _, _, mx, my, mxy, qx, qy]), thickness) =
+        (state, stiffness.thickness);
+    let [middle, top, bottom] = [0.0, 1.0, -1.0].map(|face| {
+        let [xx, yy, xy] = [(nx, mx), (ny, my), (nxy, mxy)]
+            .map(|(force, moment)| (force + face * 6.0 * moment / thickness) / thickness);
+        Matrix3::new(xx, xy, 0.0, xy, yy, 0.0, 0.0, 0.0, stiffness.lateral * (xx + yy))
+    });
+    let (shift, global) =
+        (displacement(axes, state), axes.directions * middle * axes.directions.transpose());
+    [
+        shift.x,
+        shift.y,
+        shift.z,
+        global.m11,
+        global.m22,
+        global.m33,
+        global.m12,
+        global.m23,
+        global.m13,
+        von_mises(&middle),
+        nx,
+        ny,
+        nxy,
+        mx,
+        my,
+        mxy,
+        qx,
+        qy,
+        top.m11,
+        top.m22,
+        top.m12,
+        von_mises(&top),
+        bottom.m11,
+        bottom.m22,
+        bottom.m12,
+        von_mises(&bottom),
+    ]
+}
+
+/// The force and the moment on a side with this outward normal.
+pub(super) fn traction(
+    axes: &Axes,
+    &([_, _, nx, ny, nxy], [_, _, _, mx, my, mxy, qx, qy]): &State,
+    normal: Vec2,
+) -> Motion {
+    let on = |x: f64, y: f64| x * normal.x + y * normal.y;
+    [
+        axes.directions * Vec3::new(on(nx, nxy), on(nxy, ny), on(qx, qy)),
+        axes.vector(Vec2::new(-on(mxy, my), on(mx, mxy))),
+    ]
+}
+
+impl Layout {
+    /// The physics' fields in their order, then its derived arrays. A rigid inclusion has zeros for all but its displacements.
+    pub(super) fn values(&self, cell: usize, is_inside: bool, state: &State) -> [f64; 26] {
+        let (make, physics, unit) =
+            (self.make(cell), self.site.model.physics, self.site.phases.unit);
+        if physics == Physics::Folded {
+            return field_values(self.view().axes(cell), &make.stiffness, state);
+        }
+        let (&([ux, uy, nx, ny, nxy], [potential, .., dx, dy]), medium) =
+            (state, make.medium_of(is_inside));
+        let forces = Vector5::new(nx, ny, nxy, dx, dy);
+        let (strain, stress) = (
+            medium.map_or(Vector5::zeros(), |medium| medium.compliance * forces),
+            forces / make.stiffness.thickness,
+        );
+        let across = match medium.filter(|_| is_inside || make.stiffness.general.is_some()) {
+            Some(medium) => medium.law.across.dot(&strain) / make.stiffness.thickness,
+            None => make.stiffness.lateral * (stress.x + stress.y),
+        };
+        let equivalent = von_mises(&Matrix3::new(
+            stress.x, stress.z, 0.0, stress.z, stress.y, 0.0, 0.0, 0.0, across,
+        ));
+        let (middle, radius) =
+            (0.5 * (stress.x + stress.y), Vec2::new(0.5 * (stress.x - stress.y), stress.z).norm());
+        let electric = [
+            unit * potential,
+            -unit * strain.w,
+            -unit * strain.a,
+            stress.w / unit,
+            stress.a / unit,
+        ];
+        let derived = [
+            middle + radius,
+            middle - radius,
+            0.5 * stress.xyz().dot(&strain.xyz()),
+            -0.5 * (stress.w * strain.w + stress.a * strain.a),
+        ];
+        let (mut values, count) = ([0.0; 26], physics.fields().len());
+        values[..10].copy_from_slice(&[
+            ux, uy, 0.0, stress.x, stress.y, across, stress.z, 0.0, 0.0, equivalent,
+        ]);
+        values[10..15].copy_from_slice(&electric);
+        values[count..count + 4].copy_from_slice(&derived);
+        values
+    }
+}
