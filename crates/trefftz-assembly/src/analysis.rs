@@ -4,7 +4,8 @@ use faer::Side;
 use faer::perm::PermRef;
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
+    factorize_symbolic_cholesky, supernodal,
 };
 use faer::sparse::{FaerError, SparseColMatRef, SymbolicSparseColMatRef};
 use rayon::prelude::*;
@@ -111,9 +112,18 @@ impl<'a> Analysis<'a> {
 
     /// The memory that the factorisation will take, in bytes.
     pub fn factor_bytes(&self) -> usize {
-        let scratch =
-            self.symbolic.factorize_numeric_llt_scratch::<f64>(faer::Par::Seq, Default::default());
-        size_of::<f64>() * (self.symbolic.len_val() + self.matrix.nnz()) + scratch.size_bytes()
+        let scratch = match self.symbolic.raw() {
+            SymbolicCholeskyRaw::Supernodal(own) => {
+                supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
+                    own,
+                    faer::Par::Seq,
+                    Default::default(),
+                )
+                .size_bytes()
+            }
+            SymbolicCholeskyRaw::Simplicial(_) => 0,
+        };
+        size_of::<f64>() * (self.symbolic.len_val() + self.matrix.nnz()) + scratch
     }
 
     /// Sums the parts into the matrix. Each column is gathered by one thread in the order of the

@@ -9,6 +9,7 @@
 mod analysis;
 mod condense;
 mod constraints;
+mod dissection;
 mod ordering;
 mod solve;
 mod unilateral;

@@ -10,6 +10,10 @@ use sprs::CsMatI;
 use trefftz_core::Lists;
 
 use crate::SolverError;
+use crate::dissection::dissect;
+
+/// Nested dissection fills less than minimum degree, and repays its time above this many operations for each link of the graph.
+const WORTH_DISSECTING: f64 = 2e4;
 
 /// The lower triangle of the stiffness matrix, by columns.
 pub(crate) type Matrix = CsMatI<f64, u32>;
@@ -54,7 +58,7 @@ pub(crate) fn order(
     let graph = SymbolicSparseColMatRef::new_checked(blocks, blocks, &pointers, None, &neighbours);
     let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(blocks, neighbours.len()))
         .map_err(|_| SolverError::TooLarge)?;
-    amd::order(
+    let cost = amd::order(
         &mut block_at,
         &mut place_of,
         graph,
@@ -62,6 +66,14 @@ pub(crate) fn order(
         MemStack::new(&mut scratch),
     )?;
 
+    let operations = cost.n_mult_subs_ldl * (unknowns as f64 / blocks as f64).powi(3);
+    let sizes = starts.windows(2).map(|range| range[1] - range[0]);
+    if operations > WORTH_DISSECTING * neighbours.len() as f64
+        && let Some(order) = dissect(&pointers, &neighbours, sizes)
+    {
+        block_at = order;
+        block_at.iter().enumerate().for_each(|(place, &block)| place_of[block] = place);
+    }
     let (mut numbers, mut firsts) = (vec![0; unknowns], vec![0]);
     for &block in &block_at {
         let first = firsts[firsts.len() - 1];

@@ -1,8 +1,8 @@
 //! Cholesky factorisation, and solution with iterative refinement.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::{LdltRef, LltRef};
-use faer::{Conj, Mat, MatMut, Par, Side};
+use faer::sparse::linalg::cholesky::{LdltRef, LltRef, SymbolicCholeskyRaw, supernodal};
+use faer::{Conj, Mat, MatMut, Par};
 use rayon::prelude::*;
 
 use crate::{Analysis, Parts, SolverError};
@@ -50,38 +50,52 @@ impl Analysis<'_> {
         // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
         Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
         let mut values = vec![0.0; length];
-        let (symbolic, matrix) = (&self.symbolic, self.matrix());
+        // The matrix is in its order already, and faer's general entry would copy it. Only an empty one has no supernodes.
+        let (SymbolicCholeskyRaw::Supernodal(symbolic), matrix) =
+            (self.symbolic.raw(), self.matrix())
+        else {
+            return values
+                .is_empty()
+                .then_some(Factor { analysis: self, values, is_definite })
+                .ok_or(SolverError::Singular);
+        };
         let needed = if is_definite {
-            symbolic.factorize_numeric_llt_scratch::<f64>(parallelism, Default::default())
+            supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
+                symbolic,
+                parallelism,
+                Default::default(),
+            )
         } else {
-            symbolic.factorize_numeric_ldlt_scratch::<f64>(parallelism, Default::default())
+            supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, f64>(
+                symbolic,
+                parallelism,
+                Default::default(),
+            )
         };
         let mut scratch = MemBuffer::try_new(needed).map_err(|_| SolverError::TooLarge)?;
         let stack = MemStack::new(&mut scratch);
         let is_regular = if is_definite {
-            symbolic
-                .factorize_numeric_llt(
-                    &mut values,
-                    matrix,
-                    Side::Lower,
-                    Default::default(),
-                    parallelism,
-                    stack,
-                    Default::default(),
-                )
-                .is_ok()
+            supernodal::factorize_supernodal_numeric_llt(
+                &mut values,
+                matrix,
+                Default::default(),
+                symbolic,
+                parallelism,
+                stack,
+                Default::default(),
+            )
+            .is_ok()
         } else {
-            symbolic
-                .factorize_numeric_ldlt(
-                    &mut values,
-                    matrix,
-                    Side::Lower,
-                    Default::default(),
-                    parallelism,
-                    stack,
-                    Default::default(),
-                )
-                .is_ok()
+            supernodal::factorize_supernodal_numeric_ldlt(
+                &mut values,
+                matrix,
+                Default::default(),
+                symbolic,
+                parallelism,
+                stack,
+                Default::default(),
+            )
+            .is_ok()
         };
         is_regular
             .then_some(Factor { analysis: self, values, is_definite })

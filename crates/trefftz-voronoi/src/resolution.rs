@@ -1,6 +1,6 @@
 //! How many functions a cell needs, where their poles lie, and the quadrature that suits them.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 use trefftz_core::{Boundary, Side, Vec2, angle_between};
@@ -13,6 +13,10 @@ const HIGHEST_DEGREE: usize = 100;
 const MOST_POLES: usize = 250;
 /// A graded side gets poles if it has this many times the cell's usual unknowns per length.
 const DENSE: f64 = 2.5;
+/// A side longer than this share of its tangents to the rim is short for a reason.
+const NEAR: f64 = 0.5;
+/// Beside a corner that is re-entrant by this angle, a side gets poles in any case.
+const HOLLOW: f64 = 0.1;
 /// A pole's distance from its side, over that side's length.
 const OFFSET: f64 = 0.8;
 /// Roots that are treated together lose the digits of a pole's distance from the rim over that from the cell.
@@ -68,16 +72,30 @@ impl Resolution {
                 (roots.len() == 1 || !is_remote) && roots.iter().map(seen).all(is_outside)
             })
         };
-        let (mut poles, mut count) = (Vec::new(), 0);
-        for (side, rim) in sides()
-            .filter(|(side, rim)| rim.is_graded && rim.order as f64 > DENSE * usual * side.length())
-        {
-            let (own, distance) = (
-                (0.5 * (rim.order as f64 - usual * side.length())).ceil() as usize,
-                OFFSET * side.length(),
-            );
-            let pole = side.point(0.0) + distance * side.normal(0.0).normalize();
-            if count + own <= MOST_POLES && is_usable(pole, distance) {
+        let (mut poles, mut count, corners) = (Vec::new(), 0, cell.sides.len());
+        for (index, (side, rim)) in sides().enumerate() {
+            let (order, length) = (rim.order as f64, side.length());
+            // Polynomials hardly reach into a pocket.
+            let is_hollow = [index, (index + 1) % corners]
+                .iter()
+                .any(|&corner| cell.polygon.angle_at(corner) > PI + tune(15, HOLLOW));
+            let is_near = length > tune(16, NEAR) * core.ellipse.power(side.point(0.0)).sqrt();
+            let own = match is_hollow {
+                true if length > 1e-3 * cell.polygon.diameter() || is_near || rim.is_graded => {
+                    (tune(17, 0.5) * order).ceil() as usize
+                }
+                _ if (rim.is_graded || is_near) && order > tune(18, DENSE) * usual * length => {
+                    (0.5 * (order - usual * length)).ceil() as usize
+                }
+                _ => continue,
+            };
+            let places = [1.0, 0.5, 0.25].map(|share| share * OFFSET * length).map(|distance| {
+                (side.point(0.0) + distance * side.normal(0.0).normalize(), distance)
+            });
+            if let Some((pole, _)) = places
+                .into_iter()
+                .find(|&(pole, distance)| count + own <= MOST_POLES && is_usable(pole, distance))
+            {
                 poles.push((pole, own));
                 count += own;
             }

@@ -18,9 +18,11 @@ use crate::{Mesh, MeshError, show_point};
 /// A side has at least this share of the power that an ellipse's discs give it.
 const FAITHFUL: f64 = 0.5;
 /// Straightening leaves a side this share of the power that it had.
-const KEPT: f64 = 0.5;
+const KEPT: f64 = 0.4;
 /// Nor does it make a corner sharper than this.
 const SHARPEST: f64 = 0.9;
+/// Or wider than this.
+const WIDEST: f64 = PI + 0.8;
 const MOST_ROUNDS: usize = 60;
 
 /// A vertex, and the periods that an image of it lies from the first.
@@ -97,7 +99,7 @@ impl Outlines<'_> {
             corners[0].power = corners[0].power.min(gone.power);
             let new = Some(self.polygon(&corners)).filter(|_| count > 3)?;
             let is_fair = |(before, now): (usize, usize)| {
-                (old.angle_at(before).min(SHARPEST)..=old.angle_at(before).max(PI) + 1e-6)
+                (old.angle_at(before).min(SHARPEST)..=old.angle_at(before).max(WIDEST) + 1e-6)
                     .contains(&new.angle_at(now))
             };
             let holds = least_power(ellipse, &new.sides()[0]) >= KEPT * corners[0].power
@@ -215,10 +217,9 @@ impl Domain {
                     .flat_map(|&site| sides(&pieces[site]))
                     .filter(|(side, is_inner)| !is_inner && side.length() > 0.0);
                 for point in outer.map(|(side, _)| side.point(ellipse.nearest_on(&side))) {
-                    if ellipse.power(point)
-                        < FAITHFUL
-                            * own.iter().map(|site| site.power(point)).fold(f64::INFINITY, f64::min)
-                    {
+                    let power =
+                        own.iter().map(|site| site.power(point)).fold(f64::INFINITY, f64::min);
+                    if power > 0.0 && ellipse.power(point) < FAITHFUL * power {
                         let (centre, radius) = ellipse.disc_towards(point);
                         own.push(Site { centre, radius, owner });
                         place = ellipse.centre;

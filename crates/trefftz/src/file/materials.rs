@@ -87,9 +87,9 @@ impl Numbers {
                     axial.map_or([c11, c12, c12, c11, c44], |[c13, c33]| [c11, c12, c13, c33, c44]),
                 ),
                 (None, Some(_)) => {
-                    return Err(entry
-                        .node
-                        .error("a material with `c13` and `c33` needs `c11`, `c12` and `c44` too"));
+                    return Err(entry.node.error(
+                        "a material with `c13` and `c33` needs `c11`, `c12` and `c44` too",
+                    ));
                 }
                 (None, None) => None,
             },

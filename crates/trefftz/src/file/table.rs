@@ -18,6 +18,9 @@ fn fields(line: &str, delimiter: Option<u8>) -> Vec<String> {
     let Some(delimiter) = delimiter else {
         return line.split_whitespace().map(str::to_owned).collect();
     };
+    if !line.contains('"') {
+        return line.split(char::from(delimiter)).map(|field| field.trim().to_owned()).collect();
+    }
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .delimiter(delimiter)

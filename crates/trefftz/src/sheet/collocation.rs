@@ -15,9 +15,9 @@ use trefftz_core::{Axes, Lists, Vec2, Vec3};
 
 use super::element::{Element, of_grain};
 use super::holds::projector;
+use super::hybrid::Setting;
 use super::layout::{Layout, Push};
 use super::loads::{per_length, vector};
-use super::motions::FreeMotions;
 use super::pass::{Drive, Found};
 use super::recovery::Solved;
 use super::surface::leader;
@@ -94,7 +94,7 @@ impl Parts for Blocks {
 }
 
 /// Where each cell's weights are among the values.
-pub(super) fn weights(layout: &Layout, elements: &[std::sync::Arc<Element>]) -> Vec<Range<usize>> {
+pub(super) fn weights(layout: &Layout, elements: &[Element]) -> Vec<Range<usize>> {
     let counts = elements
         .iter()
         .filter_map(|element| element.solutions())
@@ -418,7 +418,7 @@ impl Problem<'_> {
         Ok(blocks)
     }
 
-    /// Fills in the values at the vertices, the forces of the supports and the means, from the weights.
+    /// Fills in the forces of the supports and the means, from the weights.
     fn complete(
         &self,
         seams: &[Seam],
@@ -438,24 +438,6 @@ impl Problem<'_> {
                     .sum()
             };
         states.iter_mut().for_each(|state| state.reactions.fill(0.0));
-        for (seam, wing) in
-            seams.iter().flat_map(|seam| seam.wings.iter().map(move |wing| (seam, wing)))
-        {
-            for (columns, vertex) in self
-                .columns(wing, &[-1.0, 1.0])
-                .iter()
-                .zip(layout.tiling.edges()[wing.edge].vertices)
-            {
-                for state in states.iter_mut() {
-                    let shift =
-                        sum(columns, &seam.unknowns[wing.columns.clone()], &state.values, 0);
-                    layout
-                        .node_unknowns(vertex)
-                        .zip(&shift)
-                        .for_each(|(unknown, value)| state.values[unknown] = *value);
-                }
-            }
-        }
         for seam in seams.iter().filter(|seam| {
             layout
                 .lining(seam.edge)
@@ -513,7 +495,11 @@ impl Problem<'_> {
 }
 
 /// The outer edges of a rectangle get each drive's mean as a strain, or as a stress if they take tractions.
-pub(super) fn solve(solved: &Solved, free: &FreeMotions, drives: &[Drive<'_>]) -> Result<Found> {
+pub(super) fn solve(
+    solved: &Solved,
+    Setting { free, supports, .. }: &Setting,
+    drives: &[Drive<'_>],
+) -> Result<Found> {
     let (layout, electrodes) = (&solved.layout, solved.weights.last().map_or(0, |last| last.end));
     let problem = Problem { solved, drives, electrodes };
     let seams: Vec<Seam> = (0..layout.orders.len())
@@ -557,6 +543,11 @@ pub(super) fn solve(solved: &Solved, free: &FreeMotions, drives: &[Drive<'_>]) -
     memory::require(analysis.factor_bytes() as f64, size)?;
     analysis.assemble(&blocks);
     let mut states = analysis.factorise()?.solve(&blocks, &loads)?;
+    for (support, &potential) in &supports.electrodes {
+        states
+            .iter_mut()
+            .for_each(|state| state.values[potential] = state.values[electrodes + support]);
+    }
     let means = problem.complete(&seams, &mut states)?;
     Ok(Found { states, pressures: Vec::new(), means, unknowns: reduction.free_unknowns() })
 }

@@ -1,7 +1,5 @@
 //! Membranes, grains and facets behind one face, and with the springs as the parts of a linear system.
 
-use std::sync::Arc;
-
 use trefftz_assembly::Parts;
 use trefftz_core::{Boundary, Kernel, Vec2};
 use trefftz_folded::{BendingDefinition, Facet};
@@ -160,11 +158,16 @@ impl Element {
 pub(super) fn form_elements(
     layout: &Layout,
     definitions: Vec<Definition>,
-    earlier: &[Arc<Element>],
-) -> Result<Vec<Arc<Element>>> {
+    earlier: Vec<Element>,
+) -> Result<Vec<Element>> {
     let surface = &layout.site.surface;
+    let mut kept: Vec<Option<Formed>> = earlier
+        .into_iter()
+        .zip(&definitions)
+        .map(|(old, new)| (old.definition == *new).then_some(old.formed))
+        .collect();
     let formed = form_each(&definitions, |kernel: &mut Kernel, (cell, definition)| {
-        if earlier.get(cell).is_some_and(|old| old.definition == *definition) {
+        if kept.get(cell).is_some_and(Option::is_some) {
             return Ok(None);
         }
         let Definition { origin, sheet, membrane, bending, grain } = definition;
@@ -184,16 +187,17 @@ pub(super) fn form_elements(
             .map_err(|cause| not_formed(&surface.show(surface.axes[*sheet].point(*origin)), cause))
     })?;
     let element = |(cell, (definition, formed)): (usize, (Definition, Option<Formed>))| {
-        formed.map_or_else(
-            || earlier[cell].clone(),
-            |formed| Arc::new(Element { origin: definition.origin, definition, formed }),
-        )
+        Some(Element {
+            origin: definition.origin,
+            definition,
+            formed: formed.or_else(|| kept[cell].take())?,
+        })
     };
-    Ok(definitions.into_iter().zip(formed).enumerate().map(element).collect())
+    Ok(definitions.into_iter().zip(formed).enumerate().filter_map(element).collect())
 }
 
 pub(super) struct System<'a> {
-    pub(super) elements: &'a [Arc<Element>],
+    pub(super) elements: &'a [Element],
     pub(super) springs: &'a [Spring],
 }
 

@@ -1,7 +1,5 @@
 //! The hybrid elements' linear system: from a layout to the unknowns of each case or mean stress.
 
-use std::sync::Arc;
-
 use nalgebra::Vector5;
 use rayon::prelude::*;
 use trefftz_assembly::{Analysis, Reduction, Substructure};
@@ -55,10 +53,10 @@ fn bytes_of_cells(layout: &Layout, connectivity: &Lists<usize>) -> f64 {
 pub(super) fn solve(
     layout: &Layout,
     Setting { supports, reduction, loads, mortars, free }: &Setting,
-    (definitions, earlier): (Vec<Definition>, &[Arc<Element>]),
+    (definitions, earlier): (Vec<Definition>, Vec<Element>),
     drives: &[Drive<'_>],
     clock: &mut Clock,
-) -> Result<(Vec<Arc<Element>>, Found)> {
+) -> Result<(Vec<Element>, Found)> {
     let mut connectivity: Lists<usize> =
         (0..definitions.len()).map(|cell| layout.cell_unknowns(cell)).collect();
     supports.springs.iter().for_each(|spring| connectivity.push(spring.unknowns.iter().copied()));
@@ -74,6 +72,14 @@ pub(super) fn solve(
         analysis.factor_bytes() as f64 + bytes_of_cells(layout, &connectivity) + dense,
         || format!("{} unknowns", reduction.free_unknowns()),
     )?;
+    if trefftz_voronoi::tune(19, 0.0) > 0.0 {
+        eprintln!(
+            "n {} factor MB {} cells {}",
+            reduction.free_unknowns(),
+            analysis.factor_bytes() / 1000000,
+            bytes_of_cells(layout, &connectivity) / 1e6
+        );
+    }
     clock.lap("ordering");
 
     let elements = form_elements(layout, definitions, earlier)?;

@@ -5,24 +5,31 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 use trefftz_core::{Ellipse, Vec2};
 
+use super::element::State;
 use super::recovery::{Solved, SolvedCase};
 use crate::{InterfaceStresses, Peak};
 
 /// Rims whose samples come within this share of the greatest are searched closely.
-const CONTENDING: f64 = 0.03;
+const CONTENDING: f64 = 0.01;
 const MOST_CONTENDERS: usize = 8;
 /// Each round of that search narrows it to a quarter.
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 4;
 /// The samples of a hole whose element does not choose them.
 const SAMPLES: u32 = 192;
 
-/// A stress at a parametric angle of a cell's rim, and the angle to the farther sample beside it.
+/// A stress at a parametric angle of a cell's rim, and the angle to the farther of the two samples beside it.
 #[derive(Clone, Copy)]
 struct Sample {
     value: f64,
+    /// The top of the parabola through it and those two.
+    top: f64,
     cell: usize,
     angle: f64,
     step: f64,
+}
+
+fn higher(first: Sample, second: Sample) -> Sample {
+    if second.value > first.value { second } else { first }
 }
 
 impl Solved {
@@ -30,40 +37,53 @@ impl Solved {
         self.layout.make(cell).insert.as_ref().map(|insert| &insert.core.ellipse)
     }
 
-    /// For each case, the best of some ascending angles for each of the four stresses.
-    fn best_samples(
+    /// For each case, and each of the four stresses: those of some ascending angles at which it is no lower than beside them.
+    fn summits(
         &self,
         cases: &[&SolvedCase],
         cell: usize,
         angles: &[f64],
-    ) -> Option<Vec<[Sample; 4]>> {
+    ) -> Option<Vec<[Vec<Sample>; 4]>> {
         let rim = self.rim(cell)?;
         let (points, normals): (Vec<Vec2>, Vec<Vec2>) =
             angles.iter().map(|&angle| rim.rim(angle).into()).unzip();
-        let of_case = |states: Vec<_>| {
-            let mut best = [(f64::MIN, 0); 4];
-            for (index, (state, normal)) in states.iter().zip(&normals).enumerate() {
-                let [_, _, _, xx, yy, _, xy, _, _, equivalent, ..] =
-                    self.layout.values(cell, false, state);
-                let traction = Vec2::new(xx, xy) * normal.x + Vec2::new(xy, yy) * normal.y;
-                let values = [
-                    equivalent,
-                    0.5 * (xx + yy) + Vec2::new(0.5 * (xx - yy), xy).norm(),
-                    normal.dot(&traction),
-                    normal.perp(&traction).abs(),
-                ];
-                best.iter_mut()
-                    .zip(values)
-                    .filter(|(best, value)| *value > best.0)
-                    .for_each(|(best, value)| *best = (value, index));
-            }
-            best.map(|(value, index)| {
-                let gaps = [index + angles.len() - 1, index].map(|before| {
-                    (angles[(before + 1) % angles.len()] - angles[before % angles.len()])
-                        .rem_euclid(TAU)
-                });
-                Sample { value, cell, angle: angles[index], step: gaps[0].max(gaps[1]) }
-            })
+        let stresses = |(state, normal): (&State, &Vec2)| {
+            let [_, _, _, xx, yy, _, xy, _, _, equivalent, ..] =
+                self.layout.values(cell, false, state);
+            let traction = Vec2::new(xx, xy) * normal.x + Vec2::new(xy, yy) * normal.y;
+            [
+                equivalent,
+                0.5 * (xx + yy) + Vec2::new(0.5 * (xx - yy), xy).norm(),
+                normal.dot(&traction),
+                normal.perp(&traction).abs(),
+            ]
+        };
+        let of_case = |states: Vec<State>| {
+            let (values, count): (Vec<[f64; 4]>, _) =
+                (states.iter().zip(&normals).map(stresses).collect(), angles.len());
+            let sample = |stress: usize, index: usize| {
+                let (value, [before, after]) =
+                    (values[index][stress], [(index + count - 1) % count, (index + 1) % count]);
+                let [rise, fall] = [before, after].map(|other| value - values[other][stress]);
+                (rise >= 0.0 && fall >= 0.0).then(|| {
+                    let [back, ahead] =
+                        [angles[index] - angles[before], angles[after] - angles[index]]
+                            .map(|gap| gap.rem_euclid(TAU));
+                    let bend = (rise / back + fall / ahead) / (back + ahead);
+                    let gain =
+                        (rise / back - bend * back).powi(2) / (4.0 * bend).max(f64::MIN_POSITIVE);
+                    Sample {
+                        value,
+                        top: value + gain,
+                        cell,
+                        angle: angles[index],
+                        step: back.max(ahead),
+                    }
+                })
+            };
+            // A rim may have two peaks of nearly one height.
+            [0, 1, 2, 3]
+                .map(|stress| (0..count).filter_map(|index| sample(stress, index)).collect())
         };
         Some(self.states_of(cases, cell, &points).into_iter().map(of_case).collect())
     }
@@ -73,12 +93,12 @@ impl Solved {
             let step = 0.25 * best.step;
             let angles: Vec<f64> =
                 (-3..=3).map(|offset| best.angle + f64::from(offset) * step).collect();
-            Sample {
-                step,
-                ..self
-                    .best_samples(&[case], best.cell, &angles)
-                    .map_or(best, |found| found[0][stress])
-            }
+            let found = self
+                .summits(&[case], best.cell, &angles)
+                .into_iter()
+                .flatten()
+                .flat_map(|own| own[stress].clone());
+            Sample { step, ..found.fold(best, higher) }
         })
     }
 
@@ -100,7 +120,7 @@ impl Solved {
             let even =
                 || (0..SAMPLES).map(|index| TAU * f64::from(index) / f64::from(SAMPLES)).collect();
             self.rim(cell).and_then(|_| {
-                self.best_samples(
+                self.summits(
                     cases,
                     cell,
                     &self.elements[cell]
@@ -112,24 +132,28 @@ impl Solved {
         let samples: Vec<_> =
             (0..self.elements.len()).into_par_iter().filter_map(of_cell).collect();
         let search = |case: usize, stress: usize| {
-            let mut all: Vec<Sample> = samples.iter().map(|own| own[case][stress]).collect();
-            all.sort_by(|a, b| b.value.total_cmp(&a.value));
+            let mut all: Vec<Sample> =
+                samples.iter().flat_map(|own| &own[case][stress]).copied().collect();
+            all.sort_by(|a, b| b.top.total_cmp(&a.top));
+            let first = *all.first()?;
             let contenders = all
                 .iter()
                 .take(MOST_CONTENDERS)
-                .filter(|sample| sample.value >= all[0].value - CONTENDING * all[0].value.abs());
-            let best = contenders
-                .map(|&start| self.climb(cases[case], stress, start))
-                .fold(all[0], |best, own| if own.value > best.value { own } else { best });
+                .filter(|sample| sample.top >= first.top - CONTENDING * first.top.abs());
+            let best =
+                contenders.map(|&start| self.climb(cases[case], stress, start)).fold(first, higher);
             let point = self.elements[best.cell].origin
                 + self.rim(best.cell).map_or(Vec2::zeros(), |rim| rim.rim(best.angle)[0]);
             let at = point
                 - site.volume.as_ref().map_or(Vec2::zeros(), |volume| volume.shifts_to(point)[0]);
             let inclusion =
                 self.layout.make(best.cell).insert.as_ref().map_or(0, |insert| insert.number);
-            (Peak { value: best.value, at: at.push(0.0).into(), inclusion }, (best.cell, point))
+            Some((
+                Peak { value: best.value, at: at.push(0.0).into(), inclusion },
+                (best.cell, point),
+            ))
         };
-        let found: Vec<_> = (0..4 * cases.len())
+        let found: Option<Vec<_>> = (0..4 * cases.len())
             .into_par_iter()
             .map(|index| search(index / 4, index % 4))
             .collect();
@@ -140,7 +164,7 @@ impl Solved {
                 own.map(|entry| entry.1).into(),
             )
         };
-        found.as_chunks().0.iter().map(of_case).collect()
+        found.unwrap_or_default().as_chunks().0.iter().map(of_case).collect()
     }
 }
 

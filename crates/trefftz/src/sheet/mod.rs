@@ -54,7 +54,7 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let problem = Problem::new(&site);
     let layout = problem.first_layout()?;
     clock.lap("mesh");
-    let first = pass::solve(layout, &[], &mut clock)?;
+    let first = pass::solve(layout, Vec::new(), &mut clock)?;
     let (mut pass, estimates) = match site.tolerance() {
         Some(tolerance) => {
             first.pinch(CLEARLY_LOADED).map_or(Ok(()), Err)?;
@@ -70,7 +70,18 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
             (first, Vec::new())
         }
     };
+    if trefftz_voronoi::tune(19, 0.0) > 0.0 {
+        eprintln!("{:?}", clock.phases);
+    }
     warnings.extend(pass.warnings);
+    if pass.solved.elements.is_empty() {
+        // A later pass took them, and then did no better.
+        pass.solved.elements = element::form_elements(
+            &pass.solved.layout,
+            loads::Loads::new(&pass.solved.layout)?.1,
+            Vec::new(),
+        )?;
+    }
     pass.cases.retain(|case| site.is_reported(case.state.index));
     let effective =
         site.volume.as_ref().zip(pass.law).map(|(volume, law)| volume.effective(&site, law));

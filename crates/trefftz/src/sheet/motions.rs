@@ -258,7 +258,7 @@ impl FreeMotions {
     }
 
     /// Makes the displacement orthogonal, over the area, to each motion that nothing resists.
-    /// In a homogenised model, that is its part beyond the mean strain, over the vertices of the first mesh.
+    /// In a homogenised model, that is its part beyond the mean strain, along the sides of the first mesh.
     pub(super) fn remove_mean(&self, solved: &Solved, case: &mut SolvedCase) {
         if self.loose.is_empty() {
             return;
@@ -341,17 +341,36 @@ fn displacements(solved: &Solved, case: &SolvedCase, cell: usize) -> Vec<(Vec3, 
     let (layout, element, axes) =
         (&solved.layout, &solved.elements[cell], solved.layout.view().axes(cell));
     if let Some(volume) = &layout.site.volume {
-        let is_first = |&vertex: &usize| {
-            vertex < layout.site.nodes.0.len() && !layout.node_unknowns(vertex).is_empty()
+        let along = |edge: usize| {
+            let (curve, rule, mut shapes) =
+                (layout.tiling.edges()[edge].curve, gauss(layout.orders[edge] / 2 + 2), Vec::new());
+            let shifts: Vec<Vec3> = if solved.weights.is_empty() {
+                rule.iter()
+                    .map(|node| layout.motion(&case.values, edge, node.0, &mut shapes)[0])
+                    .collect()
+            } else {
+                let points: Vec<Vec2> =
+                    rule.iter().map(|node| curve.point(node.0) - element.origin).collect();
+                solved
+                    .states(case, cell, &points)
+                    .iter()
+                    .map(|state| displacement(axes, state))
+                    .collect()
+            };
+            rule.iter().zip(shifts).map(move |(&(xi, weight), shift)| {
+                (
+                    curve.point(xi).push(0.0),
+                    weight * curve.tangent(xi).norm(),
+                    shift - linear(&case.strain, volume.arm(curve.point(xi))),
+                )
+            })
         };
-        let of_vertex = |vertex: usize| {
-            let (point, own) =
-                (layout.tiling.vertices()[vertex], &case.values[layout.node_unknowns(vertex)]);
-            let shift = Vec3::from_fn(|axis, _| own.get(axis).copied().unwrap_or(0.0))
-                - linear(&case.strain, volume.arm(point));
-            (point.push(0.0), (layout.tiling.cells_at(vertex).count() as f64).recip(), shift)
-        };
-        return layout.tiling.corners(cell).filter(is_first).map(of_vertex).collect();
+        return layout
+            .cell_sides(cell)
+            .into_iter()
+            .filter(|side| layout.lining(side.0).is_some())
+            .flat_map(|side| along(side.0))
+            .collect();
     }
     let order = element.membrane().sides.iter().map(|side| side.0).fold(2, usize::max);
     let insert = layout

@@ -1,7 +1,5 @@
 //! One solve, on one layout.
 
-use std::sync::Arc;
-
 use nalgebra::{Matrix5, Vector5};
 use rayon::prelude::*;
 use trefftz_core::Vec3;
@@ -69,7 +67,7 @@ fn drives(site: &Site) -> Vec<Drive<'_>> {
 }
 
 /// Elements that are among the `earlier` ones are not formed again.
-pub(super) fn solve(layout: Layout, earlier: &[Arc<Element>], clock: &mut Clock) -> Result<Pass> {
+pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) -> Result<Pass> {
     let (site, mut warnings) = (layout.site.clone(), Vec::new());
     let mut supports = Supports::new(&layout, &mut warnings)?;
     let (loads, definitions) = Loads::new(&layout)?;
@@ -88,7 +86,7 @@ pub(super) fn solve(layout: Layout, earlier: &[Arc<Element>], clock: &mut Clock)
     {
         let elements = form_elements(&layout, definitions, earlier)?;
         let solved = Solved { weights: collocation::weights(&layout, &elements), layout, elements };
-        let found = collocation::solve(&solved, &setting.free, &drives(&site))?;
+        let found = collocation::solve(&solved, &setting, &drives(&site))?;
         (solved, found)
     } else {
         let (elements, found) =

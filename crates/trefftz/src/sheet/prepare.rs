@@ -34,7 +34,9 @@ impl Packing {
                 return Err(Error::input(
                     "random inclusions need two of `fraction`, `count` and a size",
                 )
-                .help("the size is `radius` or `semi_axes`; without one, `aspect` makes ellipses"));
+                .help(
+                    "the size is `radius` or `semi_axes`; without one, `aspect` makes ellipses",
+                ));
             }
         };
         if !(0.0..DENSEST).contains(&fraction) {

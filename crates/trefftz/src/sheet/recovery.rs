@@ -1,7 +1,6 @@
 //! The fields of a solved case at any point.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use nalgebra::Vector5;
 use trefftz_core::{Axes, Vec2};
@@ -18,7 +17,7 @@ use crate::{CrackTip, Field, Fields};
 
 pub(super) struct Solved {
     pub(super) layout: Layout,
-    pub(super) elements: Vec<Arc<Element>>,
+    pub(super) elements: Vec<Element>,
     /// Under collocation, for each cell: where its weights are among the values, after those of the layout.
     pub(super) weights: Vec<Range<usize>>,
 }

@@ -68,10 +68,11 @@ pub(crate) trait Refiner {
     /// The layout that should bring the indicators down to the targets, and the tips that round-off kept from their layers.
     fn enrich(&self, judged: &Judged<Self::Pass>, targets: [f64; 2]) -> (Self::Layout, Vec<usize>);
 
+    /// It may take from the earlier pass what it can form again, to save memory.
     fn solve_again(
         &self,
         layout: Self::Layout,
-        earlier: &Self::Pass,
+        earlier: &mut Self::Pass,
         clock: &mut Clock,
     ) -> Result<Self::Pass>;
 
@@ -112,15 +113,21 @@ pub(crate) fn converge<R: Refiner>(
     // How much larger the true errors have been than the indicators' two predictions.
     let mut effectivity = [LEAST_EFFECTIVITY; 2];
     let (mut best, mut stalled, mut blocked) = (f64::INFINITY, 0, Vec::new());
-    let mut fallback = None;
+    let (mut fallback, mut last_unknowns) = (None, 0);
     let mut cause = "it needs more passes than are allowed".to_owned();
     for _ in 1..MOST_PASSES {
         let allowed = tolerance.max(0.3 * hidden_error(refiner, &current, &blocked).size);
         let before = current.indicators.predicted().map(|predicted| predicted.max(1e-300));
-        // The second pass must move every value, however good the first seems.
-        let limits = if best.is_finite() { [f64::INFINITY; 2] } else { before };
-        let (layout, newly_blocked) = refiner
-            .enrich(&current, [0, 1].map(|kind| (allowed / effectivity[kind]).min(limits[kind])));
+        // The second pass must move every value, however good the first seems. So must one that would otherwise repeat the last.
+        let targets = effectivity.map(|effectivity| allowed / effectivity);
+        let richer = best
+            .is_finite()
+            .then(|| refiner.enrich(&current, targets))
+            .filter(|richer| R::unknowns(&richer.0) != last_unknowns);
+        let (layout, newly_blocked) = richer.unwrap_or_else(|| {
+            refiner.enrich(&current, [0, 1].map(|kind| targets[kind].min(before[kind])))
+        });
+        last_unknowns = R::unknowns(&layout);
         blocked.extend(newly_blocked);
         blocked.sort_unstable();
         blocked.dedup();
@@ -129,7 +136,7 @@ pub(crate) fn converge<R: Refiner>(
             cause = format!("it needs over {most_unknowns} unknowns");
             break;
         }
-        let next = match refiner.solve_again(layout, &current.pass, clock) {
+        let next = match refiner.solve_again(layout, &mut current.pass, clock) {
             Ok(pass) => refiner.judge(pass),
             Err(error) => {
                 cause = format!("on a finer mesh, {}", error.message());
@@ -148,6 +155,9 @@ pub(crate) fn converge<R: Refiner>(
         let change =
             [0, 1].map(|kind| changes.iter().map(|change| change[kind]).fold(0.0, f64::max));
         let estimate = larger(change);
+        if trefftz_voronoi::tune(19, 0.0) > 0.0 {
+            eprintln!("change {change:?} before {before:?} now {now:?}");
+        }
         let seen = [change[0] / before[0], change[1] / (before[0] + before[1])];
         // What fails twice in a row is pressed harder.
         let pressure = estimates(change).map(|part| {

@@ -111,7 +111,7 @@ impl Refiner for Problem<'_> {
         (layout.enriched(enrichment), blocked)
     }
 
-    fn solve_again(&self, layout: Layout, earlier: &Pass, clock: &mut Clock) -> Result<Pass> {
+    fn solve_again(&self, layout: Layout, earlier: &mut Pass, clock: &mut Clock) -> Result<Pass> {
         self.solve(with_vertices_under_loads(self, layout)?, Some(&earlier.plate), clock)
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use trefftz_core::Vec3;
 
-use super::reported::{kind, works};
+use super::reported::{coupling, kind, natural_coupling, works};
 use super::residuals::{Residual, residuals};
 use crate::analysis::adapt::{Indicators, Kind, Reported, crowding};
 use crate::sheet::layout::Layout;
@@ -282,12 +282,19 @@ pub(super) fn indicators(
         pass.spots.len(),
         exponents.iter().map(|(&vertex, &exponent)| (vertex, exponent)),
     );
+    // A coupling that is small against √(C κ) needs a smaller error in the energy.
+    let weakness = pass
+        .law
+        .filter(|_| coupling(&pass.solved.layout.site) > 0.0)
+        .map_or(1.0, |law| natural_coupling(&law) / reported[0].scale(Kind::Coupling));
+    let strictness = weakness.powf(trefftz_voronoi::tune(14, 0.5)).max(1.0);
     let all =
         residuals(&pass.solved, &pass.cases.iter().map(|case| &case.state).collect::<Vec<_>>());
     for (index, (reported, mut residuals)) in reported.iter().zip(all).enumerate() {
         let (layout, case) = (&pass.solved.layout, &pass.cases[index].state);
         discount_near_forces(layout, case, &mut residuals);
-        let [membrane, bending] = works(&layout.site, case, reported.work);
+        let [membrane, bending] =
+            works(&layout.site, case, reported.work).map(|work| work / strictness);
         for (edge, (share, work)) in indicators.global.iter_mut().zip(&residuals).enumerate() {
             *share = share.max(
                 work[0] / membrane.min(work_near_cracks(layout, edge, reported))

@@ -18,17 +18,19 @@ use super::pass::{self, Pass};
 use super::reactions::shared_vertices;
 use super::site::Site;
 use super::spot::Spot;
-use crate::analysis::Clock;
 use crate::analysis::accuracy::first_order;
 use crate::analysis::adapt::{
     Enrichment, Hidden, Judged, MOST_FOCUSED_AT_ONCE, Refiner, SMALLEST_MOVING, Wishes,
     first_layers,
 };
+use crate::analysis::{Clock, numerical};
 use crate::error::Result;
 
 /// A cell whose sides' orders add up to more is cut in two.
 const LARGEST_CELL: usize = 56;
 
+/// An inclusion's cell cannot be cut. With more unknowns than this it takes seconds, and has too few solutions for them.
+const LARGEST_AROUND_INCLUSION: usize = 2000;
 /// A membrane's cells stay above this share of the model's size, and so clear of the distance within which points snap.
 const SMALLEST_MEMBRANE: f64 = 2e-8;
 
@@ -280,7 +282,12 @@ impl Refiner for Problem {
     fn judge(&self, mut pass: Pass) -> Judged<Pass> {
         let reported: Vec<_> =
             pass.cases.iter().map(|case| reported::reported(&pass, case)).collect();
-        let indicators = indicators::indicators(&mut pass, &reported, &self.exponents);
+        let mut indicators = indicators::indicators(&mut pass, &reported, &self.exponents);
+        indicators
+            .tips
+            .values_mut()
+            .filter(|tip| tip.exponent == OF_GRAINS)
+            .for_each(|tip| tip.error *= trefftz_voronoi::tune(13, 0.1));
         Judged { pass, reported, indicators }
     }
 
@@ -321,8 +328,20 @@ impl Refiner for Problem {
         (zones::graded_at_ends(layout.enriched(enrichment), judged, targets[1]), blocked)
     }
 
-    fn solve_again(&self, layout: Layout, earlier: &Pass, clock: &mut Clock) -> Result<Pass> {
-        let mut pass = pass::solve(layout, &earlier.solved.elements, clock)?;
+    fn solve_again(&self, layout: Layout, earlier: &mut Pass, clock: &mut Clock) -> Result<Pass> {
+        let is_huge = |cell: usize| {
+            layout.make(cell).insert.is_some()
+                && layout.cell_unknowns(cell).len() > LARGEST_AROUND_INCLUSION
+        };
+        if let Some(cell) = (0..layout.tiling.cells().len()).find(|&cell| is_huge(cell)) {
+            let place = self.site.surface.show(
+                layout.make(cell).cavity.map_or_else(Default::default, |cavity| cavity.0.push(0.0)),
+            );
+            return Err(numerical(&format!(
+                "the cell around {place} would have over {LARGEST_AROUND_INCLUSION} unknowns"
+            )));
+        }
+        let mut pass = pass::solve(layout, std::mem::take(&mut earlier.solved.elements), clock)?;
         let peaks = pass
             .cases
             .iter_mut()

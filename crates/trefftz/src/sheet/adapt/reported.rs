@@ -1,5 +1,7 @@
 //! The values that the tolerance is promised for.
 
+use nalgebra::Matrix5;
+
 use crate::analysis::adapt::{Kind, Reported};
 use crate::sheet::pass::Pass;
 use crate::sheet::recovery::SolvedCase;
@@ -25,15 +27,25 @@ pub(super) fn kind(field: Field) -> Kind {
     }
 }
 
-/// What the errors of the membrane, and of bending or the electric field, are measured against, out of the whole `work`.
-pub(super) fn works(site: &Site, case: &SolvedCase, work: f64) -> [f64; 2] {
-    // In a piezoelectric, D · E can sum to nothing however strong the field.
-    let laws = site
+/// The strongest of the materials' couplings, from 0 to 1.
+pub(super) fn coupling(site: &Site) -> f64 {
+    let media = site
         .makes
         .iter()
         .flat_map(|make| [false, true].map(|is_inside| make.medium_of(is_inside)))
         .flatten();
-    let least = laws.map(|medium| medium.law.coupling()).fold(LEAST_SHARE, f64::max);
+    media.map(|medium| medium.law.coupling()).fold(0.0, f64::max)
+}
+
+/// √(C κ) of an effective law.
+pub(super) fn natural_coupling(law: &Matrix5<f64>) -> f64 {
+    (law.diagonal().xyz().amax() * law.m44.abs().max(law.m55.abs())).sqrt()
+}
+
+/// What the errors of the membrane, and of bending or the electric field, are measured against, out of the whole `work`.
+pub(super) fn works(site: &Site, case: &SolvedCase, work: f64) -> [f64; 2] {
+    // In a piezoelectric, D · E can sum to nothing however strong the field.
+    let least = coupling(site).max(LEAST_SHARE);
     let total = (case.energies[0].abs() + case.energies[1].abs()).max(f64::MIN_POSITIVE);
     case.energies.map(|energy| work * (energy.abs() / total).max(least))
 }
@@ -142,14 +154,12 @@ pub(super) fn reported(
     });
     let ([gradient, flux], unit) =
         (sums.map(|sum| (bending / sum).sqrt()), layout.site.phases.unit);
-    let coupling = law
-        .map_or(1.0, |law| (law.diagonal().xyz().amax() * law.m44.abs().max(law.m55.abs())).sqrt());
     let naturals = [
         (Kind::Potential, 0.1 * unit * gradient * size),
         (Kind::ElectricField, unit * gradient),
         (Kind::ElectricDisplacement, flux / (unit * thickness)),
         (Kind::Charge, flux * area / (unit * size)),
-        (Kind::Coupling, 0.1 * coupling),
+        (Kind::Coupling, 0.1 * law.as_ref().map_or(1.0, natural_coupling)),
         (Kind::InterfaceStress, stress),
         (Kind::Displacement, in_space.max(0.01 * force * stretchy / area * size)),
         (Kind::Stress, stress),

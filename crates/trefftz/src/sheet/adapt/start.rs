@@ -57,7 +57,7 @@ pub(super) fn fitted_to_grains(layout: &Layout) -> Layout {
             });
             let [decay, ..] = worst(site, sides.map(|(side, cell)| (side, tiling.root(cell))));
             *order = (tune(9, 0.5)
-                + (tune(10, 0.1) / tolerance).ln().max(1.0) / (tune(11, 2.0) * decay.ln()))
+                + (tune(10, 0.04) / tolerance).ln().max(1.0) / (tune(11, 2.0) * decay.ln()))
             .ceil()
             .clamp(tune(12, 1.0), HIGHEST_FIRST_ORDER) as usize;
         }

@@ -119,7 +119,9 @@ pub(super) fn of_box(model: &Model, own: &Microstructure) -> Result<(Mesh, Vec<H
             domain.scatter(value - ellipses.len(), &ellipses, own.seed, own.relaxations.value)
         }
         None if own.relaxations.value > 0 => {
-            return Err(Error::input("only random `grains` are relaxed").at(&own.relaxations.origin));
+            return Err(
+                Error::input("only random `grains` are relaxed").at(&own.relaxations.origin)
+            );
         }
         None => ellipses.is_empty().then_some(0.5 * domain.size).into_iter().collect(),
     };
