@@ -81,6 +81,10 @@ def main(binary: str) -> None:
         for example in ["cracked-plate", "box-girder"]:
             model = PROJECT / f"examples/{example}.toml"
             assert open_in_both(binary, "solve", model, folder).GetNumberOfPoints() > 0
+        for example in ["fibre-composite", "porous-pzt"]:
+            model = PROJECT / f"examples/{example}.toml"
+            cell = open_in_both(binary, "solve", model, folder)
+            assert cell.GetCellData().HasArray("phase")
         polygons = open_in_both(binary, "mesh", folder / "polygons.json", folder)
         assert polygons.GetCellData().HasArray('Süd <"A" & B>')
         for mesh in ["meshes/disc.msh", "tests/data/sector.msh"]:

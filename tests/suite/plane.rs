@@ -261,7 +261,11 @@ fn wrong_plane_models_are_refused_with_their_cause() {
     );
     assert_refused(changed(&|model| model.hole([0.9, 0.0], 0.2)), "crosses the outline");
     assert_refused(
-        changed(&|model| model.inclusion(Inclusion::elliptical_void([0.0; 2], [0.9999, 0.5], 0.0))),
+        changed(&|model| {
+            model
+                .inclusion(Inclusion::elliptical_void([0.0; 2], [0.8, 0.5], 0.0))
+                .load(Load::line(Selection::x(0.0), [1.0, 0.0]))
+        }),
         "must be clear of edges",
     );
     assert_refused(

@@ -3,7 +3,7 @@
 //! The displacements and the stress functions ψ, with σᵢ₂ = ψᵢ,x and σᵢ₁ = -ψᵢ,y, form a vector w
 //! with w,y = N w,x. If N W = W P, then w = Re W f(x + y P) c is a solution for any holomorphic f.
 
-use nalgebra::{Matrix3, Matrix5, Matrix6, Matrix6x3, SMatrix, Vector3, Vector6};
+use nalgebra::{Matrix3, Matrix5, Matrix6, Matrix6x3, SMatrix, Vector3, Vector5, Vector6};
 use num_complex::Complex64;
 
 use crate::schur::{Cluster, decompose};
@@ -38,7 +38,7 @@ impl PartialEq for Medium {
 }
 
 /// The places in a law of the derivatives of ux, uy and the potential, along x and along y.
-pub(crate) const ALONG: [[usize; 3]; 2] = [[0, 2, 3], [2, 1, 4]];
+const ALONG: [[usize; 3]; 2] = [[0, 2, 3], [2, 1, 4]];
 
 /// The matrix with the invariant subspaces of `system`, and ±i for its roots. Newton's method finds it whether or not they repeat.
 fn sign(system: &Matrix6<f64>) -> Option<Matrix6<f64>> {
@@ -122,9 +122,19 @@ impl Medium {
         [across[3], slope[4], slope[3], across[5], slope[5]]
     }
 
+    /// The slope along one axis, and its stresses, that put a unit traction of one component on a plane across that axis.
+    pub fn simple_shear(&self, axis: usize, component: usize) -> (Vector3<f64>, Vector5<f64>) {
+        let columns = SMatrix::<f64, 5, 3>::from_fn(|i, j| self.law.stiffness[(i, ALONG[axis][j])]);
+        let slope = Matrix3::from_fn(|i, j| columns[(ALONG[axis][i], j)])
+            .lu()
+            .solve(&Vector3::ith(component, 1.0))
+            .unwrap_or_default();
+        (slope, columns * slope)
+    }
+
     /// The w,x of a uniform strain and gradient of the potential, without rotation.
     pub fn slope_of(&self, strain: [f64; 5]) -> Vector6<f64> {
-        let stress = self.law.stiffness * nalgebra::Vector5::from(strain);
+        let stress = self.law.stiffness * Vector5::from(strain);
         Vector6::new(strain[0], 0.5 * strain[2], strain[3], stress[2], stress[1], stress[4])
     }
 }

@@ -11,7 +11,7 @@ use crate::{Core, Solutions};
 
 /// One side of a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rim {
+pub struct CellSide {
     /// The degree of its frame.
     pub order: usize,
     /// Whether its own direction is against the polygon's.
@@ -26,7 +26,7 @@ pub struct GrainDefinition {
     /// Its outline, which is straight-sided around an inclusion.
     pub polygon: Polygon,
     /// For each side of that.
-    pub sides: Vec<Rim>,
+    pub sides: Vec<CellSide>,
     /// Its material.
     pub medium: Arc<Medium>,
     /// The inclusion around its origin.
@@ -38,9 +38,7 @@ impl GrainDefinition {
     pub fn impedances(&self) -> [f64; 2] {
         let (total, [shear, permittivity]) =
             (self.sides.iter().map(|side| side.order).sum::<usize>(), self.medium.law.moduli());
-        [shear, 0.5 * permittivity].map(|modulus| {
-            crate::resolution::tune(4, 1.0) * modulus * total as f64 / self.polygon.diameter()
-        })
+        [shear, 0.5 * permittivity].map(|modulus| modulus * total as f64 / self.polygon.diameter())
     }
 
     /// Chooses the cell's solutions, and hands the kernel's view of it to `use_it`.

@@ -5,13 +5,13 @@
 //! This crate is a part of `trefftz`, which holds the stable interface.
 
 mod cell;
+mod integrals;
 mod interface;
 mod mean_field;
 mod resolution;
 mod solutions;
 
-pub use cell::{Grain, GrainDefinition, Rim};
+pub use cell::{CellSide, Grain, GrainDefinition};
 pub use interface::{Core, Filling};
 pub use mean_field::dilute_response;
-pub use resolution::tune;
 pub use solutions::{Solutions, State};

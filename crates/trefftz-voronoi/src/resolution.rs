@@ -51,8 +51,9 @@ impl Resolution {
             return Self { degree: (total / 2).clamp(highest, HIGHEST_DEGREE), poles: Vec::new() };
         };
         // Half of the perimeter has no more than this.
-        let mut densities: Vec<[f64; 2]> =
-            sides().map(|(side, rim)| [rim.order as f64 / side.length(), side.length()]).collect();
+        let mut densities: Vec<[f64; 2]> = sides()
+            .map(|(side, frame)| [frame.order as f64 / side.length(), side.length()])
+            .collect();
         densities.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let mut left = 0.5 * densities.iter().map(|entry| entry[1]).sum::<f64>();
         let usual = densities.iter().find(|entry| {
@@ -73,18 +74,18 @@ impl Resolution {
             })
         };
         let (mut poles, mut count, corners) = (Vec::new(), 0, cell.sides.len());
-        for (index, (side, rim)) in sides().enumerate() {
-            let (order, length) = (rim.order as f64, side.length());
+        for (index, (side, frame)) in sides().enumerate() {
+            let (order, length) = (frame.order as f64, side.length());
             // Polynomials hardly reach into a pocket.
             let is_hollow = [index, (index + 1) % corners]
                 .iter()
-                .any(|&corner| cell.polygon.angle_at(corner) > PI + tune(15, HOLLOW));
-            let is_near = length > tune(16, NEAR) * core.ellipse.power(side.point(0.0)).sqrt();
+                .any(|&corner| cell.polygon.angle_at(corner) > PI + HOLLOW);
+            let is_near = length > NEAR * core.ellipse.power(side.point(0.0)).sqrt();
             let own = match is_hollow {
-                true if length > 1e-3 * cell.polygon.diameter() || is_near || rim.is_graded => {
-                    (tune(17, 0.5) * order).ceil() as usize
+                true if length > 1e-3 * cell.polygon.diameter() || is_near || frame.is_graded => {
+                    (0.5 * order).ceil() as usize
                 }
-                _ if (rim.is_graded || is_near) && order > tune(18, DENSE) * usual * length => {
+                _ if (frame.is_graded || is_near) && order > DENSE * usual * length => {
                     (0.5 * (order - usual * length)).ceil() as usize
                 }
                 _ => continue,
@@ -162,22 +163,11 @@ impl Resolution {
             }
             let share = (part.length() / cell.polygon.sides()[index].length()).sqrt();
             let of_frame = share * cell.sides[index].order as f64;
-            let points = (tune(0, 0.3) * waves
-                + tune(1, 1.0) * waves.sqrt()
-                + tune(2, DIGITS) / (2.0 * decay.ln()))
-            .max(of_frame)
-                + tune(3, 1.0)
+            // Fitted so that H is symmetric to about 1e-10.
+            let points = (0.3 * waves + waves.sqrt() + DIGITS / (2.0 * decay.ln())).max(of_frame)
+                + 1.0
                 + 0.2 * of_frame;
             (decay > 1.6 && points < 100.0).then_some(points.ceil() as usize)
         })
     }
-}
-
-/// Temporary.
-pub fn tune(index: usize, default: f64) -> f64 {
-    static VALUES: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    VALUES.get_or_init(|| {
-        (0..20).map(|i| std::env::var(format!("T{i}")).ok().and_then(|v| v.parse().ok())).collect()
-    })[index]
-        .unwrap_or(default)
 }

@@ -6,7 +6,7 @@ use nalgebra::Vector5;
 use trefftz_core::conformance::{Shapes, Subject, Trial, check, check_with_short_side};
 use trefftz_core::{Basis, Element, Ellipse, Point, Table, Vec2};
 use trefftz_piezo::{Crystal, Law, Medium};
-use trefftz_voronoi::{Core, Filling, GrainDefinition, Rim};
+use trefftz_voronoi::{CellSide, Core, Filling, GrainDefinition};
 
 /// PZT-4, in units that bring its constants near to one.
 const CERAMIC: Crystal = Crystal {
@@ -82,7 +82,7 @@ impl Subject for Cell {
         let sides = trial
             .reversed
             .iter()
-            .map(|&is_reversed| Rim { order: self.order, is_reversed, is_graded: false })
+            .map(|&is_reversed| CellSide { order: self.order, is_reversed, is_graded: false })
             .collect();
         GrainDefinition {
             polygon,

@@ -87,7 +87,7 @@ impl Numbers {
                     .flatten()
                     .filter(|height| *height != 0.0);
                 Stiffness::Storeys(
-                    self.material(table.require("material")?, materials, false)?,
+                    Box::new(self.material(table.require("material")?, materials, false)?),
                     heights.collect(),
                     far_end,
                 )

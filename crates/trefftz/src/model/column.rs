@@ -57,7 +57,7 @@ impl DropPanel {
 pub(crate) enum Stiffness {
     /// Along the column, then about its own x and y. `None` is rigid.
     Springs([Option<f64>; 3]),
-    Storeys(Material, Vec<f64>, FarEnd),
+    Storeys(Box<Material>, Vec<f64>, FarEnd),
 }
 
 /// A column. The slab is rigid within its cross-section, which may reach the slab's edge or beyond.
@@ -117,7 +117,10 @@ impl Column {
     /// Takes its springs from the heights of the storeys below and above, whose stiffnesses add.
     #[must_use]
     pub fn storeys(self, material: Material, heights: &[f64], far_end: FarEnd) -> Self {
-        Self { stiffness: Stiffness::Storeys(material, heights.to_vec(), far_end), ..self }
+        Self {
+            stiffness: Stiffness::Storeys(Box::new(material), heights.to_vec(), far_end),
+            ..self
+        }
     }
 
     /// Gives it a drop.

@@ -134,6 +134,11 @@ impl Element {
             .collect()
     }
 
+    /// In a grain: the integrals of ux, uy, the potential and x uy - y ux.
+    pub(super) fn integrals(&self, inputs: &Inputs) -> Option<[f64; 4]> {
+        Some(self.solutions()?.integrals(self.definition.grain.as_ref()?, &self.weights(inputs)))
+    }
+
     /// Of the membrane, and of bending or the electric field.
     pub(super) fn energies(&self, [unknowns, amplitudes]: &Inputs) -> [f64; 2] {
         match &self.formed {

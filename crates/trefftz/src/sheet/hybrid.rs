@@ -72,14 +72,6 @@ pub(super) fn solve(
         analysis.factor_bytes() as f64 + bytes_of_cells(layout, &connectivity) + dense,
         || format!("{} unknowns", reduction.free_unknowns()),
     )?;
-    if trefftz_voronoi::tune(19, 0.0) > 0.0 {
-        eprintln!(
-            "n {} factor MB {} cells {}",
-            reduction.free_unknowns(),
-            analysis.factor_bytes() / 1000000,
-            bytes_of_cells(layout, &connectivity) / 1e6
-        );
-    }
     clock.lap("ordering");
 
     let elements = form_elements(layout, definitions, earlier)?;

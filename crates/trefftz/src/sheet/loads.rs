@@ -7,7 +7,7 @@ use trefftz_core::{AreaPolynomial, Polygon, Vec2, Vec3};
 use trefftz_folded::BendingDefinition;
 use trefftz_mesh::Edge;
 use trefftz_plane::{MembraneDefinition, MembraneLoad};
-use trefftz_voronoi::{GrainDefinition, Rim};
+use trefftz_voronoi::{CellSide, GrainDefinition};
 
 use super::element::Definition;
 use super::layout::{Layout, Push};
@@ -177,7 +177,7 @@ fn define(layout: &Layout, cell: usize) -> Result<(Definition, Vec<(Resultant, f
         polygon: membrane.polygon.clone(),
         sides: sides
             .iter()
-            .map(|&(edge, is_reversed)| Rim {
+            .map(|&(edge, is_reversed)| CellSide {
                 order: layout.orders[edge],
                 is_reversed,
                 is_graded: is_graded(&layout.tiling.edges()[edge]),

@@ -7,7 +7,7 @@ use trefftz_piezo::Medium;
 use trefftz_plane::Cavity;
 use trefftz_voronoi::{Core, Filling};
 
-use super::phases::{Grain, Phases};
+use super::phases::{Constituent, Phases};
 use super::stiffness::Stiffness;
 use super::surface::Surface;
 use crate::Model;
@@ -20,7 +20,7 @@ pub(super) struct Insert {
     /// Among the model's.
     pub(super) number: usize,
     pub(super) core: Core,
-    pub(super) grain: Grain,
+    pub(super) grain: Constituent,
 }
 
 /// One cell's material, and what acts on it.
@@ -28,7 +28,7 @@ pub(super) struct Insert {
 pub(super) struct Make {
     pub(super) section: usize,
     pub(super) stiffness: Stiffness,
-    pub(super) grain: Grain,
+    pub(super) grain: Constituent,
     /// In a plane model.
     pub(super) medium: Option<Arc<Medium>>,
     pub(super) body: usize,
@@ -62,7 +62,7 @@ pub(super) fn makes(
     let mut chosen = vec![None; bodies.len()];
     for (index, section) in model.sections.iter().enumerate() {
         let phase = phases.number(&Substance::Solid(Arc::new(section.material.clone())));
-        phases.section(section, Grain { phase, poling: 0.0 })?;
+        phases.section(section, Constituent { phase, poling: 0.0 })?;
         let polings = match &section.poling {
             Some(poling)
                 if !poling.value.is_uniform() && matches!(model.shape, Shape::Outline(_)) =>
@@ -79,7 +79,7 @@ pub(super) fn makes(
         for cell in surface.cells_within(section.on.as_ref(), section.patch.as_ref())? {
             chosen[cell] = Some((
                 index,
-                Grain {
+                Constituent {
                     phase,
                     poling: polings.as_ref().map_or(0.0, |angles| angles[surface.cells[cell].1]),
                 },
@@ -119,7 +119,7 @@ pub(super) fn insert(
     make: &mut Make,
 ) -> Result<()> {
     let (inclusion, hole) = (&model.inclusions[number], &surface.holes[number]);
-    let grain = Grain {
+    let grain = Constituent {
         phase: phases.number(&inclusion.substance),
         poling: inclusion.poling.unwrap_or(make.grain.poling),
     };

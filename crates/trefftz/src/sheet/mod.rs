@@ -13,6 +13,7 @@ mod interface;
 mod layout;
 mod loads;
 mod make;
+mod means;
 mod motions;
 mod pass;
 mod phases;
@@ -70,9 +71,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
             (first, Vec::new())
         }
     };
-    if trefftz_voronoi::tune(19, 0.0) > 0.0 {
-        eprintln!("{:?}", clock.phases);
-    }
     warnings.extend(pass.warnings);
     if pass.solved.elements.is_empty() {
         // A later pass took them, and then did no better.

@@ -3,16 +3,14 @@
 use nalgebra::{DMatrix, DVector, Vector6};
 use rayon::prelude::*;
 use trefftz_assembly::Constraints;
-use trefftz_core::quadrature::gauss;
-use trefftz_core::{Ellipse, Vec2, Vec3};
+use trefftz_core::Vec3;
 
 use super::layout::Layout;
 use super::loads::Loads;
+use super::means;
 use super::recovery::{Solved, SolvedCase};
 use super::rigid::Action;
 use super::site::Site;
-use super::values::displacement;
-use super::volume::linear;
 use crate::error::{Error, ErrorKind, Result};
 
 /// A motion is free if it moves no held point by more than this share of its own size.
@@ -264,22 +262,9 @@ impl FreeMotions {
             return;
         }
         let (layout, site) = (&solved.layout, &solved.layout.site);
-        let of_cell = |cell: usize| {
-            let (body, mut gram, mut overlap) =
-                (layout.make(cell).body, nalgebra::Matrix6::zeros(), Vector6::zeros());
-            for (at, area, shift) in displacements(solved, case, cell) {
-                let work = |force: Vec3| {
-                    site.bodies[body].work(&Action { at, force, moment: Vec3::zeros() })
-                };
-                overlap += area * work(shift);
-                (0..3)
-                    .map(|axis| work(Vec3::ith(axis, 1.0)))
-                    .for_each(|shape| gram.ger(area, &shape, &shape, 1.0));
-            }
-            (body, gram, overlap)
-        };
+        let of_cell = |cell: usize| (layout.make(cell).body, means::products(solved, case, cell));
         let mut sums = vec![(nalgebra::Matrix6::zeros(), Vector6::zeros()); site.bodies.len()];
-        for (body, gram, overlap) in
+        for (body, (gram, overlap)) in
             (0..solved.elements.len()).into_par_iter().map(of_cell).collect::<Vec<_>>()
         {
             sums[body] = (sums[body].0 + gram, sums[body].1 + overlap);
@@ -322,78 +307,4 @@ fn rigid_weights(
         turn,
         motion.z,
     ])
-}
-
-/// Points and weights that integrate over an ellipse.
-fn ellipse_rule(ellipse: &Ellipse, points: usize) -> Vec<(Vec2, f64)> {
-    let spokes = (0..4 * points)
-        .map(|spoke| ellipse.rim(std::f64::consts::FRAC_PI_2 * spoke as f64 / points as f64)[0]);
-    let along = |end: Vec2| {
-        gauss(points).iter().map(move |&(xi, weight)| {
-            (0.5 * (1.0 + xi) * end, 0.125 * (1.0 + xi) * weight * ellipse.area() / points as f64)
-        })
-    };
-    spokes.flat_map(along).collect()
-}
-
-/// The points of a cell over which a mean is taken, each with its weight and its displacement.
-fn displacements(solved: &Solved, case: &SolvedCase, cell: usize) -> Vec<(Vec3, f64, Vec3)> {
-    let (layout, element, axes) =
-        (&solved.layout, &solved.elements[cell], solved.layout.view().axes(cell));
-    if let Some(volume) = &layout.site.volume {
-        let along = |edge: usize| {
-            let (curve, rule, mut shapes) =
-                (layout.tiling.edges()[edge].curve, gauss(layout.orders[edge] / 2 + 2), Vec::new());
-            let shifts: Vec<Vec3> = if solved.weights.is_empty() {
-                rule.iter()
-                    .map(|node| layout.motion(&case.values, edge, node.0, &mut shapes)[0])
-                    .collect()
-            } else {
-                let points: Vec<Vec2> =
-                    rule.iter().map(|node| curve.point(node.0) - element.origin).collect();
-                solved
-                    .states(case, cell, &points)
-                    .iter()
-                    .map(|state| displacement(axes, state))
-                    .collect()
-            };
-            rule.iter().zip(shifts).map(move |(&(xi, weight), shift)| {
-                (
-                    curve.point(xi).push(0.0),
-                    weight * curve.tangent(xi).norm(),
-                    shift - linear(&case.strain, volume.arm(curve.point(xi))),
-                )
-            })
-        };
-        return layout
-            .cell_sides(cell)
-            .into_iter()
-            .filter(|side| layout.lining(side.0).is_some())
-            .flat_map(|side| along(side.0))
-            .collect();
-    }
-    let order = element.membrane().sides.iter().map(|side| side.0).fold(2, usize::max);
-    let insert = layout
-        .make(cell)
-        .insert
-        .as_ref()
-        .filter(|insert| insert.core.filling != trefftz_voronoi::Filling::Void);
-    let rules = [
-        element.membrane().area_rule(order + 2),
-        insert.map_or(Vec::new(), |insert| ellipse_rule(&insert.core.ellipse, 2 * order + 4)),
-    ];
-    let [outer, inner] =
-        rules.each_ref().map(|rule| rule.iter().map(|node| node.0).collect::<Vec<_>>());
-    let states = solved
-        .states(case, cell, &outer)
-        .into_iter()
-        .chain(solved.inner_states(case, cell, &inner));
-    rules
-        .into_iter()
-        .flatten()
-        .zip(states)
-        .map(|((point, area), state)| {
-            (axes.point(element.origin + point), area, displacement(axes, &state))
-        })
-        .collect()
 }

@@ -13,7 +13,7 @@ use crate::{Material, Model, Physics};
 
 /// A phase as it lies in one place.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Grain {
+pub(super) struct Constituent {
     pub(super) phase: usize,
     /// In degrees.
     pub(super) poling: f64,
@@ -123,10 +123,10 @@ impl Phases {
     pub(super) fn medium(
         &mut self,
         material: &Material,
-        Grain { phase, poling }: Grain,
+        Constituent { phase, poling }: Constituent,
         thickness: f64,
-    ) -> Result<(Grain, Arc<Medium>)> {
-        let grain = Grain {
+    ) -> Result<(Constituent, Arc<Medium>)> {
+        let grain = Constituent {
             phase,
             poling: if is_isotropic(material, self.physics) { 0.0 } else { poling },
         };
@@ -149,7 +149,7 @@ impl Phases {
     pub(super) fn section(
         &mut self,
         section: &Section,
-        grain: Grain,
+        grain: Constituent,
     ) -> Result<(Stiffness, Option<Arc<Medium>>)> {
         let (material, thickness) = (&section.material, &section.thickness);
         if self.physics != Physics::Piezo

@@ -70,7 +70,7 @@ impl Defined {
 }
 
 impl Solved {
-    fn inputs(&self, case: &SolvedCase, cell: usize) -> Inputs {
+    pub(super) fn inputs(&self, case: &SolvedCase, cell: usize) -> Inputs {
         let unknowns = self
             .weights
             .get(cell)

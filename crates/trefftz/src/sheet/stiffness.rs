@@ -3,7 +3,7 @@
 use trefftz_plane::Elasticity;
 use trefftz_plate::Rigidity;
 
-use super::phases::Grain;
+use super::phases::Constituent;
 use crate::analysis::out_of_range;
 use crate::error::{Error, Result};
 use crate::model::Section;
@@ -18,7 +18,7 @@ pub(super) struct Stiffness {
     /// σzz over σxx + σyy.
     pub(super) lateral: f64,
     /// Set if it is anisotropic or has a potential. The elasticity is then only the nearest isotropic one.
-    pub(super) general: Option<Grain>,
+    pub(super) general: Option<Constituent>,
 }
 
 /// The elasticity of a material with `E` and `nu`, and σzz over σxx + σyy.

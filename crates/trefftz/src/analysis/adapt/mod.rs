@@ -155,9 +155,6 @@ pub(crate) fn converge<R: Refiner>(
         let change =
             [0, 1].map(|kind| changes.iter().map(|change| change[kind]).fold(0.0, f64::max));
         let estimate = larger(change);
-        if trefftz_voronoi::tune(19, 0.0) > 0.0 {
-            eprintln!("change {change:?} before {before:?} now {now:?}");
-        }
         let seen = [change[0] / before[0], change[1] / (before[0] + before[1])];
         // What fails twice in a row is pressed harder.
         let pressure = estimates(change).map(|part| {

@@ -287,7 +287,7 @@ pub(super) fn indicators(
         .law
         .filter(|_| coupling(&pass.solved.layout.site) > 0.0)
         .map_or(1.0, |law| natural_coupling(&law) / reported[0].scale(Kind::Coupling));
-    let strictness = weakness.powf(trefftz_voronoi::tune(14, 0.5)).max(1.0);
+    let strictness = weakness.sqrt().max(1.0);
     let all =
         residuals(&pass.solved, &pass.cases.iter().map(|case| &case.state).collect::<Vec<_>>());
     for (index, (reported, mut residuals)) in reported.iter().zip(all).enumerate() {

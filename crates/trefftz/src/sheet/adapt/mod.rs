@@ -51,6 +51,8 @@ const OF_SHARED: f64 = 0.5;
 
 /// The same where grains meet. The stress there is so weakly singular that orders come before layers.
 const OF_GRAINS: f64 = 1.5;
+/// Nearly every side ends at such a vertex and has its own indicator, so the vertex adds only this share of a tip's error.
+const SHARE_OF_GRAINS: f64 = 0.1;
 
 /// What all passes share.
 pub(super) struct Problem {
@@ -96,7 +98,9 @@ impl Problem {
             .filter(|entry| entry.1.exponent() < REGULAR)
             .collect();
         let is_guess = |corner: &super::corners::Corner| {
-            corner.is_junction && site.tolerance().is_some() && corner.exponent() > OF_SHARED
+            corner.is_junction
+                && (site.tolerance().is_some() || site.surface.is_box)
+                && corner.exponent() > OF_SHARED
         };
         let mut singular: Vec<(usize, f64)> = corners
             .iter()
@@ -126,7 +130,7 @@ impl Problem {
                 (
                     entry.0,
                     if site.surface.is_box && is_guess(&entry.1) {
-                        trefftz_voronoi::tune(5, OF_GRAINS)
+                        OF_GRAINS
                     } else {
                         entry.1.exponent()
                     },
@@ -287,7 +291,7 @@ impl Refiner for Problem {
             .tips
             .values_mut()
             .filter(|tip| tip.exponent == OF_GRAINS)
-            .for_each(|tip| tip.error *= trefftz_voronoi::tune(13, 0.1));
+            .for_each(|tip| tip.error *= SHARE_OF_GRAINS);
         Judged { pass, reported, indicators }
     }
 

@@ -2,14 +2,15 @@
 //!
 //! Continued across a side, the field is singular about a tangent's length from it.
 
-use trefftz_core::{Side, Vec2};
-use trefftz_voronoi::tune;
+use trefftz_core::Side;
 
 use crate::sheet::layout::Layout;
 use crate::sheet::site::Site;
 
 /// A side whose polynomials would gain less than this factor with each degree is divided.
 const SLOWEST_DECAY: f64 = 1.4;
+/// About the error that is left at order zero. Each order then gains the square of the decay.
+const FIRST_ERROR: f64 = 0.03;
 const HIGHEST_FIRST_ORDER: f64 = 10.0;
 
 /// The least decay per degree along a side of a cell of the first mesh, the ξ that decides it, and the distance to the singularity there.
@@ -18,12 +19,11 @@ fn decay(site: &Site, side: &Side, cell: usize) -> [f64; 3] {
         [side.decay(side.point(xi) + distance * side.normal(xi).normalize()), xi, distance]
     };
     let Some(insert) = &site.makes[cell].insert else {
-        return at(0.0, tune(6, 0.5) * site.surface.tiling.polygon(cell).area().sqrt());
+        return at(0.0, 0.5 * site.surface.tiling.polygon(cell).area().sqrt());
     };
     let ellipse = &site.surface.holes[insert.number].ellipse;
-    let power = |point: Vec2| ellipse.power(point).max(0.0);
     let xi = ellipse.nearest_on(side);
-    at(xi, power(side.point(xi)).sqrt())
+    at(xi, ellipse.power(side.point(xi)).max(0.0).sqrt())
 }
 
 fn worst(site: &Site, sides: impl Iterator<Item = (Side, usize)>) -> [f64; 3] {
@@ -41,8 +41,9 @@ pub(super) fn fitted_to_grains(layout: &Layout) -> Layout {
         });
         let [decay, xi, distance] =
             worst(site, sides.filter(|side| site.makes[side.1].insert.is_some()));
-        if decay < tune(7, SLOWEST_DECAY) && refinement.can_split(edge) {
-            let step = (tune(8, 4.0) * distance / refinement.edges()[edge].curve.length())
+        if decay < SLOWEST_DECAY && refinement.can_split(edge) {
+            // The part at the singularity is as short as it needs to be, and the others grow away from it.
+            let step = (4.0 * distance / refinement.edges()[edge].curve.length())
                 .max(0.15 * (1.0 + xi.abs()));
             enrichment.split_edge(edge, (xi - step.copysign(xi)).clamp(-0.75, 0.75));
         } else {
@@ -56,10 +57,9 @@ pub(super) fn fitted_to_grains(layout: &Layout) -> Layout {
                 side.cells.into_iter().flatten().map(move |cell| (side.curve, cell))
             });
             let [decay, ..] = worst(site, sides.map(|(side, cell)| (side, tiling.root(cell))));
-            *order = (tune(9, 0.5)
-                + (tune(10, 0.04) / tolerance).ln().max(1.0) / (tune(11, 2.0) * decay.ln()))
-            .ceil()
-            .clamp(tune(12, 1.0), HIGHEST_FIRST_ORDER) as usize;
+            *order = (0.5 + (FIRST_ERROR / tolerance).ln().max(1.0) / (2.0 * decay.ln()))
+                .ceil()
+                .clamp(1.0, HIGHEST_FIRST_ORDER) as usize;
         }
     }
     Layout::new(site, tiling, orders)

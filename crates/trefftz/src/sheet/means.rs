@@ -1,0 +1,116 @@
+//! A cell's share of the mean displacement, by which free motions are removed.
+
+use nalgebra::{Matrix6, Vector6};
+use trefftz_core::quadrature::gauss;
+use trefftz_core::{Vec2, Vec3};
+use trefftz_voronoi::Filling;
+
+use super::recovery::{Solved, SolvedCase};
+use super::rigid::Action;
+use super::values::displacement;
+use super::volume::{Volume, linear};
+
+/// Points of the model, each with its weight and a displacement.
+type Samples = Vec<(Vec3, f64, Vec3)>;
+
+/// The displacement beyond the mean strain's, along those sides that the first mesh has.
+fn along_sides(solved: &Solved, case: &SolvedCase, cell: usize, volume: &Volume) -> Samples {
+    let (layout, axes) = (&solved.layout, solved.layout.view().axes(cell));
+    let along = |edge: usize| {
+        let (curve, rule, mut shapes) =
+            (layout.tiling.edges()[edge].curve, gauss(layout.orders[edge] / 2 + 2), Vec::new());
+        let shifts: Vec<Vec3> = if solved.weights.is_empty() {
+            rule.iter()
+                .map(|node| layout.motion(&case.values, edge, node.0, &mut shapes)[0])
+                .collect()
+        } else {
+            let points: Vec<Vec2> = rule
+                .iter()
+                .map(|node| curve.point(node.0) - solved.elements[cell].origin)
+                .collect();
+            solved
+                .states(case, cell, &points)
+                .iter()
+                .map(|state| displacement(axes, state))
+                .collect()
+        };
+        rule.iter().zip(shifts).map(move |(&(xi, weight), shift)| {
+            (
+                curve.point(xi).push(0.0),
+                weight * curve.tangent(xi).norm(),
+                shift - linear(&case.strain, volume.arm(curve.point(xi))),
+            )
+        })
+    };
+    layout
+        .cell_sides(cell)
+        .into_iter()
+        .filter(|side| layout.lining(side.0).is_some())
+        .flat_map(|side| along(side.0))
+        .collect()
+}
+
+fn over_area(solved: &Solved, case: &SolvedCase, cell: usize) -> Samples {
+    let (element, axes) = (&solved.elements[cell], solved.layout.view().axes(cell));
+    let order = element.membrane().sides.iter().map(|side| side.0).fold(2, usize::max);
+    let (points, areas): (Vec<_>, Vec<f64>) =
+        element.membrane().area_rule(order + 2).into_iter().unzip();
+    let states = solved.states(case, cell, &points).into_iter().zip(points).zip(areas);
+    states
+        .map(|((state, point), area)| {
+            (axes.point(element.origin + point), area, displacement(axes, &state))
+        })
+        .collect()
+}
+
+/// A rule for quadratics over the material of a grain, without displacements.
+fn shape_of_grain(solved: &Solved, cell: usize) -> Samples {
+    let (element, insert) = (&solved.elements[cell], solved.layout.make(cell).insert.iter());
+    let voids = insert
+        .filter(|insert| insert.core.filling == Filling::Void)
+        .map(|insert| insert.core.ellipse);
+    let less = voids.flat_map(|void| {
+        void.radii().into_iter().flat_map(move |radius| {
+            [-1.0, 1.0].map(|sign| (sign * 0.5_f64.sqrt() * radius, -0.25 * void.area()))
+        })
+    });
+    element
+        .membrane()
+        .polygon
+        .area_rule(2)
+        .into_iter()
+        .chain(less)
+        .map(|(point, area)| ((element.origin + point).push(0.0), area, Vec3::zeros()))
+        .collect()
+}
+
+/// The products of its body's rigid motions with each other, and with the displacement.
+pub(super) fn products(
+    solved: &Solved,
+    case: &SolvedCase,
+    cell: usize,
+) -> (Matrix6<f64>, Vector6<f64>) {
+    let (site, element) = (&solved.layout.site, &solved.elements[cell]);
+    let (body, mut gram, mut overlap) =
+        (&site.bodies[solved.layout.make(cell).body], Matrix6::zeros(), Vector6::zeros());
+    let samples = if let Some(volume) = &site.volume {
+        along_sides(solved, case, cell, volume)
+    } else if let Some([x, y, z, turn]) = element.integrals(&solved.inputs(case, cell)) {
+        overlap = body.work(&Action {
+            at: element.origin.push(0.0),
+            force: Vec3::new(x, y, z),
+            moment: turn * Vec3::z(),
+        });
+        shape_of_grain(solved, cell)
+    } else {
+        over_area(solved, case, cell)
+    };
+    for (at, weight, shift) in samples {
+        let work = |force: Vec3| body.work(&Action { at, force, moment: Vec3::zeros() });
+        overlap += weight * work(shift);
+        (0..3)
+            .map(|axis| work(Vec3::ith(axis, 1.0)))
+            .for_each(|shape| gram.ger(weight, &shape, &shape, 1.0));
+    }
+    (gram, overlap)
+}
