@@ -354,12 +354,14 @@ fn lists_of_inclusions_are_read_as_spreadsheets_save_them() {
         "\u{feff}Pores, sample 3\r\n\r\n ID ; X (mm) ; Y (mm) ; Diameter\r\n1;0,2;0,3;0,2\r\n;;;\r\n2;0,7;0,6;0,3",
         "# x y r\n2e-1 0.3 0.1\n0.7 0.6 0.15\n",
         "\"a\",\"b\",\"x\",\"y\"\n\"0,1\",0.1,0.2,0.3\n0.15,0.15,0.7,0.6\n",
+        "x,y,r,Remarks\n0.2,0.3,0.1,checked\n#Left out\n#0.5,0.5,0.1\n0.7,0.6,0.15\n",
         "0.2\t0.3\t0.1\n0.7\t0.6\t0.15\n",
     ] {
         assert_eq!(solve(text).unwrap(), clean, "{text}");
     }
     for (text, cause, line) in [
         ("x,y,radius\n0,2,0,3,0,1\n", "decimal commas", 2),
+        ("x,y,radius\n#N/A,0.3,0.1\n0.7,0.6,0.15\n", "`#N/A`", 2),
         ("x,y,radius,angel\n", "did you mean `angle`", 1),
         ("x,y,radius\n0.2,0.3,0.1\n0.7,six,0.1\n", "`six`", 3),
         ("x,y,radius\n0.05,0.3,0.1\n\n0.9,0.3,0.1\n", "across the periodic edge", 4),

@@ -10,8 +10,11 @@ use crate::error::{Error, Origin, Result};
 use crate::model::{Filling, Inclusion};
 
 const COLUMNS: [&str; 8] = ["x", "y", "radius", "diameter", "a", "b", "angle", "poling"];
-/// Columns that only number or label the rows.
-const LABELS: [&str; 8] = ["", "id", "n", "no", "nr", "index", "name", "label"];
+/// Columns that only number or label the rows. Any other might change their meaning, and is refused.
+const LABELS: [&str; 14] = [
+    "", "id", "n", "no", "nr", "index", "name", "label", "note", "notes", "comment", "comments",
+    "remark", "remarks",
+];
 
 /// The fields of one line. Without a delimiter, blanks part them.
 fn fields(line: &str, delimiter: Option<u8>) -> Vec<String> {
@@ -50,6 +53,16 @@ fn number(field: &str) -> Option<f64> {
         .parse()
         .ok()
         .filter(|value: &f64| value.is_finite())
+}
+
+/// A row that starts with a spreadsheet's error, such as `#N/A` or `####`, is no comment.
+fn is_comment(line: &str, delimiter: Option<u8>) -> bool {
+    line.trim_start().strip_prefix('#').is_some_and(|rest| {
+        !rest.starts_with(|first: char| first.is_uppercase() || first == '#')
+            || fields(line, delimiter)
+                .iter()
+                .all(|field| number(field).is_none() && !field.contains(['!', '?', '/']))
+    })
 }
 
 /// The index of the line after the headings, the delimiter and the headings.
@@ -92,7 +105,7 @@ pub(crate) fn read_inclusions(path: &Path, filling: &Filling) -> Result<Vec<Incl
     }
     let mut inclusions = Vec::new();
     for (index, line) in
-        lines.iter().enumerate().skip(first).filter(|entry| !entry.1.trim_start().starts_with('#'))
+        lines.iter().enumerate().skip(first).filter(|entry| !is_comment(entry.1, delimiter))
     {
         let (row, origin) = (fields(line, delimiter), origin(Some(index + 1)));
         let Some(last) = row.iter().rposition(|field| !field.is_empty()) else { continue };
