@@ -21,6 +21,9 @@ const END_SHIFT: f64 = 10.0;
 /// A side shorter than this share of another of its cell cannot show that one's error.
 const SHORT: f64 = 0.4;
 
+/// The factor by which a side's effect on a point in an inclusion's cell exceeds what its residual suggests, from random models.
+const AROUND_INCLUSION: f64 = 3.0;
+
 /// Each kind's error at a point.
 type Errors = [(Kind, f64); 6];
 
@@ -114,6 +117,11 @@ fn effects(
                     // The highest modes are Legendre polynomials of one degree less for forces, and of two for moments.
                     let left = [0, 1].map(|part| {
                         sizes[part]
+                            * if make.is_general && make.insert.is_some() {
+                                AROUND_INCLUSION
+                            } else {
+                                1.0
+                            }
                             * curve(edge)
                                 .decay(foot)
                                 .powi(1 + i32::from(part == 1 && is_folded) - order as i32)
