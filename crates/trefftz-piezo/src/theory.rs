@@ -8,14 +8,12 @@ use trefftz_plane::{HIGHEST_ORDER, MembraneSide, PlaneTheory};
 pub struct GrainTheory(pub usize);
 
 /// Those of the plane, and the electric displacement along the normal.
-const TRACTIONS: [Traction; 6] = [
-    Traction { component: 0, stress: 0, axis: 0, sign: 1.0 },
-    Traction { component: 0, stress: 2, axis: 1, sign: 1.0 },
-    Traction { component: 1, stress: 2, axis: 0, sign: 1.0 },
-    Traction { component: 1, stress: 1, axis: 1, sign: 1.0 },
-    Traction { component: 2, stress: 3, axis: 0, sign: 1.0 },
-    Traction { component: 2, stress: 4, axis: 1, sign: 1.0 },
-];
+const TRACTIONS: [Traction; 6] = {
+    let [a, b, c, d] = PlaneTheory::TRACTIONS;
+    let along_x = Traction { component: 2, stress: 3, axis: 0, sign: 1.0 };
+    let along_y = Traction { component: 2, stress: 4, axis: 1, sign: 1.0 };
+    [a, b, c, d, along_x, along_y]
+};
 
 impl Theory for GrainTheory {
     fn displacements(&self) -> usize {

@@ -7,13 +7,15 @@ use trefftz_core::{Point, Theory, Traction};
 #[derive(Clone, Copy, Debug)]
 pub struct PlaneTheory;
 
-/// tx = nx n₁ + nxy n₂ and ty = nxy n₁ + ny n₂, on the normal (n₁, n₂).
-const TRACTIONS: [Traction; 4] = [
-    Traction { component: 0, stress: 0, axis: 0, sign: 1.0 },
-    Traction { component: 0, stress: 2, axis: 1, sign: 1.0 },
-    Traction { component: 1, stress: 2, axis: 0, sign: 1.0 },
-    Traction { component: 1, stress: 1, axis: 1, sign: 1.0 },
-];
+impl PlaneTheory {
+    /// tx = nx n₁ + nxy n₂ and ty = nxy n₁ + ny n₂, on the normal (n₁, n₂).
+    pub const TRACTIONS: [Traction; 4] = [
+        Traction { component: 0, stress: 0, axis: 0, sign: 1.0 },
+        Traction { component: 0, stress: 2, axis: 1, sign: 1.0 },
+        Traction { component: 1, stress: 2, axis: 0, sign: 1.0 },
+        Traction { component: 1, stress: 1, axis: 1, sign: 1.0 },
+    ];
+}
 
 impl Theory for PlaneTheory {
     fn displacements(&self) -> usize {
@@ -25,7 +27,7 @@ impl Theory for PlaneTheory {
     }
 
     fn tractions(&self) -> &[Traction] {
-        &TRACTIONS
+        &Self::TRACTIONS
     }
 
     fn rigid_motions(&self) -> usize {
