@@ -9,7 +9,7 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::sparse::{FaerError, SparseColMatRef, SymbolicSparseColMatRef};
 use rayon::prelude::*;
-use trefftz_core::Lists;
+use trefftz_core::{Columns, Lists};
 
 use crate::Reduction;
 use crate::ordering::{Matrix, order};
@@ -25,6 +25,15 @@ pub trait Parts: Sync {
 
     /// Writes a part's stiffness times `values`, as accurately as the part can.
     fn forces(&self, part: usize, values: &[f64], forces: &mut [f64]);
+
+    /// The same for several vectors side by side, where speed matters more than the last digits.
+    fn products(&self, part: usize, values: &[Columns], forces: &mut [Columns]) {
+        let mut own = vec![0.0; values.len()];
+        for column in 0..Columns::default().len() {
+            self.forces(part, &values.iter().map(|all| all[column]).collect::<Vec<_>>(), &mut own);
+            forces.iter_mut().zip(&own).for_each(|(all, force)| all[column] = *force);
+        }
+    }
 }
 
 /// Why a system was not solved.
@@ -75,11 +84,7 @@ impl<'a> Analysis<'a> {
         let size = reduction.free_unknowns();
         i32::try_from(size.max(connectivity.len())).map_err(|_| SolverError::TooLarge)?;
         let terms = |unknown: &usize| &reduction.expansions[*unknown];
-        let free: Lists<usize> = connectivity
-            .iter()
-            .map(|list| list.iter().flat_map(terms).map(|term| term.0))
-            .collect();
-        let (numbers, matrix) = order(size, &free)?;
+        let (numbers, matrix) = order(size, &reduction.free_of(connectivity))?;
 
         let (mut links, mut of_part) = (Lists::default(), Vec::new());
         for list in connectivity.iter() {

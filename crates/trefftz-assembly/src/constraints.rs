@@ -184,6 +184,12 @@ impl Reduction {
         self.free.len()
     }
 
+    /// The free unknowns that each list of unknowns depends on.
+    pub(crate) fn free_of(&self, lists: &Lists<usize>) -> Lists<usize> {
+        let terms = |unknown: &usize| &self.expansions[*unknown];
+        lists.iter().map(|list| list.iter().flat_map(terms).map(|term| term.0)).collect()
+    }
+
     /// The same with the free unknowns at these ascending places held at zero.
     pub(crate) fn without(&self, held: &[usize]) -> Self {
         let renumbered = |&(free, weight): &(usize, f64)| {

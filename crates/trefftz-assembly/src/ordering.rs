@@ -18,55 +18,79 @@ const WORTH_DISSECTING: f64 = 2e4;
 /// The lower triangle of the stiffness matrix, by columns.
 pub(crate) type Matrix = CsMatI<f64, u32>;
 
+/// The blocks, and which of them share a part.
+pub(crate) struct Graph {
+    /// The first unknown of each block, then the number of unknowns.
+    pub(crate) starts: Vec<usize>,
+    pointers: Vec<usize>,
+    neighbours: Vec<usize>,
+}
+
+impl Graph {
+    pub(crate) fn new(unknowns: usize, parts: &Lists<usize>) -> Self {
+        let pairs = parts
+            .iter()
+            .enumerate()
+            .flat_map(|(part, list)| list.iter().map(move |&unknown| (unknown, part)));
+        let parts_of = Lists::grouped(unknowns, pairs);
+        let mut starts: Vec<usize> =
+            (0..unknowns).filter(|&i| i == 0 || parts_of[i] != parts_of[i - 1]).collect();
+        let blocks = starts.len();
+        starts.push(unknowns);
+        let block_of: Vec<usize> = (0..blocks)
+            .flat_map(|block| (starts[block]..starts[block + 1]).map(move |_| block))
+            .collect();
+
+        let (mut pointers, mut neighbours, mut list) = (vec![0], Vec::new(), Vec::new());
+        let mut last_seen = vec![usize::MAX; blocks];
+        for block in 0..blocks {
+            let touching = parts_of[starts[block]]
+                .iter()
+                .flat_map(|&part| &parts[part])
+                .map(|&unknown| block_of[unknown]);
+            list.clear();
+            list.extend(
+                touching
+                    .chain([block])
+                    .filter(|&other| std::mem::replace(&mut last_seen[other], block) != block),
+            );
+            list.sort_unstable();
+            neighbours.extend_from_slice(&list);
+            pointers.push(neighbours.len());
+        }
+
+        Self { starts, pointers, neighbours }
+    }
+
+    /// By minimum degree: the block at each place, the place of each block, and about how many multiplications the factor takes.
+    pub(crate) fn minimum_degree(&self) -> Result<(Vec<usize>, Vec<usize>, f64), SolverError> {
+        let Self { starts, pointers, neighbours } = self;
+        let (blocks, unknowns) = (starts.len() - 1, starts[starts.len() - 1]);
+        let (mut block_at, mut place_of) = (vec![0; blocks], vec![0; blocks]);
+        let graph =
+            SymbolicSparseColMatRef::new_checked(blocks, blocks, pointers, None, neighbours);
+        let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(blocks, neighbours.len()))
+            .map_err(|_| SolverError::TooLarge)?;
+        let cost = amd::order(
+            &mut block_at,
+            &mut place_of,
+            graph,
+            amd::Control::default(),
+            MemStack::new(&mut scratch),
+        )?;
+
+        Ok((block_at, place_of, cost.n_mult_subs_ldl * (unknowns as f64 / blocks as f64).powi(3)))
+    }
+}
+
 /// The new number of each unknown, and a matrix of zeros with the pattern in that numbering.
 pub(crate) fn order(
     unknowns: usize,
     parts: &Lists<usize>,
 ) -> Result<(Vec<usize>, Matrix), SolverError> {
-    let pairs = parts
-        .iter()
-        .enumerate()
-        .flat_map(|(part, list)| list.iter().map(move |&unknown| (unknown, part)));
-    let parts_of = Lists::grouped(unknowns, pairs);
-    let mut starts: Vec<usize> =
-        (0..unknowns).filter(|&i| i == 0 || parts_of[i] != parts_of[i - 1]).collect();
-    let blocks = starts.len();
-    starts.push(unknowns);
-    let block_of: Vec<usize> = (0..blocks)
-        .flat_map(|block| (starts[block]..starts[block + 1]).map(move |_| block))
-        .collect();
-
-    let (mut pointers, mut neighbours, mut list) = (vec![0], Vec::new(), Vec::new());
-    let mut last_seen = vec![usize::MAX; blocks];
-    for block in 0..blocks {
-        let touching = parts_of[starts[block]]
-            .iter()
-            .flat_map(|&part| &parts[part])
-            .map(|&unknown| block_of[unknown]);
-        list.clear();
-        list.extend(
-            touching
-                .chain([block])
-                .filter(|&other| std::mem::replace(&mut last_seen[other], block) != block),
-        );
-        list.sort_unstable();
-        neighbours.extend_from_slice(&list);
-        pointers.push(neighbours.len());
-    }
-
-    let (mut block_at, mut place_of) = (vec![0; blocks], vec![0; blocks]);
-    let graph = SymbolicSparseColMatRef::new_checked(blocks, blocks, &pointers, None, &neighbours);
-    let mut scratch = MemBuffer::try_new(amd::order_scratch::<usize>(blocks, neighbours.len()))
-        .map_err(|_| SolverError::TooLarge)?;
-    let cost = amd::order(
-        &mut block_at,
-        &mut place_of,
-        graph,
-        amd::Control::default(),
-        MemStack::new(&mut scratch),
-    )?;
-
-    let operations = cost.n_mult_subs_ldl * (unknowns as f64 / blocks as f64).powi(3);
+    let graph = Graph::new(unknowns, parts);
+    let (mut block_at, mut place_of, operations) = graph.minimum_degree()?;
+    let (Graph { starts, pointers, neighbours }, mut list) = (graph, Vec::new());
     let sizes = starts.windows(2).map(|range| range[1] - range[0]);
     if operations > WORTH_DISSECTING * neighbours.len() as f64
         && let Some(order) = dissect(&pointers, &neighbours, sizes)

@@ -4,6 +4,7 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::cholesky::{LdltRef, LltRef, SymbolicCholeskyRaw, supernodal};
 use faer::{Conj, Mat, MatMut, Par};
 use rayon::prelude::*;
+use trefftz_core::Lists;
 
 use crate::{Analysis, Parts, SolverError};
 
@@ -193,7 +194,17 @@ impl Factor<'_> {
     }
 
     pub(crate) fn state(&self, parts: &impl Parts, values: Vec<f64>, load: &[f64]) -> Solved {
-        let connectivity = self.analysis.connectivity;
+        Solved::new(self.analysis.connectivity, parts, values, load)
+    }
+}
+
+impl Solved {
+    pub(crate) fn new(
+        connectivity: &Lists<usize>,
+        parts: &impl Parts,
+        values: Vec<f64>,
+        load: &[f64],
+    ) -> Self {
         let mut forces = vec![0.0; connectivity.items().len()];
         let mut rest = forces.as_mut_slice();
         let slices: Vec<&mut [f64]> =
@@ -211,19 +222,17 @@ impl Factor<'_> {
             .iter()
             .zip(forces)
             .for_each(|(&unknown, force)| reactions[unknown] += force);
-        Solved { values, reactions }
+        Self { values, reactions }
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use trefftz_core::Lists;
-
+pub(crate) mod tests {
     use super::*;
     use crate::Constraints;
 
     /// Spring k has stiffness k + 1.
-    struct Springs;
+    pub(crate) struct Springs;
 
     impl Parts for Springs {
         fn stiffness(&self, part: usize, row: usize, column: usize) -> f64 {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::quadrature::gauss;
-use crate::{Point, Polygon, Side, Vec2};
+use crate::{Point, Polygon, Side, Vec2, Vec3};
 
 /// Halving a side this often reaches a singular point 1e-10 of its length away.
 const DEEPEST_GRADING: u32 = 34;
@@ -117,6 +117,17 @@ impl Boundary {
         self.normals.push([1.0, 0.0, 0.0]);
         self.weights.push(weight);
         self.parameters.push([0.0; 2]);
+    }
+
+    /// Adds a flat face of a polyhedron, with its outward normal and the points and weights of a rule on it.
+    pub fn add_face(&mut self, normal: Vec3, rule: &[(Vec3, f64)]) {
+        self.faces.push(self.points.len()..self.points.len() + rule.len());
+        for &(point, weight) in rule {
+            self.points.push(point.into());
+            self.normals.push(normal.into());
+            self.weights.push(weight);
+            self.parameters.push([0.0; 2]);
+        }
     }
 
     fn add_panel(

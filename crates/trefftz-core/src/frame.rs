@@ -1,6 +1,6 @@
 //! Frames: the displacements that neighbouring elements share on their boundaries.
 
-use crate::{Boundary, Polygon, Side, Table, Theory};
+use crate::{Boundary, FaceShapes, Polygon, Side, Table, Theory};
 
 /// An interpolation of the displacements on the boundary of one element.
 pub trait Frame {
@@ -13,6 +13,16 @@ pub trait Frame {
 
     /// Writes the values of the unknowns in one rigid motion, which the frame must hold exactly.
     fn rigid_motion(&self, theory: &dyn Theory, mode: usize, unknowns: &mut [f64]);
+
+    /// Its shapes, if each face has its own.
+    fn faces(&self) -> Option<&[FaceShapes]> {
+        None
+    }
+
+    /// Whether the interior field is fitted to it by least squares, not through its tractions.
+    fn is_collocated(&self) -> bool {
+        false
+    }
 }
 
 /// The interpolation along one side of a plane element.

@@ -11,6 +11,9 @@ mod basis;
 mod boundary;
 pub mod conformance;
 mod ellipse;
+mod ellipsoid;
+mod face;
+mod face_frame;
 mod frame;
 mod kernel;
 mod lanes;
@@ -31,11 +34,14 @@ pub use area_polynomial::{AreaPolynomial, powers};
 pub use basis::{Basis, Point, Table, Theory, Traction, entries, tabulate};
 pub use boundary::{Boundary, Roughness};
 pub use ellipse::Ellipse;
+pub use ellipsoid::Ellipsoid;
+pub use face::{Face, Plane, area_vector, moments, nearest_on_segment};
+pub use face_frame::{FaceFrame, FacePolynomials, FaceShapes};
 pub use frame::{Frame, FrameSide, PolygonFrame, SideFrame};
 pub use kernel::{Element, Kernel, KernelError};
 pub use lanes::Lanes;
 pub use lists::Lists;
-pub use matrices::{ElementMatrices, combine};
+pub use matrices::{Columns, ElementMatrices, combine};
 pub use polygon::Polygon;
 pub use polynomials::{ComplexPolynomials, Derivatives};
 pub use rationals::Rationals;
@@ -48,4 +54,17 @@ pub use triangle::Triangle;
 #[inline(always)]
 pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
+}
+
+/// KNOB
+pub fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    ALL.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    })
+    .iter()
+    .find(|e| e.0 == name)
+    .map_or(default, |e| e.1)
 }

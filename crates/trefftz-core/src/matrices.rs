@@ -8,6 +8,9 @@ use crate::{Basis, Point, Theory, vectorised};
 /// Points evaluated at once, which keeps the table of all basis functions in the cache.
 const POINTS_PER_BATCH: usize = 40;
 
+/// One entry of each of several vectors.
+pub type Columns = [f64; 8];
+
 /// What the kernel makes of an element.
 ///
 /// `unknowns` are the frame's, and `amplitudes` are the factors on the particular solutions.
@@ -101,6 +104,28 @@ impl ElementMatrices {
         for (index, force) in forces.iter_mut().enumerate() {
             *force -= dot(self.motion.col_as_slice(self.loads.ncols() + index), &resultants);
         }
+    }
+
+    /// Writes K times several vectors, without that care.
+    pub fn products(&self, unknowns: &[Columns], forces: &mut [Columns]) {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut rest = self.stiffness.as_slice();
+                for (row, &own) in unknowns.iter().enumerate() {
+                    let (entries, tail) = rest.split_at(row + 1);
+                    let mut sum = own.map(|value| entries[row] * value);
+                    for ((force, other), &entry) in
+                        forces[..row].iter_mut().zip(unknowns).zip(entries)
+                    {
+                        let (before, other) = (*force, *other);
+                        *force = std::array::from_fn(|i| before[i] + entry * own[i]);
+                        sum = std::array::from_fn(|i| sum[i] + entry * other[i]);
+                    }
+                    (forces[row], rest) = (sum, tail);
+                }
+            },
+        );
     }
 
     /// The strain energy, stabilisation included.

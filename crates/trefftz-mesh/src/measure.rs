@@ -1,7 +1,7 @@
 //! Area and volume, curved where the mesh is of second order.
 
-use trefftz_core::Vec3;
 use trefftz_core::quadrature::gauss;
+use trefftz_core::{Vec3, area_vector};
 
 use crate::Mesh;
 use crate::kinds::faces_of_solid;
@@ -30,7 +30,14 @@ impl Mesh {
                 .sum();
             flux.abs() / 3.0
         };
+        let of_polyhedron = |faces: &Vec<Vec<usize>>| {
+            let arm =
+                |&node: &usize| Vec3::from(self.nodes[node]) - Vec3::from(self.nodes[faces[0][0]]);
+            let corners = faces.iter().map(|face| face.iter().map(arm).collect::<Vec<_>>());
+            corners.map(|own| area_vector(&own).dot(&own[0]) / 3.0).sum::<f64>()
+        };
         match self.dimension() {
+            3 if !self.polyhedra.is_empty() => self.polyhedra.iter().map(of_polyhedron).sum(),
             3 => self.cells[3].iter().map(of_solid).sum(),
             _ => self.cells[2]
                 .iter()

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use trefftz_core::{Axes, Lists, Side, Vec2};
+use trefftz_core::{Axes, Lists, Side, Vec2, Vec3};
 
 use crate::builder::Builder;
 use crate::kinds::Kind;
@@ -22,6 +22,8 @@ pub struct Mesh {
     pub(crate) arcs: HashMap<[usize; 2], f64>,
     /// If it was made from panels: the axes of each, and its cells.
     pub(crate) panels: Vec<(Axes, Range<usize>)>,
+    /// If its solids are of any shape: the faces of each, anticlockwise from outside.
+    pub(crate) polyhedra: Vec<Vec<Vec<usize>>>,
     pub(crate) groups: Vec<Group>,
     pub(crate) warnings: Vec<String>,
 }
@@ -109,9 +111,23 @@ impl Mesh {
         &self.cells[dimension]
     }
 
+    /// The faces of each solid, if it was generated from polyhedra. Its corners are then in no order.
+    pub fn polyhedra(&self) -> &[Vec<Vec<usize>>] {
+        &self.polyhedra
+    }
+
     /// The node in the middle of a second-order edge.
     pub fn edge_node(&self, ends: [usize; 2]) -> Option<usize> {
         self.edge_nodes.get(&sorted(ends)).copied()
+    }
+
+    /// Whether any second-order edge is not straight.
+    pub fn is_curved(&self) -> bool {
+        self.edge_nodes.iter().any(|(ends, &middle)| {
+            let [start, end, middle] =
+                [ends[0], ends[1], middle].map(|node| Vec3::from(self.nodes[node]));
+            (middle - start).cross(&(end - start)).norm() > 1e-7 * (end - start).norm_squared()
+        })
     }
 
     /// The middle of an edge that is an arc. Such edges lie in z = 0.

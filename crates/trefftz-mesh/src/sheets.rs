@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use trefftz_core::{Axes, Lists, Vec2, Vec3};
+use trefftz_core::{Axes, Lists, Vec2, Vec3, area_vector};
 
 use crate::mesh::sorted;
 use crate::plane::JOIN_SURFACES;
@@ -13,11 +13,6 @@ pub const FLATNESS: f64 = 1e-6;
 
 /// A free edge this near to another sheet, relative to its length, was meant to be joined to it.
 const NEAR_MISS: f64 = 1e-3;
-
-/// The normal of a polygon in space whose corners run anticlockwise around it, times its area.
-pub fn area_vector(corners: &[Vec3]) -> Vec3 {
-    corners.windows(2).map(|pair| 0.5 * (pair[0] - corners[0]).cross(&(pair[1] - corners[0]))).sum()
-}
 
 /// One tiling of all sheets, each in its own axes, and where its parts are in the mesh.
 #[derive(Clone, Debug)]

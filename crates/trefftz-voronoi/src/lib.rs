@@ -9,6 +9,7 @@ mod integrals;
 mod interface;
 mod mean_field;
 mod resolution;
+pub mod solid;
 mod solutions;
 
 pub use cell::{CellSide, Grain, GrainDefinition};

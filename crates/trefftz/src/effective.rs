@@ -1,13 +1,17 @@
 //! The effective constants of a homogenised model.
 
-use nalgebra::{Matrix2x3, Matrix3, Matrix5};
+use nalgebra::{Matrix2x3, Matrix3, Matrix5, Matrix6};
 
 use crate::Boundaries;
 
 /// The law σ = C ε - eᵀ E, D = e ε + κ E in the plane. Strains are `[εxx, εyy, γxy]`, and matrices are lists of rows.
+///
+/// A solid has σ = C ε alone, with the strains `[εxx, εyy, εzz, γyz, γxz, γxy]`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constants {
-    law: Matrix5<f64>,
+    /// A plane law fills the first five rows and columns.
+    law: Matrix6<f64>,
+    strains: usize,
     is_electric: bool,
 }
 
@@ -25,15 +29,37 @@ pub struct Engineering {
     pub bulk: f64,
 }
 
+/// The moduli of a solid's stiffness under one stress at a time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SolidModuli {
+    /// Young's moduli along x, y and z.
+    pub young: [f64; 3],
+    /// The shear moduli in yz, xz and xy.
+    pub shear: [f64; 3],
+    /// `poisson[i][j]` is minus the strain along j over that along i, under a stress along i.
+    pub poisson: [[f64; 3]; 3],
+    /// A pressure over the loss of volume that it causes.
+    pub bulk: f64,
+}
+
 impl Constants {
     /// `law` is [C, eᵀ; e, -κ].
     pub(crate) fn new(law: Matrix5<f64>, is_electric: bool) -> Self {
-        Self { law: law.symmetric_part().add_scalar(0.0), is_electric }
+        Self { strains: 3, is_electric, ..Self::of_solid(law.fixed_resize(0.0)) }
+    }
+
+    pub(crate) fn of_solid(law: Matrix6<f64>) -> Self {
+        Self { law: law.symmetric_part().add_scalar(0.0), strains: 6, is_electric: false }
+    }
+
+    pub(crate) fn is_solid(&self) -> bool {
+        self.strains == 6
     }
 
     /// C, at a constant field.
     pub fn stiffness(&self) -> Vec<Vec<f64>> {
-        rows([3, 3], |i, j| self.law[(i, j)])
+        rows([self.strains; 2], |i, j| self.law[(i, j)])
     }
 
     /// e, in a piezoelectric model.
@@ -57,9 +83,20 @@ impl Constants {
         Some(rows([2, 3], |i, j| product[(i, j)]))
     }
 
-    /// It is `None` if the stiffness is singular, as the Reuss figure of a porous material is.
+    /// It is `None` in the plane, and if the stiffness is singular.
+    pub fn solid_moduli(&self) -> Option<SolidModuli> {
+        let s = self.law.cholesky().filter(|_| self.is_solid())?.inverse();
+        Some(SolidModuli {
+            young: [0, 1, 2].map(|i| s[(i, i)].recip()),
+            shear: [3, 4, 5].map(|i| s[(i, i)].recip()),
+            poisson: [0, 1, 2].map(|i| [0, 1, 2].map(|j| -s[(i, j)] / s[(i, i)])),
+            bulk: s.fixed_view::<3, 3>(0, 0).sum().recip(),
+        })
+    }
+
+    /// It is `None` for a solid, and if the stiffness is singular, as the Reuss figure of a porous material is.
     pub fn engineering(&self) -> Option<Engineering> {
-        let s = self.compliance()?;
+        let s = self.compliance().filter(|_| !self.is_solid())?;
         Some(Engineering {
             young: [s.m11.recip(), s.m22.recip()],
             shear: s.m33.recip(),
@@ -79,7 +116,7 @@ fn rows([height, width]: [usize; 2], entry: impl Fn(usize, usize) -> f64) -> Vec
 pub struct Phase {
     /// Its material's name, `void` or `rigid`.
     pub name: String,
-    /// Its share of the rectangle.
+    /// Its share of the rectangle or the cuboid.
     pub fraction: f64,
 }
 

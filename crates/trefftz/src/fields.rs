@@ -288,7 +288,7 @@ pub struct ContactStation {
 pub struct InterfaceStresses {
     /// The equivalent stress.
     pub von_mises: Peak,
-    /// The larger principal stress in the plane.
+    /// The largest principal stress; in a plane model, of those in the plane.
     pub principal: Peak,
     /// The traction across the rim, positive in tension.
     pub normal: Peak,
@@ -299,6 +299,20 @@ pub struct InterfaceStresses {
 }
 
 impl InterfaceStresses {
+    /// Notes how far they are from those of the pass before.
+    pub(crate) fn compare_with(&mut self, earlier: &Self) {
+        let pairs = self
+            .named()
+            .into_iter()
+            .zip(earlier.named())
+            .map(|(now, before)| (now.1.value, before.1.value));
+        let [change, size] = pairs
+            .fold([0.0, f64::MIN_POSITIVE], |[change, size], (now, before)| {
+                [(now - before).abs().max(change), now.abs().max(size)]
+            });
+        self.error_estimate = Some((change / size).min(1.0));
+    }
+
     pub(crate) fn named(&self) -> [(&'static str, Peak); 4] {
         [
             ("von_mises", self.von_mises),

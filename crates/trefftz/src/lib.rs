@@ -1,4 +1,4 @@
-//! Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity and microstructures.
+//! Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity, solids and microstructures.
 //!
 //! Build a [`Model`] in code or [read](Model::read) one from a file, solve it, and ask the
 //! [`Solution`] for fields at any point.
@@ -33,10 +33,11 @@ mod mesh;
 mod model;
 mod plate;
 mod sheet;
+mod solid;
 mod solution;
 mod summary;
 
-pub use effective::{Constants, Effective, Engineering, Phase};
+pub use effective::{Constants, Effective, Engineering, Phase, SolidModuli};
 pub use error::{Error, ErrorKind};
 pub use fields::{
     ContactStation, ContactZone, CrackTip, Field, Fields, InterfaceStresses, Peak, Reaction,
@@ -46,7 +47,7 @@ pub use mesh::{GridShape, Mesh};
 pub use model::{
     Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Filling, Geometry,
     Inclusion, Load, Magnitude, Material, Microstructure, Model, Outline, Packing, Panel, Panels,
-    Physics, Poling, Position, Section, Selection, Support, Value,
+    Physics, Poling, Position, Section, Selection, SolidElement, Support, Value,
 };
 pub use solution::{Case, Solution};
 

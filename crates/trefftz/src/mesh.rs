@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use trefftz_core::Vec3;
 use trefftz_mesh::GridCells;
 use trefftz_vtk::{CellShape, Grid};
 
@@ -99,14 +100,28 @@ impl Mesh {
     }
 
     /// Writes the cells for ParaView. A group of cells is a cell array of ones and zeros, and a
-    /// group of lower dimension is such a point array.
+    /// group of lower dimension is such a point array. A Voronoi cell is written as tetrahedra.
     pub fn write_vtu(&self, path: impl AsRef<Path>) -> Result<()> {
         let (mesh, dimension) = (&self.data, self.dimension());
         let mut grid = Grid::default();
         for &node in mesh.nodes() {
             grid.add_point(node);
         }
-        for cell in mesh.cells(dimension).iter() {
+        // The cell of the mesh that each one of the file is, or is a part of.
+        let mut elements = Vec::new();
+        for (index, cell) in mesh.cells(dimension).iter().enumerate() {
+            if let Some(faces) = mesh.polyhedra().get(index) {
+                let sum: Vec3 = cell.iter().map(|&node| Vec3::from(mesh.nodes()[node])).sum();
+                let middle = grid.add_point((sum / cell.len() as f64).into());
+                for (face, pair) in
+                    faces.iter().flat_map(|face| face[1..].windows(2).map(move |pair| (face, pair)))
+                {
+                    grid.add_cell(CellShape::Solid, [middle, face[0], pair[0], pair[1]]);
+                    elements.push(index);
+                }
+                continue;
+            }
+            elements.push(index);
             let sides = cell.iter().zip(cell.iter().cycle().skip(1));
             let middles: Option<Vec<usize>> =
                 sides.clone().map(|(&a, &b)| mesh.edge_node([a, b])).collect();
@@ -126,12 +141,15 @@ impl Mesh {
                 _ => grid.add_cell(CellShape::Polygon, outline),
             }
         }
-        grid.add_cell_integers("element", (0..self.cell_count() as i64).collect());
+        grid.add_cell_integers("element", elements.iter().map(|&cell| cell as i64).collect());
         for group in mesh.groups() {
             if group.dimension == dimension {
                 let mut member = vec![0; self.cell_count()];
                 group.cells.iter().for_each(|&cell| member[cell] = 1);
-                grid.add_cell_integers(&group.name, member);
+                grid.add_cell_integers(
+                    &group.name,
+                    elements.iter().map(|&cell| member[cell]).collect(),
+                );
             } else {
                 let mut member = vec![0.0; grid.point_count()];
                 group

@@ -4,10 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
-use trefftz_core::Axes;
-
 use crate::analysis::Clock;
-use crate::analysis::picture::{self, Patch};
+use crate::analysis::picture::{self, Canvas};
 use crate::error::{Error, Result};
 use crate::mesh::{unwritten, write_grid};
 use crate::{
@@ -36,18 +34,8 @@ pub(crate) trait Structure: Send + Sync {
 
     fn fields_at(&self, case: usize, at: Position) -> Result<Fields>;
 
-    fn area(&self) -> f64;
-
-    /// A cell in triangles of about this size, with its plane and its highest order.
-    fn patch(&self, cell: usize, spacing: f64) -> (Patch, Axes, usize);
-
-    /// The physics' fields and derived arrays in a case and a cell, for one point of its patch after the other.
-    fn sample(&self, place: (usize, usize), patch: &Patch, spacing: f64) -> Vec<f64>;
-
-    /// In a plane model: a cell's grain, and the phase and poling outside its inclusion and within it.
-    fn labels(&self, _cell: usize) -> Option<(usize, [(usize, f64); 2])> {
-        None
-    }
+    /// Its cells as they are drawn.
+    fn canvas(&self) -> Canvas<'_>;
 
     /// For each cell, its estimated error in the energy norm. There are none without a tolerance.
     fn errors(&self, case: usize) -> &[f64];
@@ -63,7 +51,8 @@ pub(crate) struct CaseResults<S = ()> {
     pub(crate) contacts: Vec<(String, ContactZone)>,
     pub(crate) interface: Option<InterfaceStresses>,
     /// In a homogenised model: the mean strain and field, and the mean stress and electric displacement.
-    pub(crate) means: Option<[[f64; 5]; 2]>,
+    /// Each has five numbers in the plane, and six in a solid.
+    pub(crate) means: Option<[Vec<f64>; 2]>,
     pub(crate) error_estimate: Option<f64>,
     pub(crate) probes: Vec<(String, Fields)>,
     pub(crate) reactions: Vec<(String, Reaction)>,
@@ -291,20 +280,21 @@ impl<'a> Case<'a> {
         self.results.interface.as_ref()
     }
 
-    /// In a homogenised model, the mean of `Sxx`, `Syy`, `Sxy`, `Ex`, `Ey`, `Dx` or `Dy`.
+    /// In a homogenised model, the mean of a stress, or in the plane of `Ex`, `Ey`, `Dx` or `Dy`.
     pub fn mean(&self, field: Field) -> Option<f64> {
-        let [strain, stress] = self.results.means?;
-        let fields =
-            [Field::Sxx, Field::Syy, Field::Sxy, Field::Dx, Field::Dy].into_iter().zip(stress);
-        fields
-            .chain([(Field::Ex, strain[3]), (Field::Ey, strain[4])])
-            .find(|entry| entry.0 == field)
-            .map(|entry| entry.1)
+        use Field::*;
+        let [strain, stress] = self.results.means.as_ref()?;
+        let (fields, values): (&[Field], _) = match strain.len() {
+            6 => (&[Sxx, Syy, Szz, Syz, Sxz, Sxy], stress.clone()),
+            _ => (&[Sxx, Syy, Sxy, Dx, Dy, Ex, Ey], [stress, &strain[3..]].concat()),
+        };
+        Some(values[fields.iter().position(|own| *own == field)?])
     }
 
-    /// In a homogenised model, the mean `[εxx, εyy, γxy]`.
+    /// In a homogenised model, the mean `[εxx, εyy, γxy]`, or a solid's `[εxx, εyy, εzz, γyz, γxz, γxy]`.
     pub fn mean_strain(&self) -> Option<Vec<f64>> {
-        Some(self.results.means?[0][..3].to_vec())
+        let [strain, _] = self.results.means.as_ref()?;
+        Some(strain[..if strain.len() == 6 { 6 } else { 3 }].to_vec())
     }
 
     /// The estimated error of the reported values, each relative to the largest value

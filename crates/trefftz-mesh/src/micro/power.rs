@@ -102,16 +102,7 @@ impl Domain {
                 .into_iter()
                 .all(|(other, periods)| clears(self.image(&inclusions[other], periods)))
         };
-        let draw = |_| {
-            let mut margin = 0.3 * spacing;
-            loop {
-                match self.random_point(&mut random) {
-                    point if is_clear(point, margin) => return point,
-                    _ => margin *= 0.97,
-                }
-            }
-        };
-        let mut seeds: Vec<Vec2> = (0..count).map(draw).collect();
+        let mut seeds = self.draw_seeds(count, &mut random, 0.3 * spacing, is_clear);
         for _ in 0..if count > 0 { relaxations } else { 0 } {
             let pieces = self.power_cells(&super::cells::first_sites(inclusions, &seeds));
             for (seed, corners) in seeds.iter_mut().zip(&pieces[pieces.len() - count..]) {

@@ -2,40 +2,41 @@
 
 use std::collections::HashMap;
 
-use trefftz_core::Vec2;
-
-use super::Domain;
+use super::{Domain, Vector, lattice};
 
 /// A bucket is this many times as wide as the reach, so that most points look into one only.
 const BUCKET: f64 = 64.0;
 
-pub(crate) struct Welder {
-    domain: Domain,
+/// It numbers points in the order in which they first come.
+pub struct Welder<const D: usize = 2> {
+    domain: Domain<D>,
     reach: f64,
-    counts: Vec2,
-    buckets: HashMap<[i64; 2], Vec<usize>>,
+    counts: Vector<D>,
+    buckets: HashMap<[i64; D], Vec<usize>>,
     /// The first point of each number.
-    pub(crate) points: Vec<Vec2>,
+    pub points: Vec<Vector<D>>,
 }
 
-impl Welder {
-    pub(crate) fn new(domain: Domain, reach: f64) -> Self {
+impl<const D: usize> Welder<D> {
+    /// Points within `reach` of each other are at one place.
+    pub fn new(domain: Domain<D>, reach: f64) -> Self {
         let counts = domain.size.map(|length| (length / (BUCKET * reach)).ceil());
         Self { domain, reach, counts, buckets: HashMap::new(), points: Vec::new() }
     }
 
-    fn bucket(&self, point: Vec2) -> [i64; 2] {
-        [0, 1].map(|axis| {
+    fn bucket(&self, point: Vector<D>) -> [i64; D] {
+        std::array::from_fn(|axis| {
             ((point[axis] / self.domain.size[axis] * self.counts[axis]).floor() as i64)
                 .rem_euclid(self.counts[axis] as i64)
         })
     }
 
     /// A point's number, and the periods that it lies from the first of that number.
-    pub(crate) fn add(&mut self, point: Vec2) -> (usize, [i32; 2]) {
-        let mut near = [[-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]]
-            .map(|corner| self.bucket(point + self.reach * Vec2::from(corner)))
-            .to_vec();
+    pub fn add(&mut self, point: Vector<D>) -> (usize, [i32; D]) {
+        let corners =
+            lattice([0; D], [1; D]).map(|own| Vector::from(own.map(|end| f64::from(2 * end - 1))));
+        let mut near: Vec<_> =
+            corners.map(|corner| self.bucket(point + self.reach * corner)).collect();
         near.dedup();
         let same = |&number: &usize| {
             let apart = point - self.points[number];
@@ -53,7 +54,7 @@ impl Welder {
             .unwrap_or_else(|| {
                 self.buckets.entry(self.bucket(point)).or_default().push(self.points.len());
                 self.points.push(point);
-                (self.points.len() - 1, [0; 2])
+                (self.points.len() - 1, [0; D])
             })
     }
 }

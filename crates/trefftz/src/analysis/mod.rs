@@ -3,13 +3,17 @@
 pub(crate) mod accuracy;
 pub(crate) mod adapt;
 pub(crate) mod cases;
+pub(crate) mod grains;
 pub(crate) mod groups;
 pub(crate) mod outline;
+pub(crate) mod patches;
 pub(crate) mod picture;
+pub(crate) mod rigid;
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 use trefftz_assembly::SolverError;
 use trefftz_core::{Kernel, KernelError};
@@ -54,6 +58,12 @@ pub(crate) fn check_balance(case: &str, error: f64, warnings: &mut Vec<String>) 
 
 pub(crate) fn not_formed(place: &str, cause: KernelError) -> Error {
     Error::new(ErrorKind::Numerical, format!("the cell at {place} cannot be formed: {cause}"))
+}
+
+pub(crate) fn von_mises(stress: &Matrix3<f64>) -> f64 {
+    let deviator = stress - Matrix3::from_diagonal_element(stress.trace() / 3.0);
+    let largest = deviator.amax().max(f64::MIN_POSITIVE);
+    largest * 1.5_f64.sqrt() * (deviator / largest).norm()
 }
 
 /// Forms cells in parallel.

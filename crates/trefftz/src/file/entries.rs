@@ -48,7 +48,10 @@ impl Numbers {
                 physics == Physics::Piezo,
             )?,
             thickness: match table.get("thickness") {
-                None if physics.is_plane() => 1.0.into(),
+                Some(given) if physics == Physics::Solid => {
+                    return Err(given.error("a solid has no `thickness`"));
+                }
+                None if physics.is_plane() || physics == Physics::Solid => 1.0.into(),
                 _ => self.stated(table.require("thickness")?)?,
             },
             patch: table.get("patch").map(|patch| self.region(patch, physics)).transpose()?,
@@ -109,7 +112,11 @@ impl Numbers {
             .transpose()?;
         let names: Vec<&str> =
             physics.components().iter().map(|component| component.name()).collect();
-        let of_springs = [&names[..], if physics.is_plane() { &[] } else { &["bending"] }].concat();
+        let of_springs = [
+            &names[..],
+            if physics.is_plane() || physics == Physics::Solid { &[] } else { &["bending"] },
+        ]
+        .concat();
         let fix = table.get("fix").map(|fix| fix.table("`fix`", &names, &[])).transpose()?;
         let spring = table
             .get("spring")
@@ -163,11 +170,15 @@ impl Numbers {
         {
             return Err(at.error("only a point load or a charge takes `at`"));
         }
-        let mut load = Load::new(
-            kind,
-            self.magnitude(table.require("value")?)?,
-            place.map(|entry| self.place(entry)).transpose()?,
-        );
+        let (value, on) =
+            (table.require("value")?, place.map(|entry| self.place(entry)).transpose()?);
+        let mut load = if physics == Physics::Solid && matches!(kind, LoadKind::Mean(_)) {
+            let tensor =
+                value.array("six constants [xx, yy, zz, yz, xz, xy]", |item| self.number(item))?;
+            Load { tensor: Some(tensor), ..Load::new(kind, 0.0.into(), on) }
+        } else {
+            Load::new(kind, self.magnitude(value)?, on)
+        };
         load.patch = table.get("patch").map(|patch| self.region(patch, physics)).transpose()?;
         load.origin = node.origin.clone();
         Ok(load.case(table.text("case")?.unwrap_or(Load::DEFAULT_CASE)))
@@ -184,9 +195,12 @@ impl Numbers {
         Ok(Combination { name: name(entry), factors: factors.collect::<Result<_>>()? })
     }
 
-    pub(super) fn probe(&self, node: &Node) -> Result<Probe> {
+    pub(super) fn probe(&self, node: &Node, physics: Physics) -> Result<Probe> {
         let table = node.table("a probe", &["name", "at", "on"], &[])?;
         let (name, at) = (table.require("name")?, table.require("at")?);
+        if physics == Physics::Solid {
+            self.triple(at)?;
+        }
         Ok(Probe {
             name: Stated { value: name.text()?.to_owned(), origin: name.origin.clone() },
             at: Stated { value: self.position(at)?, origin: at.origin.clone() },

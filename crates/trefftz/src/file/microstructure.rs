@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::access::{Table, unavailable};
+use super::access::Table;
 use super::numbers::Numbers;
 use super::tree::{Entry, Node};
 use super::{beside, read_inclusions};
@@ -19,9 +19,12 @@ impl Numbers {
 
     /// `table` is that of the mesh.
     pub(super) fn microstructure(&self, size: &Node, table: &Table<'_>) -> Result<Microstructure> {
-        if size.items().len() == 3 {
-            return Err(unavailable("a box with three sides", &size.origin));
-        }
+        let sides = match size.items().len() {
+            3 => Microstructure::cuboid(self.triple(size)?),
+            _ => Microstructure::new(
+                size.array("two or three lengths", |length| self.number(length))?,
+            ),
+        };
         let count = |key: &str| -> Result<_> {
             table
                 .get(key)
@@ -29,12 +32,13 @@ impl Numbers {
                 .transpose()
         };
         Ok(Microstructure {
-            size: self.size(size)?,
+            cell_size: table.get("size").map(|size| self.stated(size)).transpose()?,
             is_periodic: table.get("periodic").map_or(Ok(false), Node::flag)?,
             grains: count("grains")?,
             seed: self.seed(table, 0)?,
             relaxations: count("relax")?.unwrap_or(0.into()),
             origin: size.origin.clone(),
+            ..sides
         })
     }
 
@@ -47,27 +51,46 @@ impl Numbers {
         model: &mut Model,
     ) -> Result<()> {
         let keys = [
-            &["name", "at", "radius", "semi_axes", "angle", "material", "poling", "file"],
+            &["name", "at", "radius", "semi_axes", "angle", "axes", "material", "poling", "file"],
             &OF_PACKINGS[..],
         ]
         .concat();
-        let table = node.table("an inclusion", &keys, &["axes"])?;
+        let table = node.table("an inclusion", &keys, &[])?;
+        let is_solid = model.physics == Physics::Solid;
+        if is_solid {
+            table.forbid(&["angle", "poling"], "is for plane models; `axes` turns an ellipsoid")?;
+        } else {
+            table.forbid(&["axes"], "is for the physics `solid`; `angle` turns an ellipse")?;
+        }
+        let direction = |node: &Node| node.array("a direction [x, y, z]", |item| self.number(item));
+        let axes =
+            table.get("axes").map(|axes| axes.array("three directions", direction)).transpose()?;
         let (material, optional) = (table.require("material")?, |key: &str| {
             table.get(key).map(|node| self.number(node)).transpose()
         });
         let filling = match material.text()? {
             "void" => Filling::void(),
-            _ if !model.physics.is_plane() => {
+            _ if !model.physics.is_plane() && !is_solid => {
                 return Err(material.error("an inclusion must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc in a plate, use a column"));
             }
             "rigid" => Filling::rigid(),
             _ => self.material(material, materials, model.physics == Physics::Piezo)?.into(),
         };
-        let semi_axes = |size: &Entry| {
+        let dimension = 2 + usize::from(is_solid);
+        let per_axis = |node: &Node| match node.items() {
+            items if items.len() == dimension => {
+                items.iter().map(|item| self.number(item)).collect()
+            }
+            items => Err(node.error(format!(
+                "expected {dimension} numbers, one for each axis, found {}",
+                items.len()
+            ))),
+        };
+        let semi_axes = |size: &Entry| -> Result<Vec<f64>> {
             if size.key == "radius" {
-                self.number(&size.node).map(|radius| [radius; 2])
+                Ok(vec![self.number(&size.node)?; dimension])
             } else {
-                self.size(&size.node)
+                per_axis(&size.node)
             }
         };
         let poling = table
@@ -77,7 +100,8 @@ impl Numbers {
         let first = model.inclusions.len();
         if let Some(file) = table.get("file") {
             table.forbid(
-                &[&["name", "at", "radius", "semi_axes", "angle"], &OF_PACKINGS[..]].concat(),
+                &[&["name", "at", "radius", "semi_axes", "angle", "axes"], &OF_PACKINGS[..]]
+                    .concat(),
                 "does not go with `file`, whose columns give the inclusions",
             )?;
             model.inclusions.extend(
@@ -88,12 +112,20 @@ impl Numbers {
             || OF_PACKINGS.iter().all(|key| table.get(key).is_none())
         {
             table.forbid(&OF_PACKINGS, "is for random inclusions, which have no `at`")?;
-            let (at, size) = (
-                self.pair(table.require("at")?)?,
-                semi_axes(table.exactly_one(&["radius", "semi_axes"])?)?,
-            );
-            let inclusion =
-                Inclusion::elliptical(at, size, optional("angle")?.unwrap_or(0.0), filling);
+            let (at, size) =
+                (table.require("at")?, semi_axes(table.exactly_one(&["radius", "semi_axes"])?)?);
+            let inclusion = match size[..] {
+                [a, b, c] => {
+                    let axes = axes.unwrap_or(nalgebra::Matrix3::identity().into());
+                    Inclusion::ellipsoid(self.triple(at)?, [a, b, c], axes, filling)
+                }
+                _ => Inclusion::elliptical(
+                    self.pair(at)?,
+                    [size[0], size[1]],
+                    optional("angle")?.unwrap_or(0.0),
+                    filling,
+                ),
+            };
             model.inclusions.push(Inclusion {
                 name: table.text("name")?.map(str::to_owned),
                 origin: node.origin.clone(),
@@ -116,7 +148,11 @@ impl Numbers {
                     .at_most_one(&["radius", "semi_axes"])?
                     .map(semi_axes)
                     .transpose()?,
-                aspect: optional("aspect")?,
+                aspect: match table.get("aspect") {
+                    Some(all) if all.items().len() > 1 => Some(per_axis(all)?),
+                    _ => optional("aspect")?.map(|first| vec![first]),
+                },
+                axes,
                 angle: optional("angle")?,
                 gap: optional("gap")?.unwrap_or(packing.gap),
                 poling: poling.map(|poling| poling.value),

@@ -18,7 +18,7 @@ use trefftz_mesh::{show_number, text};
 
 use crate::error::{Error, Origin, Result, Source};
 use crate::model::{Accuracy, Boundaries, Geometry, Outline, Panels, Shape, Stated};
-use crate::{GridShape, Mesh, Model, Physics, memory, plate};
+use crate::{GridShape, Mesh, Model, Physics, SolidElement, memory, plate};
 use access::Table;
 use numbers::Numbers;
 pub(crate) use table::read_inclusions;
@@ -102,10 +102,11 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     let (mut root, warning) = parse(path, &read_bytes(path, "model file")?)?;
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
-    let physics = table.require("physics")?.choice("physics", &Physics::ALL, &["solid", "heat"])?;
+    let physics = table.require("physics")?.choice("physics", &Physics::ALL, &["heat"])?;
     let (homogenisation, mesh) = (homogenisation(&table)?, table.require("mesh")?);
     let seed = mesh.child("seed").map_or(Ok(0), |seed| numbers.count(seed))? as u64;
-    let (mut accuracy, mut timoshenko, mut collocation) = (None, None, None);
+    let (mut accuracy, mut timoshenko, mut collocation, mut solid_element) =
+        (None, None, None, None);
     if let Some(solver) = table.get("solver") {
         let solver = solver.table("[solver]", &["order", "tolerance", "element"], &[])?;
         if let Some(entry) = solver.at_most_one(&["order", "tolerance"])? {
@@ -116,7 +117,15 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
             };
             accuracy = Some(Stated { value, origin: entry.node.origin.clone() });
         }
-        if let Some(node) = solver.get("element") {
+        let is_of_solid = |node: &&Node| {
+            SolidElement::ALL.iter().any(|own| node.text().is_ok_and(|word| word == own.0))
+        };
+        if let Some(node) =
+            solver.get("element").filter(|node| physics == Physics::Solid || is_of_solid(node))
+        {
+            let value = node.choice("element", &SolidElement::ALL, &[])?;
+            solid_element = Some(Stated { value, origin: node.origin.clone() });
+        } else if let Some(node) = solver.get("element") {
             let is_collocation =
                 node.choice("element", &[("timoshenko", false), ("collocation", true)], &[])?;
             *(if is_collocation { &mut collocation } else { &mut timoshenko }) =
@@ -140,8 +149,11 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         .iter()
         .map(|node| numbers.load(node, physics))
         .collect::<Result<_>>()?;
-    let probes =
-        table.list("probes").iter().map(|node| numbers.probe(node)).collect::<Result<_>>()?;
+    let probes = table
+        .list("probes")
+        .iter()
+        .map(|node| numbers.probe(node, physics))
+        .collect::<Result<_>>()?;
     let combinations = table
         .named("combinations")?
         .iter()
@@ -155,6 +167,9 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         .map(|(index, node)| numbers.column(node, index, materials))
         .collect::<Result<_>>()?;
     let cuts = table.list("cuts").iter().map(|node| numbers.cut(node)).collect::<Result<_>>()?;
+    if let Some(crack) = table.list("cracks").first().filter(|_| physics == Physics::Solid) {
+        return Err(access::unavailable("a crack in a solid", &crack.origin));
+    }
     let cracks =
         table.list("cracks").iter().map(|node| numbers.crack(node)).collect::<Result<_>>()?;
     let contacts =
@@ -183,6 +198,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         columns,
         homogenisation,
         collocation,
+        solid_element,
         cracks,
         contacts,
         cuts,
@@ -240,12 +256,13 @@ fn geometry(
         let openings = numbers.openings(&table, Physics::Kirchhoff)?;
         return Ok(Outline { edge: numbers.contour(&source.node)?, openings, size }.into());
     }
-    if let Some(extra) =
-        table.get("openings").or(table.get("size").filter(|_| source.key != "panels"))
+    if let Some(extra) = table
+        .get("openings")
+        .or(table.get("size").filter(|_| !["panels", "box"].contains(&source.key.as_str())))
     {
         return Err(extra
             .error("`openings` and `size` go with an `outline`")
-            .help("panels take `size` too, and each its own `openings`"));
+            .help("panels and a solid's box take `size` too, and each panel its own `openings`"));
     }
     if source.key == "box" {
         return numbers.microstructure(&source.node, &table).map(Into::into);

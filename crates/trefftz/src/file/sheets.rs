@@ -7,17 +7,17 @@ use crate::error::Result;
 use crate::model::{Contact, Contour, Counterpart, Crack, Panel, Physics};
 
 impl Numbers {
-    fn triple(&self, node: &Node) -> Result<[f64; 3]> {
+    pub(super) fn triple(&self, node: &Node) -> Result<[f64; 3]> {
         node.array("a point [x, y, z]", |item| self.number(item))
     }
 
-    /// A contour. In a folded plate its points are in space, and it has no arcs.
+    /// A contour. In a folded plate or a solid its points are in space, and it has no arcs.
     pub(super) fn region(&self, node: &Node, physics: Physics) -> Result<Contour> {
         let mut contour = match &node.content {
-            Content::List(vertices) if physics == Physics::Folded => Contour::polygon_in_space(
+            Content::List(vertices) if physics.dimension() == 3 => Contour::polygon_in_space(
                 &vertices.iter().map(|vertex| self.triple(vertex)).collect::<Result<Vec<_>>>()?,
             ),
-            Content::Table(_) if physics == Physics::Folded => {
+            Content::Table(_) if physics.dimension() == 3 => {
                 let circle = node.table("a circle", &["centre", "radius"], &[])?;
                 Contour::circle_in_space(
                     self.triple(circle.require("centre")?)?,

@@ -3,13 +3,20 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use trefftz_core::Vec3;
 use trefftz_mesh::text;
 
 use super::read_bytes;
 use crate::error::{Error, Origin, Result};
 use crate::model::{Filling, Inclusion};
 
-const COLUMNS: [&str; 8] = ["x", "y", "radius", "diameter", "a", "b", "angle", "poling"];
+/// The last six are the directions of an ellipsoid's first two semi-axes.
+const COLUMNS: [&str; 16] = [
+    "x", "y", "radius", "diameter", "a", "b", "angle", "poling", "z", "c", "ax", "ay", "az", "bx",
+    "by", "bz",
+];
+type Row = [Option<f64>; COLUMNS.len()];
+
 /// Columns that only number or label the rows. Any other might change their meaning, and is refused.
 const LABELS: [&str; 14] = [
     "", "id", "n", "no", "nr", "index", "name", "label", "note", "notes", "comment", "comments",
@@ -65,7 +72,7 @@ fn is_comment(line: &str, delimiter: Option<u8>) -> bool {
     })
 }
 
-/// The index of the line after the headings, the delimiter and the headings.
+/// The index of the line after the headings, the delimiter and the headings. Without any, the columns are a centre and a radius.
 fn header(lines: &[&str]) -> Option<(usize, Option<u8>, Vec<String>)> {
     lines.iter().enumerate().find_map(|(index, line)| {
         let (delimiter, bare) = (delimiter_of(line), line.trim_start_matches(['#', ' ']));
@@ -74,10 +81,60 @@ fn header(lines: &[&str]) -> Option<(usize, Option<u8>, Vec<String>)> {
         if ["x", "y"].iter().all(|axis| headings.iter().any(|heading| heading == axis)) {
             return Some((index + 1, delimiter, headings));
         }
-        let is_row = headings.len() == 3
+        let implied: &[&str] =
+            if headings.len() == 4 { &["x", "y", "z", "radius"] } else { &COLUMNS[..3] };
+        let is_row = headings.len() == implied.len()
             && fields(line, delimiter).iter().all(|field| number(field).is_some());
         (is_row && lines[..index].iter().all(|line| line.trim().is_empty()))
-            .then(|| (index, delimiter, COLUMNS[..3].iter().map(|&name| name.into()).collect()))
+            .then(|| (index, delimiter, implied.iter().map(|&name| name.into()).collect()))
+    })
+}
+
+/// A row with a `z`.
+fn in_space(values: &Row, filling: &Filling) -> Result<Inclusion> {
+    let [Some(x), Some(y), radius, diameter, a, b, None, None, Some(z), c, ax, ay, az, bx, by, bz] =
+        *values
+    else {
+        return Err(Error::input(
+            "a row in space needs `x`, `y` and `z`, and takes no `angle` or `poling`",
+        )
+        .help("`ax,ay,az,bx,by,bz` are the directions of the semi-axes `a` and `b`"));
+    };
+    let semi_axes = match [radius, diameter, a, b, c] {
+        [Some(radius), None, None, None, None] => [radius; 3],
+        [None, Some(diameter), None, None, None] => [0.5 * diameter; 3],
+        [None, None, Some(a), Some(b), Some(c)] => [a, b, c],
+        _ => {
+            return Err(Error::input(
+                "the row needs one size: `radius`, `diameter`, or `a`, `b` and `c`",
+            ));
+        }
+    };
+    let [first, second] = match [ax, ay, az, bx, by, bz] {
+        [None, None, None, None, None, None] => [Vec3::x(), Vec3::y()],
+        [Some(ax), Some(ay), Some(az), Some(bx), Some(by), Some(bz)] => {
+            [Vec3::new(ax, ay, az), Vec3::new(bx, by, bz)]
+        }
+        _ => return Err(Error::input("the row needs all of `ax,ay,az,bx,by,bz`, or none")),
+    };
+    let axes = [first, second, first.cross(&second)].map(Into::into);
+    Ok(Inclusion::ellipsoid([x, y, z], semi_axes, axes, filling.clone()))
+}
+
+fn in_plane(values: &Row, filling: &Filling) -> Result<Inclusion> {
+    let (at, semi_axes) = match *values {
+        [Some(x), Some(y), Some(radius), None, None, None, ..] => ([x, y], [radius; 2]),
+        [Some(x), Some(y), None, Some(diameter), None, None, ..] => ([x, y], [0.5 * diameter; 2]),
+        [Some(x), Some(y), None, None, Some(a), Some(b), ..] => ([x, y], [a, b]),
+        _ => {
+            return Err(Error::input(
+                "the row needs `x`, `y` and one size: `radius`, `diameter`, or `a` and `b`",
+            ));
+        }
+    };
+    Ok(Inclusion {
+        poling: values[7],
+        ..Inclusion::elliptical(at, semi_axes, values[6].unwrap_or(0.0), filling.clone())
     })
 }
 
@@ -86,7 +143,7 @@ pub(crate) fn read_inclusions(path: &Path, filling: &Filling) -> Result<Vec<Incl
         (text::decode(&read_bytes(path, "list of inclusions")?), path.into());
     let (lines, origin): (Vec<&str>, _) =
         (text.content.lines().collect(), |line: Option<usize>| Origin::File(file.clone(), line));
-    let wanted = "name the columns in a first row: `x,y,radius`, or `x,y,a,b,angle` for ellipses";
+    let wanted = "name the columns in a first row: `x,y,radius`, `x,y,a,b,angle` for ellipses, or `x,y,z,radius` for spheres";
     let (first, delimiter, headings) = header(&lines).ok_or_else(|| {
         Error::input("the list of inclusions has no columns `x` and `y`")
             .at(&origin(None))
@@ -126,24 +183,13 @@ pub(crate) fn read_inclusions(path: &Path, filling: &Filling) -> Result<Vec<Incl
                 })?);
             }
         }
-        let (at, semi_axes) = match values {
-            [Some(x), Some(y), Some(radius), None, None, None, ..] => ([x, y], [radius; 2]),
-            [Some(x), Some(y), None, Some(diameter), None, None, ..] => {
-                ([x, y], [0.5 * diameter; 2])
-            }
-            [Some(x), Some(y), None, None, Some(a), Some(b), ..] => ([x, y], [a, b]),
-            _ => {
-                return Err(Error::input(
-                    "the row needs `x`, `y` and one size: `radius`, `diameter`, or `a` and `b`",
-                )
-                .at(&origin));
-            }
+        let read = if headings.iter().any(|heading| COLUMNS[8..].contains(&heading.as_str())) {
+            in_space
+        } else {
+            in_plane
         };
-        inclusions.push(Inclusion {
-            poling: values[7],
-            origin,
-            ..Inclusion::elliptical(at, semi_axes, values[6].unwrap_or(0.0), filling.clone())
-        });
+        let inclusion = read(&values, filling).map_err(|error| error.at(&origin))?;
+        inclusions.push(Inclusion { origin, ..inclusion });
     }
     if inclusions.is_empty() {
         Err(Error::input("the list of inclusions has no rows").at(&origin(None)))

@@ -26,6 +26,19 @@ impl Model {
             (physics.is_plane(), "`plane-stress`, `plane-strain` and `piezo`"),
             (physics.is_plane() && physics != Physics::Piezo, "`plane-stress` and `plane-strain`"),
         );
+        let of_solids = (physics == Physics::Solid, "`solid`");
+        let of_volumes =
+            (of_planes.0 || of_solids.0, "`plane-stress`, `plane-strain`, `piezo` and `solid`");
+        let in_space =
+            self.inclusions.iter().find(|own| own.in_space.is_some()).map(|own| &own.origin);
+        let turned = self.packings.iter().find(|own| own.axes.is_some()).map(|own| &own.origin);
+        let plane_packing =
+            self.packings.iter().find(|own| own.angle.is_some() || own.poling.is_some());
+        let poled = self
+            .inclusions
+            .iter()
+            .find(|own| own.poling.is_some() && of_solids.0)
+            .map(|own| &own.origin);
         let ellipse = self.inclusions.iter().find(|hole| !hole.is_round() || hole.name.is_some());
         let limited = [
             (
@@ -38,16 +51,23 @@ impl Model {
             ("cuts", self.cuts.first().map(|cut| &cut.origin), of_plates),
             ("cracks", self.cracks.first().map(|crack| &crack.origin), of_elastic_planes),
             ("contacts", self.contacts.first().map(|contact| &contact.origin), of_elastic_planes),
-            ("elliptical and named holes", ellipse.map(|hole| &hole.origin), of_planes),
+            ("elliptical and named holes", ellipse.map(|hole| &hole.origin), of_volumes),
+            ("spheres and ellipsoids", in_space.or(turned), of_solids),
+            (
+                "an inclusion's `angle` and `poling`",
+                plane_packing.map(|own| &own.origin).or(poled),
+                of_planes,
+            ),
+            ("these elements", self.solid_element.as_ref().map(|stated| &stated.origin), of_solids),
             (
                 "solid and rigid inclusions",
                 self.inclusions.iter().find(|own| !own.is_void()).map(|own| &own.origin),
-                of_planes,
+                of_volumes,
             ),
             (
                 "effective constants",
                 self.homogenisation.as_ref().map(|stated| &stated.origin),
-                of_planes,
+                of_volumes,
             ),
             ("the `collocation` elements", self.collocation.as_ref(), of_planes),
             (
@@ -68,7 +88,7 @@ impl Model {
             .iter()
             .map(|column| &column.origin)
             .chain(self.inclusions.iter().map(|hole| &hole.origin));
-        match placed.next() {
+        match placed.next().filter(|_| physics != Physics::Solid) {
             Some(origin) if physics == Physics::Folded => {
                 return Err(Error::input("a folded plate has no inclusions")
                     .at(origin)
@@ -104,6 +124,25 @@ impl Model {
             .try_for_each(|load| load.check(physics).map_err(|error| error.at(&load.origin)))
     }
 
+    /// Whether the loads of a case prescribe this mean.
+    pub(crate) fn prescribes(&self, case: &str, mean: Mean) -> bool {
+        self.loads.iter().any(|load| load.case == case && load.kind == LoadKind::Mean(mean))
+    }
+
+    fn check_means(&self) -> Result<()> {
+        let pairs = [[Mean::Strain, Mean::Stress], [Mean::Field, Mean::ElectricDisplacement]];
+        let has_both = |load: &&Load| {
+            pairs.iter().any(|pair| pair.iter().all(|&mean| self.prescribes(&load.case, mean)))
+        };
+        self.loads.iter().find(has_both).map_or(Ok(()), |load| {
+            let error = Error::input(format!(
+                "the case `{}` prescribes both a mean strain or field, and the mean stress or electric displacement that follows from it",
+                load.case
+            ));
+            Err(error.at(&load.origin).help("put them in two cases, and combine those"))
+        })
+    }
+
     /// What a box, a homogenisation and collocation each need and exclude.
     fn check_analysis(&self) -> Result<()> {
         let refuse = |found: Option<&Origin>, message: &str, help: &str| {
@@ -116,14 +155,29 @@ impl Model {
             self.contacts.first().map(|contact| &contact.origin),
             "set `type = \"homogenize\"` under [analysis]",
         );
+        let is_solid = self.physics == Physics::Solid;
         match &self.shape {
-            Shape::Box(own) if !self.physics.is_plane() => return Err(own.misplaced()),
+            Shape::Box(own) if !self.physics.is_plane() && !is_solid => return Err(own.misplaced()),
+            Shape::Box(own) if own.height.is_some() != is_solid => {
+                let (found, wanted) = if is_solid { ("two", "three") } else { ("three", "two") };
+                let message = format!(
+                    "the box has {found} sides, and the physics `{}` needs {wanted}",
+                    self.physics.name()
+                );
+                return Err(Error::input(message).at(&own.origin));
+            }
+            Shape::Box(own) if own.cell_size.is_some() && !is_solid => refuse(
+                own.cell_size.as_ref().map(|size| &size.origin),
+                "a plane box takes no `size`",
+                "give an `outline`, or more `grains`",
+            )?,
             Shape::Box(own) if own.is_periodic && self.homogenisation.is_none() => refuse(
                 Some(&own.origin),
                 "a periodic box has no edges to hold or load",
                 homogenize,
             )?,
             Shape::Box(_) => {}
+            _ if is_solid => {}
             _ => refuse(
                 self.packings.first().map(|packing| &packing.origin),
                 "random inclusions need a mesh given as a `box`",
@@ -131,6 +185,7 @@ impl Model {
             )?,
         }
         if self.homogenisation.is_some() {
+            self.check_means()?;
             let found = self
                 .supports
                 .first()
@@ -186,6 +241,9 @@ impl Support {
         if self.springs.iter().any(|spring| spring.0 == Some(Component::Potential)) {
             return Err(Error::input("the potential takes no spring"));
         }
+        if physics == Physics::Solid && self.springs.iter().any(|spring| spring.0.is_none()) {
+            return Err(Error::input("a solid takes no spring against bending"));
+        }
         if self.restraint.is_none() && self.fixed.is_empty() && self.springs.is_empty() {
             return Err(Error::input("the support holds nothing")
                 .help("give it a `type`, `fix` or `spring`"));
@@ -207,6 +265,45 @@ impl Support {
 }
 
 impl Load {
+    fn check_on_solid(&self) -> Result<()> {
+        let fault = |message: &str| Error::input(message).at(&self.value.origin);
+        match self.kind {
+            LoadKind::Mean(_) => match self.tensor {
+                Some(all)
+                    if all.iter().all(|value| value.is_finite())
+                        && self.on.is_none()
+                        && self.patch.is_none() =>
+                {
+                    Ok(())
+                }
+                _ => Err(fault(
+                    "this load is six constants [xx, yy, zz, yz, xz, xy], for the whole model",
+                )),
+            },
+            LoadKind::Point | LoadKind::Line => {
+                Err(Error::input("a solid carries no force on a point or a line")
+                    .help("spread it as a `traction` over a `patch`"))
+            }
+            LoadKind::Area => Err(Error::input("a solid takes no `area` load")
+                .help("use a `traction` or a `body` load")),
+            LoadKind::Pressure if self.in_plane.is_some() => {
+                Err(fault("a pressure is one number").help("for a vector, use a `traction`"))
+            }
+            LoadKind::Pressure if self.on.is_none() => {
+                Err(Error::input("a pressure on a solid needs `on`: some faces, or a named void"))
+            }
+            LoadKind::Pressure => Ok(()),
+            _ if self.in_plane.is_none() || self.is_pair => {
+                Err(fault("this load needs a vector [x, y, z]"))
+            }
+            LoadKind::Body | LoadKind::SelfWeight if self.patch.is_some() => {
+                Err(Error::input("a load on a solid's volume takes no `patch`")
+                    .help("limit it with `on`, a volume group"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn check(&self, physics: Physics) -> Result<()> {
         let (kind, origin) = (self.kind, &self.value.origin);
         let vector = if physics.is_plane() { "[x, y]" } else { "[x, y, z]" };
@@ -223,8 +320,10 @@ impl Load {
             (LoadKind::Charge | LoadKind::PointCharge, _) => {
                 Err(Error::input("a charge is one number, and takes no `patch`").at(origin))
             }
+            _ if physics == Physics::Solid => self.check_on_solid(),
             (LoadKind::Mean(mean), Some([x, y]))
                 if self.is_pair == mean.is_electric()
+                    && self.tensor.is_none()
                     && self.on.is_none()
                     && self.patch.is_none()
                     && [x, y, &self.value].iter().all(|value| value.is_constant()) =>

@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use trefftz_core::{Ellipse, Vec2};
+use nalgebra::Matrix3;
+use trefftz_core::{Ellipse, Ellipsoid, Vec2, Vec3};
 
 use super::{Contour, Material, Stated};
 use crate::error::{Error, Origin, Result};
@@ -17,6 +18,31 @@ pub(crate) enum Substance {
     Void,
     Rigid,
     Solid(Arc<Material>),
+}
+
+impl Substance {
+    /// Its place among the phases, which it joins if it is new.
+    pub(crate) fn number_among(&self, phases: &mut Vec<Self>) -> usize {
+        let is_it = |known: &Self| match (known, self) {
+            (Self::Solid(first), Self::Solid(second)) => first.is_same(second),
+            _ => std::mem::discriminant(known) == std::mem::discriminant(self),
+        };
+        phases.iter().position(is_it).unwrap_or_else(|| {
+            phases.push(self.clone());
+            phases.len() - 1
+        })
+    }
+
+    /// Its name as the phase with this number.
+    pub(crate) fn name(&self, phase: usize) -> String {
+        match self {
+            Self::Void => "void".into(),
+            Self::Rigid => "rigid".into(),
+            Self::Solid(material) => {
+                material.name.clone().unwrap_or_else(|| format!("phase {phase}"))
+            }
+        }
+    }
 }
 
 impl Filling {
@@ -37,13 +63,16 @@ impl From<Material> for Filling {
     }
 }
 
-/// A round or elliptical region of a model on an [`Outline`](super::Outline) or a [`Microstructure`](super::Microstructure).
+/// A round or elliptical region of a model on an [`Outline`](super::Outline) or a [`Microstructure`](super::Microstructure),
+/// or an ellipsoid in a solid.
 #[derive(Clone, Debug)]
 pub struct Inclusion {
     pub(crate) name: Option<String>,
     pub(crate) at: Vec2,
     pub(crate) semi_axes: [f64; 2],
     pub(crate) angle: f64,
+    /// In a solid, this stands for the three above.
+    pub(crate) in_space: Option<Box<Ellipsoid>>,
     pub(crate) substance: Substance,
     pub(crate) poling: Option<f64>,
     pub(crate) origin: Origin,
@@ -77,13 +106,35 @@ impl Inclusion {
             at: at.into(),
             semi_axes,
             angle: degrees,
+            in_space: None,
             substance: filling.into().0,
             poling: None,
             origin: Origin::Code,
         }
     }
 
+    /// A sphere in a solid.
+    pub fn sphere(at: [f64; 3], radius: f64, filling: impl Into<Filling>) -> Self {
+        Self::ellipsoid(at, [radius; 3], Matrix3::identity().into(), filling)
+    }
+
+    /// An ellipsoid in a solid. `axes` are the directions of its semi-axes, at right angles to each other.
+    pub fn ellipsoid(
+        at: [f64; 3],
+        semi_axes: [f64; 3],
+        axes: [[f64; 3]; 3],
+        filling: impl Into<Filling>,
+    ) -> Self {
+        let shape = Ellipsoid { centre: at.into(), semi_axes: semi_axes.into(), axes: axes.into() };
+        Self {
+            in_space: Some(Box::new(shape)),
+            ..Self::round([at[0], at[1]], semi_axes[0], filling)
+        }
+    }
+
     /// Reads one from each row of a table with the columns `x`, `y`, and `radius` or `a` and `b`. It may have `angle` and `poling` too.
+    ///
+    /// With a column `z` they are for a solid: see the manual for those of an ellipsoid.
     pub fn read_csv(path: impl AsRef<Path>, filling: impl Into<Filling>) -> Result<Vec<Self>> {
         crate::file::read_inclusions(path.as_ref(), &filling.into())
     }
@@ -94,7 +145,7 @@ impl Inclusion {
         Self { poling: Some(degrees), ..self }
     }
 
-    /// In a plane model, makes its rim a group.
+    /// In a plane model or a solid, makes its rim a group.
     #[must_use]
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: Some(name.into()), ..self }
@@ -123,6 +174,41 @@ impl Inclusion {
         }
         let (sine, cosine) = angle.to_radians().sin_cos();
         Ok(Ellipse { centre: at, semi_axes, axis: Vec2::new(cosine, sine) })
+    }
+
+    /// Its shape in a solid, with its axes made exactly orthonormal.
+    pub(crate) fn checked_ellipsoid(&self) -> Result<Ellipsoid> {
+        /// Beyond this ratio of the semi-axes, the solutions lose too many digits.
+        const SLENDEREST: f64 = 1000.0;
+        /// Directions that were typed with three digits are this far from square.
+        const SKEW: f64 = 3e-3;
+        let fault =
+            |cause: &str| Error::input(format!("the {} {cause}", self.noun())).at(&self.origin);
+        let shape = self.in_space.as_deref().ok_or_else(|| {
+            fault("is plane, and the model is a solid")
+                .help("give its `z`, and three semi-axes or a `radius`")
+        })?;
+        for &value in &shape.semi_axes {
+            Stated { value, origin: self.origin.clone() }
+                .require_positive(&format!("the radius or a semi-axis of the {}", self.noun()))?;
+        }
+        if !shape.centre.iter().chain(&shape.semi_axes).all(|value| value.abs() < 1e50) {
+            return Err(fault("has a centre or size that is not a usable number"));
+        } else if shape.semi_axes.max() > SLENDEREST * shape.semi_axes.min() {
+            return Err(fault(&format!("needs semi-axes within a factor of {SLENDEREST}")));
+        }
+        let [x, y, z]: [Vec3; 3] = [0, 1, 2].map(|axis| shape.axes.column(axis).normalize());
+        if ![x.dot(&y), y.dot(&z), z.dot(&x)].iter().all(|cosine| cosine.abs() <= SKEW) {
+            return Err(fault("needs three `axes` at right angles to each other")
+                .help("give them with four digits or more"));
+        }
+        let y = (y - x.dot(&y) * x).normalize();
+        let axes = if shape.is_sphere() {
+            Matrix3::identity()
+        } else {
+            Matrix3::from_columns(&[x, y, x.cross(&y)])
+        };
+        Ok(Ellipsoid { axes, ..*shape })
     }
 
     pub(crate) fn is_round(&self) -> bool {

@@ -80,6 +80,8 @@ pub struct Load {
     pub(crate) in_plane: Option<[Value; 2]>,
     /// Whether a vector was given without its z.
     pub(crate) is_pair: bool,
+    /// A solid's mean strains or stresses.
+    pub(crate) tensor: Option<[f64; 6]>,
     pub(crate) on: Option<Selection>,
     pub(crate) patch: Option<Contour>,
     pub(crate) case: String,
@@ -97,6 +99,7 @@ impl Load {
             value,
             in_plane,
             is_pair,
+            tensor: None,
             on,
             patch: None,
             case: Self::DEFAULT_CASE.into(),
@@ -105,7 +108,7 @@ impl Load {
     }
 
     /// A force per unit area, on the whole model unless it is limited with [`on`](Self::on).
-    /// It acts along a panel's z. In a plane model it acts on an edge, into the body.
+    /// It acts along a panel's z. In a plane model or a solid it acts on an edge, a face or a named void, into the body.
     pub fn pressure(value: impl Into<Magnitude>) -> Self {
         Self::new(LoadKind::Pressure, value.into(), None)
     }
@@ -115,7 +118,7 @@ impl Load {
         Self::new(LoadKind::Area, value.into(), None)
     }
 
-    /// A vector per unit area of an edge, which is its length times the thickness.
+    /// A vector per unit area of a solid's face, or of an edge, which is its length times the thickness.
     pub fn traction(on: impl Into<Selection>, value: impl Into<Magnitude>) -> Self {
         Self::new(LoadKind::Traction, value.into(), Some(on.into()))
     }
@@ -130,7 +133,8 @@ impl Load {
         Self::new(LoadKind::SelfWeight, gravity.into(), None)
     }
 
-    /// Limits a load on an area or a volume to a region. What lies outside the model is left out.
+    /// Limits a load on an area or a volume to a region, or one on a solid's faces to a [polygon](Contour::polygon_in_space).
+    /// What lies outside the model is left out.
     #[must_use]
     pub fn patch(self, region: impl Into<Contour>) -> Self {
         Self { patch: Some(region.into()), ..self }
@@ -164,6 +168,16 @@ impl Load {
     /// Its mean `[σxx, σyy, σxy]`.
     pub fn mean_stress(stress: [f64; 3]) -> Self {
         Self::new(LoadKind::Mean(Mean::Stress), stress.into(), None)
+    }
+
+    /// The mean `[εxx, εyy, εzz, γyz, γxz, γxy]` of a homogenised solid.
+    pub fn mean_strain_in_space(strain: [f64; 6]) -> Self {
+        Self { tensor: Some(strain), ..Self::mean_strain([0.0; 3]) }
+    }
+
+    /// Its mean `[σxx, σyy, σzz, σyz, σxz, σxy]`.
+    pub fn mean_stress_in_space(stress: [f64; 6]) -> Self {
+        Self { tensor: Some(stress), ..Self::mean_stress([0.0; 3]) }
     }
 
     /// Its mean electric field. Without this or a mean electric displacement, that field is zero.

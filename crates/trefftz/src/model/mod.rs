@@ -23,7 +23,7 @@ use std::sync::Arc;
 use trefftz_plate::PlateElement;
 
 use crate::error::{Origin, Result};
-use crate::{Mesh, Solution, file, plate, sheet};
+use crate::{Mesh, Solution, file, plate, sheet, solid};
 pub(crate) use check::require_unique;
 pub use column::{Column, DropPanel, FarEnd};
 pub(crate) use column::{DropForm, Footprint, Stiffness};
@@ -36,7 +36,7 @@ pub use flaws::{Filling, Inclusion};
 pub use load::{Load, Magnitude};
 pub(crate) use load::{LoadKind, Mean};
 pub use material::Material;
-pub use microstructure::{Boundaries, Microstructure, Packing};
+pub use microstructure::{Boundaries, Microstructure, Packing, SolidElement};
 pub(crate) use outline::Shape;
 pub use outline::{Contour, Geometry, Outline};
 pub use panel::{Panel, Panels};
@@ -112,6 +112,7 @@ pub struct Model {
     pub(crate) timoshenko: Option<Origin>,
     /// Where multi-region collocation was asked for, if it was.
     pub(crate) collocation: Option<Origin>,
+    pub(crate) solid_element: Option<Stated<SolidElement>>,
     pub(crate) custom: Option<CustomElement>,
     /// The model as a whole, for faults of omission.
     pub(crate) origin: Origin,
@@ -140,6 +141,7 @@ impl Model {
             probes: Vec::new(),
             accuracy: None,
             timoshenko: None,
+            solid_element: None,
             custom: None,
             origin: Origin::Code,
             warnings: Vec::new(),
@@ -221,20 +223,20 @@ impl Model {
         self.inclusion(Inclusion::void(at, radius))
     }
 
-    /// Adds an inclusion to a model on an [`Outline`] or a [`Microstructure`].
+    /// Adds an inclusion to a model on an [`Outline`] or a [`Microstructure`], or to any solid.
     pub fn inclusion(&mut self, inclusion: Inclusion) -> &mut Self {
         self.inclusions.push(inclusion);
         self
     }
 
-    /// Adds random inclusions to a [`Microstructure`], clear of the single ones and of earlier packings.
+    /// Adds random inclusions to a [`Microstructure`] or any solid, clear of the single ones and of earlier packings.
     pub fn packing(&mut self, packing: Packing) -> &mut Self {
         self.packings.push(packing);
         self
     }
 
-    /// Finds the [effective constants](Solution::effective) of a rectangular plane model. It takes no supports, and only
-    /// loads like [`Load::mean_strain`]. Without any, its cases are the unit strains `exx`, `eyy` and `gxy`, and the unit fields `ex` and `ey`.
+    /// Finds the [effective constants](Solution::effective) of a rectangle or a cuboid. It takes no supports, and only
+    /// loads like [`Load::mean_strain`]. Without any, its cases are the unit strains `exx`, `eyy`, `gxy` and so on, and the unit fields `ex` and `ey`.
     pub fn homogenize(&mut self, boundaries: Boundaries) -> &mut Self {
         self.homogenisation = Some(boundaries.into());
         self
@@ -270,7 +272,7 @@ impl Model {
     }
 
     /// Solves once, with this degree of the displacement along every side: up to 12, and from 3 in
-    /// a plate, 2 in a folded plate and 1 in the plane. There is then no error estimate. It replaces a [`tolerance`](Self::tolerance).
+    /// a plate, 2 in a folded plate and 1 in the plane; from 1 to 10 on the faces of a solid. There is then no error estimate. It replaces a [`tolerance`](Self::tolerance).
     pub fn order(&mut self, order: usize) -> &mut Self {
         self.accuracy = Some(Accuracy::Order(order).into());
         self
@@ -288,6 +290,12 @@ impl Model {
         self
     }
 
+    /// Solves a solid with other elements than those that can meet a tolerance.
+    pub fn solid_element(&mut self, element: SolidElement) -> &mut Self {
+        self.solid_element = Some(element.into());
+        self
+    }
+
     /// Fills every cell with the solutions of `element`. The frames stay those of the physics.
     pub fn custom_element(&mut self, element: impl PlateElement + 'static) -> &mut Self {
         self.custom = Some(CustomElement(Arc::new(element)));
@@ -296,14 +304,22 @@ impl Model {
 
     /// The model's own mesh, or the one that its outline or panels get before any refinement.
     pub fn mesh(&self) -> Result<Mesh> {
-        let mesh = if self.physics.is_plate() { plate::mesh_of } else { sheet::mesh_of };
+        let mesh = match self.physics {
+            Physics::Kirchhoff | Physics::Mindlin => plate::mesh_of,
+            Physics::Solid => solid::mesh_of,
+            _ => sheet::mesh_of,
+        };
         self.check().and_then(|()| mesh(self)).map_err(|error| error.at(&self.origin))
     }
 
     /// Checks the model and solves all its cases together. A tolerance that cannot be met is no
     /// error: see [`Solution::meets_tolerance`].
     pub fn solve(&self) -> Result<Solution> {
-        let solve = if self.physics.is_plate() { plate::solve } else { sheet::solve };
+        let solve = match self.physics {
+            Physics::Kirchhoff | Physics::Mindlin => plate::solve,
+            Physics::Solid => solid::solve,
+            _ => sheet::solve,
+        };
         self.check().and_then(|()| solve(self)).map_err(|error| error.at(&self.origin))
     }
 }

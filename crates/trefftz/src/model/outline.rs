@@ -41,7 +41,7 @@ impl Contour {
         Self { form: Form::Circle(centre, radius), origin: Origin::Code }
     }
 
-    /// A flat polygon in space, for a folded plate.
+    /// A flat polygon in space, for a folded plate or the face of a solid.
     pub fn polygon_in_space(vertices: &[[f64; 3]]) -> Self {
         Self { form: Form::InSpace(vertices.to_vec(), None), origin: Origin::Code }
     }
@@ -49,6 +49,11 @@ impl Contour {
     /// A circle on the panels of a folded plate that its centre lies in.
     pub fn circle_in_space(centre: [f64; 3], radius: f64) -> Self {
         Self { form: Form::InSpace(vec![centre], Some(radius)), origin: Origin::Code }
+    }
+
+    /// Its vertices, if it is a polygon in space.
+    pub(crate) fn vertices_in_space(&self) -> Option<&[[f64; 3]]> {
+        if let Form::InSpace(vertices, None) = &self.form { Some(vertices) } else { None }
     }
 
     /// The same curve in the axes of a plane, if it is within `reach` of that plane.

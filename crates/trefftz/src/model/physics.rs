@@ -19,17 +19,20 @@ pub enum Physics {
     Folded,
     /// Plane strain with an electric potential, in piezoelectric and dielectric materials.
     Piezo,
+    /// An isotropic elastic body in space.
+    Solid,
 }
 
 impl Physics {
     /// With their names in a model file.
-    pub(crate) const ALL: [(&str, Self); 6] = [
+    pub(crate) const ALL: [(&str, Self); 7] = [
         ("kirchhoff", Self::Kirchhoff),
         ("mindlin", Self::Mindlin),
         ("plane-stress", Self::PlaneStress),
         ("plane-strain", Self::PlaneStrain),
         ("folded", Self::Folded),
         ("piezo", Self::Piezo),
+        ("solid", Self::Solid),
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -44,6 +47,7 @@ impl Physics {
             "Plane strain",
             "Folded plate",
             "Piezoelectric plane strain",
+            "Solid",
         ];
         format!("{}, {method}", theory[self as usize])
     }
@@ -58,7 +62,7 @@ impl Physics {
 
     /// The number of a point's coordinates.
     pub(crate) fn dimension(self) -> usize {
-        if self == Self::Folded { 3 } else { 2 }
+        if matches!(self, Self::Folded | Self::Solid) { 3 } else { 2 }
     }
 
     /// What a support can hold.
@@ -68,6 +72,7 @@ impl Physics {
             Self::Kirchhoff | Self::Mindlin => &[W, Rx, Ry],
             Self::PlaneStress | Self::PlaneStrain => &[Ux, Uy],
             Self::Piezo => &[Ux, Uy, Potential],
+            Self::Solid => &[Ux, Uy, Uz],
             Self::Folded => &[Ux, Uy, Uz, Rx, Ry, Rz],
         }
     }
@@ -107,7 +112,7 @@ impl Physics {
             Self::Kirchhoff | Self::Mindlin => {
                 &[W, Rx, Ry, Mx, My, Mxy, Qx, Qy, M1, M2, MxPos, MyPos, MxNeg, MyNeg]
             }
-            Self::PlaneStress | Self::PlaneStrain => &OF_PANEL[..10],
+            Self::PlaneStress | Self::PlaneStrain | Self::Solid => &OF_PANEL[..10],
             Self::Piezo => {
                 &[Ux, Uy, Uz, Sxx, Syy, Szz, Sxy, Syz, Sxz, VonMises, Potential, Ex, Ey, Dx, Dy]
             }
@@ -117,6 +122,9 @@ impl Physics {
 
     /// The arrays that a `.vtu` file has after those.
     pub(crate) fn derived(self) -> &'static [&'static str] {
+        if self == Self::Solid {
+            return &["s1", "s2", "s3", "strain_energy_density"];
+        }
         let count = 3 * usize::from(self.is_plane()) + usize::from(self == Self::Piezo);
         &["s1", "s2", "strain_energy_density", "electric_energy_density"][..count]
     }

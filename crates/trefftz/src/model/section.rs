@@ -83,6 +83,11 @@ impl Section {
         Self { material, thickness: thickness.into(), on: None, patch: None, poling: None }
     }
 
+    /// The same in a solid, which has no thickness.
+    pub fn solid(material: Material) -> Self {
+        Self::new(material, 1.0)
+    }
+
     /// Limits it to some cells.
     #[must_use]
     pub fn on(self, cells: impl Into<Selection>) -> Self {

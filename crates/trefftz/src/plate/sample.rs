@@ -5,7 +5,8 @@ use trefftz_plate::{Annulus, CellDefinition};
 
 use super::recovery::field_values;
 use super::{PlateCase, SolvedPlate};
-use crate::analysis::picture::{Patch, divisions, subdivide};
+use crate::analysis::patches::{self, Flat, Patch, divisions, subdivide};
+use crate::analysis::picture::Canvas;
 use crate::error::Result;
 use crate::solution::Structure;
 use crate::{Fields, Position};
@@ -93,6 +94,16 @@ impl Structure for (SolvedPlate, Vec<PlateCase>) {
         self.0.fields_at(&self.1[case], at)
     }
 
+    fn errors(&self, case: usize) -> &[f64] {
+        &self.1[case].errors
+    }
+
+    fn canvas(&self) -> Canvas<'_> {
+        patches::canvas(self)
+    }
+}
+
+impl Flat for (SolvedPlate, Vec<PlateCase>) {
     fn area(&self) -> f64 {
         self.0.cells.iter().map(|cell| cell.definition().polygon.area()).sum()
     }
@@ -115,9 +126,5 @@ impl Structure for (SolvedPlate, Vec<PlateCase>) {
             .into_iter()
             .flat_map(field_values)
             .collect()
-    }
-
-    fn errors(&self, case: usize) -> &[f64] {
-        &self.1[case].errors
     }
 }

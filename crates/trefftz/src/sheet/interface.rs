@@ -167,19 +167,3 @@ impl Solved {
         found.unwrap_or_default().as_chunks().0.iter().map(of_case).collect()
     }
 }
-
-impl InterfaceStresses {
-    /// Notes how far they are from those of the pass before.
-    pub(super) fn compare_with(&mut self, earlier: &Self) {
-        let pairs = self
-            .named()
-            .into_iter()
-            .zip(earlier.named())
-            .map(|(now, before)| (now.1.value, before.1.value));
-        let [change, size] = pairs
-            .fold([0.0, f64::MIN_POSITIVE], |[change, size], (now, before)| {
-                [(now - before).abs().max(change), now.abs().max(size)]
-            });
-        self.error_estimate = Some((change / size).min(1.0));
-    }
-}

@@ -10,9 +10,9 @@ use trefftz_piezo::GrainSide;
 use trefftz_plane::HIGHEST_ORDER;
 
 use super::make::Make;
-use super::rigid::Action;
 use super::site::{Lining, Site};
 use super::surface::{View, leader};
+use crate::analysis::rigid::Action;
 
 /// The unknowns are the displacements of the nodes, then the modes of each edge or fold, then any mean strains.
 pub(super) struct Layout {

@@ -11,7 +11,7 @@ use trefftz_voronoi::{CellSide, GrainDefinition};
 
 use super::element::Definition;
 use super::layout::{Layout, Push};
-use super::rigid::Action;
+use crate::analysis::rigid::Action;
 use crate::error::Result;
 use crate::model::{Load, LoadKind};
 

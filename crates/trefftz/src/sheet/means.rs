@@ -6,9 +6,9 @@ use trefftz_core::{Vec2, Vec3};
 use trefftz_voronoi::Filling;
 
 use super::recovery::{Solved, SolvedCase};
-use super::rigid::Action;
 use super::values::displacement;
 use super::volume::{Volume, linear};
+use crate::analysis::rigid::Action;
 
 /// Points of the model, each with its weight and a displacement.
 type Samples = Vec<(Vec3, f64, Vec3)>;

@@ -20,7 +20,6 @@ mod phases;
 mod prepare;
 mod reactions;
 mod recovery;
-mod rigid;
 mod ring;
 mod sample;
 mod site;

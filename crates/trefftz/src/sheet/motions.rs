@@ -9,51 +9,14 @@ use super::layout::Layout;
 use super::loads::Loads;
 use super::means;
 use super::recovery::{Solved, SolvedCase};
-use super::rigid::Action;
 use super::site::Site;
-use crate::error::{Error, ErrorKind, Result};
-
-/// A motion is free if it moves no held point by more than this share of its own size.
-const FREE: f64 = 1e-5;
+use crate::analysis::rigid::{
+    Action, FREE, NO_WORK, extend_basis, mechanism, notes_on, null_space, pin, plain,
+};
+use crate::error::Result;
 
 /// A contact's normals are less certain, since its faces stand for curves.
 const FREE_OF_CONTACT: f64 = 1e-3;
-
-/// Work below this share of the loads' size is quadrature error.
-const NO_WORK: f64 = 1e-8;
-
-/// Adds to an orthonormal basis what some candidates have beyond it.
-fn extend_basis(
-    basis: &mut Vec<DVector<f64>>,
-    candidates: impl Iterator<Item = DVector<f64>>,
-    least: f64,
-) {
-    for candidate in candidates {
-        let rest = basis.iter().fold(candidate, |rest, known| &rest - known * known.dot(&rest));
-        basis.extend(rest.try_normalize(least));
-    }
-}
-
-fn plain(count: usize) -> impl Iterator<Item = DVector<f64>> {
-    (0..count).map(move |axis| DVector::from_fn(count, |row, _| f64::from(row == axis)))
-}
-
-/// An orthonormal basis of what `rows` leave free, with plain motions first where they are free.
-fn null_space(count: usize, rows: &[DVector<f64>], limit: f64) -> Vec<DVector<f64>> {
-    if rows.is_empty() || count == 0 {
-        return plain(count).collect();
-    }
-    let mut gram = DMatrix::zeros(count, count);
-    rows.iter().for_each(|row| gram.ger(1.0, row, row, 1.0));
-    let (vectors, mut free) = (gram.symmetric_eigen().eigenvectors, Vec::new());
-    let candidates = plain(count).chain(vectors.column_iter().map(Into::into));
-    extend_basis(
-        &mut free,
-        candidates.filter(|motion| rows.iter().all(|row| row.dot(motion).abs() < limit)),
-        0.1,
-    );
-    free
-}
 
 /// Combinations are given by their amounts of the motions in `basis`.
 pub(super) struct FreeMotions {
@@ -149,35 +112,7 @@ impl FreeMotions {
         let Some((motion, body)) = motions.max_by(|a, b| a.0.norm().total_cmp(&b.0.norm())) else {
             return Default::default();
         };
-        let tidy = |vector: Vec3, step: f64| {
-            site.surface.show(vector.map(|value| (value / step).round() * step + 0.0))
-        };
-        let direction =
-            |vector: Vec3| match (0..3).find(|&axis| vector.normalize()[axis].abs() > 1.0 - 1e-9) {
-                Some(axis) => ["x", "y", "z"][axis].to_owned(),
-                None => format!("the direction {}", tidy(vector.normalize(), 1e-4)),
-            };
-        let (shift, turn, digits): (Vec3, Vec3, _) = (
-            motion.xyz(),
-            motion.fixed_rows::<3>(3).into(),
-            10.0_f64.powf(body.size.log10().floor() - 5.0),
-        );
-        let through =
-            || tidy(body.centre + body.size * turn.cross(&shift) / turn.norm_squared(), digits);
-        let how = match site.surface.dimension {
-            2 if shift.z.abs() > 0.9 * motion.norm() => "change its potential".into(),
-            _ if turn.norm() < 1e-6 * shift.norm() => format!("move along {}", direction(shift)),
-            2 => format!("rotate about {}", through()),
-            _ => format!("rotate about the line through {} along {}", through(), direction(turn)),
-        };
-        [
-            if site.bodies.len() > 1 {
-                format!("the part around {}", tidy(body.centre, digits))
-            } else {
-                "the model".into()
-            },
-            how,
-        ]
+        body.describe(&motion, site.surface.dimension, site.bodies.len() > 1)
     }
 
     /// Errs if the loads do work on a motion that nothing resists, and notes the others.
@@ -187,7 +122,7 @@ impl FreeMotions {
         loads: &Loads,
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let mut notes: Vec<(String, Vec<String>)> = Vec::new();
+        let mut notes = Vec::new();
         for amounts in &self.loose {
             let ([part, how], motions) =
                 (self.describe(site, amounts), self.of_bodies(site, amounts));
@@ -203,45 +138,26 @@ impl FreeMotions {
                     [work + load.work.dot(motion), size + load.magnitude]
                 });
                 if work.abs() > NO_WORK * size {
-                    let message = format!(
-                        "{part} is a mechanism: it is free to {how}, and the loads of case `{}` drive that motion",
-                        case.name
-                    );
-                    return Err(Error::new(ErrorKind::Mechanism, message)
-                        .help("add a support against it, or balance the loads"));
+                    return Err(mechanism([&part, &how], &case.name));
                 }
             }
-            match notes.iter_mut().find(|note| note.0 == part) {
-                Some(note) => note.1.push(how),
-                None => notes.push((part, vec![how])),
-            }
+            notes.push([part, how]);
         }
-        warnings.extend(notes.into_iter().map(|(part, hows)| format!("{part} is free to {}; the loads do no work on that, so it is removed to a mean of zero", hows.join(", and to "))));
+        warnings.extend(notes_on(&notes));
         Ok(())
     }
 
-    /// Holds each motion by the unknown that it moves most, which takes no force.
+    /// Holds each motion by an unknown, which takes no force.
     pub(super) fn pin(&self, layout: &Layout, constraints: &mut Constraints) {
         for motions in self.basis.chunk_by(|a, b| a.0 == b.0) {
-            let (body, mut left): (_, Vec<Vector6<f64>>) =
-                (motions[0].0, motions.iter().map(|motion| motion.1).collect());
-            while let Some(motion) = left.pop() {
-                let own = layout
-                    .units
-                    .iter()
-                    .enumerate()
-                    .filter(|entry| entry.1.0 == body && entry.1.1.force != Vec3::zeros());
-                let rows =
-                    own.map(|(unknown, unit)| (unknown, layout.site.bodies[body].work(&unit.1)));
-                let Some((unknown, row)) =
-                    rows.max_by(|a, b| a.1.dot(&motion).abs().total_cmp(&b.1.dot(&motion).abs()))
-                else {
-                    continue;
-                };
-                constraints.add([(unknown, 1.0)], 0.0);
-                left.iter_mut()
-                    .for_each(|other| *other -= row.dot(other) / row.dot(&motion) * motion);
-            }
+            let body = motions[0].0;
+            let own = layout
+                .units
+                .iter()
+                .enumerate()
+                .filter(|entry| entry.1.0 == body && entry.1.1.force != Vec3::zeros());
+            let rows = own.map(|(unknown, unit)| (unknown, layout.site.bodies[body].work(&unit.1)));
+            pin(motions.iter().map(|motion| motion.1).collect(), rows, constraints);
         }
     }
 

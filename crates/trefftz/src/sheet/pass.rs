@@ -221,7 +221,8 @@ impl Pass {
                 [case.strain, stress][kind]
                     .component_mul(&site.units()[kind])
                     .add_scalar(0.0)
-                    .into()
+                    .as_slice()
+                    .to_vec()
             })
         });
         let results = self.report(case, balance)?;

@@ -99,24 +99,11 @@ impl Phases {
     }
 
     pub(super) fn number(&mut self, substance: &Substance) -> usize {
-        let is_it = |known: &Substance| match (known, substance) {
-            (Substance::Solid(first), Substance::Solid(second)) => first.is_same(second),
-            _ => std::mem::discriminant(known) == std::mem::discriminant(substance),
-        };
-        self.all.iter().position(is_it).unwrap_or_else(|| {
-            self.all.push(substance.clone());
-            self.all.len() - 1
-        })
+        substance.number_among(&mut self.all)
     }
 
     pub(super) fn name(&self, phase: usize) -> String {
-        match &self.all[phase] {
-            Substance::Void => "void".into(),
-            Substance::Rigid => "rigid".into(),
-            Substance::Solid(material) => {
-                material.name.clone().unwrap_or_else(|| format!("phase {phase}"))
-            }
-        }
+        self.all[phase].name(phase)
     }
 
     /// A material of a phase, turned in degrees, in a sheet of this thickness.

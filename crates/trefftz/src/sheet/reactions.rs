@@ -9,11 +9,11 @@ use trefftz_core::quadrature::gauss;
 use super::holds::projector;
 use super::layout::{Layout, Push};
 use super::loads::{Loads, Resultant};
-use super::rigid::Action;
 use super::site::Site;
 use super::supports::{SourceKind, Supports};
 use super::surface::leader;
 use crate::Reaction;
+use crate::analysis::rigid::Action;
 
 pub(super) struct Balance {
     pub(super) reactions: Vec<(String, Reaction)>,

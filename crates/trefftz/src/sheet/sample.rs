@@ -8,7 +8,8 @@ use trefftz_plane::{Cavity, CavityShape};
 use super::element::Element;
 use super::make::Insert;
 use super::recovery::{Solved, SolvedCase};
-use crate::analysis::picture::{Patch, divisions, subdivide};
+use crate::analysis::patches::{self, Flat, Patch, divisions, subdivide};
+use crate::analysis::picture::Canvas;
 use crate::error::Result;
 use crate::solution::Structure;
 use crate::{Fields, Position};
@@ -104,6 +105,16 @@ impl Structure for (Solved, Vec<SolvedCase>) {
         Ok(solved.fields(case, &spot, &solved.verdict(case, &spot)))
     }
 
+    fn errors(&self, case: usize) -> &[f64] {
+        &self.1[case].errors
+    }
+
+    fn canvas(&self) -> Canvas<'_> {
+        patches::canvas(self)
+    }
+}
+
+impl Flat for (Solved, Vec<SolvedCase>) {
     fn area(&self) -> f64 {
         self.0.elements.iter().map(|element| element.membrane().polygon.area()).sum()
     }
@@ -158,9 +169,5 @@ impl Structure for (Solved, Vec<SolvedCase>) {
                 grains.map(|grain| (grain.phase, grain.poling)),
             )
         })
-    }
-
-    fn errors(&self, case: usize) -> &[f64] {
-        &self.1[case].errors
     }
 }

@@ -8,13 +8,13 @@ use super::holds::{self, Hold};
 use super::make::{self, Make};
 use super::phases::Phases;
 use super::prepare;
-use super::rigid::Body;
 use super::spot::Pick;
 use super::surface::{Surface, Wanted, crowded_tip, extent, leader};
 use super::volume::Volume;
 use crate::Model;
 use crate::analysis::cases::{LoadCase, cases};
 use crate::analysis::groups::each;
+use crate::analysis::rigid::Body;
 use crate::error::{Error, Result};
 use crate::model::{Accuracy, Load, LoadKind, Restraint, Support, Target};
 

@@ -10,7 +10,7 @@ use trefftz_mesh::show_number;
 
 use super::holds::{Along, Hold, PARALLEL};
 use super::layout::{Layout, Push};
-use super::rigid::Action;
+use crate::analysis::rigid::Action;
 use crate::error::{Error, Result};
 
 /// Points along a side, beyond its order, at which prescribed values and springs are integrated.

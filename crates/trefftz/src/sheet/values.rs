@@ -8,15 +8,10 @@ use super::element::State;
 use super::layout::Layout;
 use super::stiffness::Stiffness;
 use crate::Physics;
+use crate::analysis::von_mises;
 
 pub(super) fn displacement(axes: &Axes, (membrane, plate): &State) -> Vec3 {
     axes.directions * Vec3::new(membrane[0], membrane[1], plate[0])
-}
-
-fn von_mises(stress: &Matrix3<f64>) -> f64 {
-    let deviator = stress - Matrix3::from_diagonal_element(stress.trace() / 3.0);
-    let largest = deviator.amax().max(f64::MIN_POSITIVE);
-    largest * 1.5_f64.sqrt() * (deviator / largest).norm()
 }
 
 /// All fields of a folded plate in their order.

@@ -9,6 +9,21 @@ use crate::solution::CaseResults;
 use crate::{Constants, Effective, Peak, Physics};
 
 fn moduli(constants: &Constants) -> Named {
+    if constants.is_solid() {
+        let values = constants.solid_moduli().map(|own| {
+            let [[_, xy, xz], [yx, _, yz], [zx, zy, _]] = own.poisson;
+            [&own.young[..], &own.shear, &[xy, xz, yz, own.bulk, yx, zx, zy]].concat()
+        });
+        let names = [
+            "young_x", "young_y", "young_z", "shear_yz", "shear_xz", "shear_xy", "nu_xy", "nu_xz",
+            "nu_yz", "bulk", "nu_yx", "nu_zx", "nu_zy",
+        ];
+        return names
+            .into_iter()
+            .enumerate()
+            .map(|(index, name)| (name, values.as_ref().map(|all| all[index])))
+            .collect();
+    }
     let values = constants.engineering().map_or([None; 6], |own| {
         [own.young[0], own.young[1], own.shear, own.poisson[0], own.poisson[1], own.bulk].map(Some)
     });
@@ -64,7 +79,14 @@ pub(super) fn effective_json(effective: &Effective) -> Value {
 }
 
 fn means(case: &CaseResults, physics: Physics) -> Option<Named> {
-    let [strain, stress] = case.means?;
+    let [strain, stress] = case.means.as_ref()?;
+    if physics == Physics::Solid {
+        let names =
+            ["exx", "eyy", "ezz", "gyz", "gxz", "gxy", "sxx", "syy", "szz", "syz", "sxz", "sxy"];
+        return Some(
+            names.into_iter().zip(strain.iter().chain(stress).copied().map(Some)).collect(),
+        );
+    }
     let values =
         [&strain[..3], &stress[..3], &strain[3..], &stress[3..]].concat().into_iter().map(Some);
     let names = ["exx", "eyy", "gxy", "sxx", "syy", "sxy", "ex", "ey", "dx", "dy"];
@@ -83,7 +105,10 @@ pub(super) fn add_to_case(tree: &mut Value, case: &CaseResults, physics: Physics
     }
     if let Some(interface) = &case.interface {
         let peak = |(name, peak): (&'static str, Peak)| {
-            (name, json!({ "value": peak.value, "at": peak.at[..2], "inclusion": peak.inclusion }))
+            (
+                name,
+                json!({ "value": peak.value, "at": peak.at[..physics.dimension()], "inclusion": peak.inclusion }),
+            )
         };
         tree["interface"] = object(
             interface
@@ -118,7 +143,9 @@ pub(super) fn write_effective(out: &mut fmt::Formatter<'_>, effective: &Effectiv
     write_table(
         out,
         "moduli         ",
-        all.filter_map(|(name, constants)| Some((name, moduli(constants?)))),
+        all.filter_map(|(name, constants)| {
+            Some((name, moduli(constants?).into_iter().take(10).collect()))
+        }),
     )
 }
 
@@ -130,12 +157,13 @@ pub(super) fn write_case(
     write_table(out, "", means(case, physics).into_iter().map(|means| ("mean", means)))?;
     let rows = case.interface.iter().flat_map(|interface| {
         interface.named().map(|(name, peak)| {
-            let values =
-                [Some(peak.value), Some(peak.at[0]), Some(peak.at[1]), interface.error_estimate];
-            (
-                format!("{name} at inclusion {}", peak.inclusion),
-                ["peak", "x", "y", "error"].into_iter().zip(values).collect(),
-            )
+            let place =
+                ["x", "y", "z"].into_iter().zip(peak.at.map(Some)).take(physics.dimension());
+            let values = [("peak", Some(peak.value))]
+                .into_iter()
+                .chain(place)
+                .chain([("error", interface.error_estimate)]);
+            (format!("{name} at inclusion {}", peak.inclusion), values.collect())
         })
     });
     write_table(out, "interface", rows)

@@ -160,7 +160,7 @@ impl Solution {
         };
         let places: &[&str] = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => &["s", "x", "y", "qn", "mn", "mnt"],
-            Physics::Folded => &["x", "y", "z"],
+            Physics::Folded | Physics::Solid => &["x", "y", "z"],
             Physics::Piezo => &["x", "y"],
             Physics::PlaneStress | Physics::PlaneStrain => &["s", "x", "y", "pressure", "gap"],
         };
@@ -263,6 +263,7 @@ fn table_fields(physics: Physics) -> &'static [Field] {
         Physics::Kirchhoff | Physics::Mindlin => &[W, Mx, My, Mxy, Qx, Qy],
         Physics::PlaneStress | Physics::PlaneStrain => &[Ux, Uy, Sxx, Syy, Sxy, VonMises],
         Physics::Piezo => &[Ux, Uy, Sxx, Syy, Sxy, Potential, Ex, Ey, Dx, Dy],
+        Physics::Solid => &[Ux, Uy, Uz, Sxx, Syy, Szz, Syz, Sxz, Sxy, VonMises],
         Physics::Folded => &[Ux, Uy, Uz, Nx, Ny, Nxy, Mx, My, Mxy],
     }
 }

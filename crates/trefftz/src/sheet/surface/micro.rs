@@ -1,17 +1,17 @@
 //! The mesh of a box, and the edges by which a rectangle is homogenised.
 
 use trefftz_core::{Ellipse, Vec2};
-use trefftz_mesh::{Clash, Domain, show_point};
+use trefftz_mesh::{Domain, show_point};
 
 use super::Surface;
 use super::holes::Hole;
+use crate::analysis::grains::{checked_size, grain_count, refuse_clash};
 use crate::error::{Error, Result};
 use crate::model::{Shape, Stated};
 use crate::{Boundaries, Inclusion, Mesh, Microstructure, Model, memory};
 
 /// What the lowest orders need.
 const BYTES_PER_GRAIN: f64 = 30e3;
-const MOST_RELAXATIONS: usize = 1000;
 /// A corner is cut off an inclusion's cell at this share of the way to the rim.
 const NOTCH: f64 = 0.6;
 
@@ -22,57 +22,20 @@ pub(in crate::sheet) fn require_memory_for_grains(count: f64) -> Result<()> {
 }
 
 pub(in crate::sheet) fn domain(own: &Microstructure) -> Result<Domain> {
-    own.size.iter().try_for_each(|&value| {
-        Stated { value, origin: own.origin.clone() }.require_positive("a side of the box")
-    })?;
-    if !(own.size.iter().all(|side| (1e-24..1e24).contains(side))
-        && (1e-4..=1e4).contains(&(own.size[0] / own.size[1])))
-    {
-        return Err(crate::analysis::out_of_range().at(&own.origin).help(
-            "a box's sides must be within a factor of 10,000, and of a size that can be squared",
-        ));
-    }
-    Ok(Domain { size: own.size.into(), is_periodic: own.is_periodic })
+    Ok(Domain { size: checked_size(own.size, &own.origin)?, is_periodic: own.is_periodic })
 }
 
 /// The rims of some inclusions, once they are seen to be apart. In a periodic box their centres are brought into it.
 pub(in crate::sheet) fn placed(domain: &Domain, inclusions: &[Inclusion]) -> Result<Vec<Ellipse>> {
-    let wrapped = |inclusion: &Inclusion| match inclusion.ellipse()? {
-        ellipse if ellipse.minor() > domain.least_gap() => {
-            Ok(ellipse.at(domain.wrap(ellipse.centre)))
-        }
-        _ => Err(Error::input(
-            "the inclusion is too small to tell from a point at the size of the box",
-        )
-        .at(&inclusion.origin)
-        .help("give both in the same unit")),
-    };
+    let wrapped =
+        |inclusion: &Inclusion| inclusion.ellipse().map(|own| own.at(domain.wrap(own.centre)));
     let ellipses: Vec<Ellipse> = inclusions.iter().map(wrapped).collect::<Result<_>>()?;
-    let name = |own: usize| {
-        format!("the {} at {}", inclusions[own].noun(), show_point(inclusions[own].at))
-    };
-    match domain.clash(&ellipses) {
-        None => Ok(ellipses),
-        Some(Clash::Outside(own)) => {
-            let error = Error::input(format!(
-                "{} touches the edge of the box, crosses it or lies outside it",
-                name(own)
-            ))
-            .at(&inclusions[own].origin);
-            Err(error.help("the box starts at the origin; with `periodic = true`, inclusions may cross its edges"))
-        }
-        Some(Clash::Overlap([other, own], is_across)) => {
-            let other = if other == own { "its own image".into() } else { name(other) };
-            let error = Error::input(format!(
-                "{} overlaps or touches {other}{}",
-                name(own),
-                if is_across { " across the periodic edge" } else { "" }
-            ));
-            Err(error
-                .at(&inclusions[own].origin)
-                .help(format!("leave a gap of {:.0e} at least", 2.0 * domain.least_gap())))
-        }
-    }
+    refuse_clash(
+        (domain, inclusions, &ellipses),
+        || domain.clash(&ellipses),
+        |own| show_point(inclusions[own].at),
+    )?;
+    Ok(ellipses)
 }
 
 /// Whether the cells stay whole and so reach beyond the box. Otherwise they end at its edges.
@@ -99,29 +62,11 @@ fn is_jagged(
 pub(super) fn of_box(model: &Model, own: &Microstructure) -> Result<(Mesh, Vec<Hole>)> {
     let domain = domain(own)?;
     let ellipses = placed(&domain, &model.inclusions)?;
+    let count = grain_count(own, ellipses.len())?;
     let seeds = match &own.grains {
-        Some(Stated { value, origin }) if *value < ellipses.len().max(1) => {
-            return Err(Error::input(format!(
-                "there are {value} grains, and {} are needed at least",
-                ellipses.len().max(1)
-            ))
-            .at(origin)
-            .help("each inclusion has a grain of its own"));
-        }
-        Some(_) if own.relaxations.value > MOST_RELAXATIONS => {
-            return Err(Error::input(format!(
-                "grains are relaxed {MOST_RELAXATIONS} times at most"
-            ))
-            .at(&own.relaxations.origin));
-        }
         Some(Stated { value, origin }) => {
             require_memory_for_grains(*value as f64).map_err(|error| error.at(origin))?;
-            domain.scatter(value - ellipses.len(), &ellipses, own.seed, own.relaxations.value)
-        }
-        None if own.relaxations.value > 0 => {
-            return Err(
-                Error::input("only random `grains` are relaxed").at(&own.relaxations.origin)
-            );
+            domain.scatter(count, &ellipses, own.seed, own.relaxations.value)
         }
         None => ellipses.is_empty().then_some(0.5 * domain.size).into_iter().collect(),
     };

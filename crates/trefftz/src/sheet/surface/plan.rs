@@ -1,7 +1,8 @@
 //! The mesh of an outline or of panels.
 
+use trefftz_core::area_vector;
 use trefftz_core::{Axes, Vec3};
-use trefftz_mesh::{FLATNESS, PanelPlan, Plan, area_vector, mesh_panels, show_position};
+use trefftz_mesh::{FLATNESS, PanelPlan, Plan, mesh_panels, show_position};
 
 use super::holes::{Hole, place_holes};
 use super::marks::{Mark, Marks};

@@ -10,11 +10,10 @@ use trefftz_assembly::Constraints;
 use trefftz_core::{Vec2, Vec3};
 
 use super::layout::{Layout, Push};
-use super::rigid::Action;
 use super::surface::Surface;
 use crate::analysis::cases::LoadCase;
-use crate::error::{Error, Result};
-use crate::model::{LoadKind, Mean};
+use crate::analysis::rigid::Action;
+use crate::error::Result;
 use crate::{Boundaries, Model};
 
 pub(super) use response::Response;
@@ -43,11 +42,6 @@ pub(super) fn traction(stress: &Vector5<f64>, normal: Vec2) -> Vec3 {
         + Vec3::new(stress.z, stress.y, stress.a) * normal.y
 }
 
-/// Whether the loads of a case prescribe this mean.
-fn prescribes(model: &Model, case: &str, mean: Mean) -> bool {
-    model.loads.iter().any(|load| load.case == case && load.kind == LoadKind::Mean(mean))
-}
-
 impl Volume {
     /// Also joins periodic edges, and adds the unit cases.
     pub(super) fn new(
@@ -60,20 +54,6 @@ impl Volume {
         let (bounds, outer) = surface
             .bound_volume(model, stated.value, warnings)
             .map_err(|error| error.at(&stated.origin))?;
-        for load in &model.loads {
-            if [[Mean::Strain, Mean::Stress], [Mean::Field, Mean::ElectricDisplacement]]
-                .iter()
-                .any(|pair| pair.iter().all(|&mean| prescribes(model, &load.case, mean)))
-            {
-                let error = Error::input(format!(
-                    "the case `{}` prescribes both a mean strain or field, and the mean stress or electric displacement that follows from it",
-                    load.case
-                ));
-                return Err(error
-                    .at(&load.origin)
-                    .help("put them in two cases, and combine those"));
-            }
-        }
         cases.truncate(if model.loads.is_empty() { 0 } else { cases.len() });
         let volume = Self {
             boundaries: stated.value,

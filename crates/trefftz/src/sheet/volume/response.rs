@@ -3,7 +3,7 @@
 use nalgebra::{Matrix5, Vector5};
 use trefftz_assembly::Solved;
 
-use super::{Volume, prescribes};
+use super::Volume;
 use crate::analysis::numerical;
 use crate::error::Result;
 use crate::model::{Load, LoadKind, Mean};
@@ -43,8 +43,8 @@ impl Response {
             Mean::ElectricDisplacement => thickness * unit * Vector5::new(0.0, 0.0, 0.0, x?, y?),
         };
         let is_stress = [
-            !prescribes(&site.model, &load.case, Mean::Strain),
-            prescribes(&site.model, &load.case, Mean::ElectricDisplacement),
+            !site.model.prescribes(&load.case, Mean::Strain),
+            site.model.prescribes(&load.case, Mean::ElectricDisplacement),
         ];
         let conditions =
             Matrix5::from_fn(

@@ -11,18 +11,23 @@
 //! The rigid motion a that best fits the frame leaves the gap r = U c + Uₚ φ + R a - Ñ d, and the
 //! element's potential is ½ cᵀH c + ½ α ∮ |r|² + dᵀg φ. The second term is the stabilisation: it
 //! stiffens frame modes that the basis cannot see, and is zero for every field that it can.
+//!
+//! Under collocation, c is instead the least-squares fit to the frame (Dong and Atluri, 2012).
+
+mod by_faces;
+mod sample;
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::solvers::SolveLstsq;
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::basis::tabulate;
-use crate::orthogonalise::{factor_energy, reorthogonalise};
-use crate::{Basis, Boundary, ElementMatrices, Frame, Table, Theory, oblique};
+use crate::orthogonalise::{factor_energy, reorthogonalise, symmetric_part};
+use crate::{Basis, Boundary, ElementMatrices, Frame, Theory, oblique};
 
 /// Everything that defines one element, in the element's own coordinates.
 #[derive(Clone, Copy)]
@@ -71,24 +76,50 @@ pub struct Kernel {
     normal_scales: Vec<f64>,
 }
 
+/// The boundary integrals. The kernel's buffers hold the weighted columns [U, Uₚ, Ñ] and R that go with them.
+struct Integrals {
+    /// [T, Tₚ]ᵀ [U, Uₚ, Ñ].
+    work: Mat<f64>,
+    /// L.
+    factor: Mat<f64>,
+    /// The functions in use in terms of the given ones, if those were recombined.
+    change: Option<Mat<f64>>,
+    /// The potentials' part of `work`.
+    electric: Option<Mat<f64>>,
+    /// The length of a column, and of its part before the potentials.
+    rows: usize,
+    firm: usize,
+}
+
 impl Kernel {
     /// Integrates over the boundary and condenses the interior coefficients.
     pub fn form(&mut self, element: &Element<'_>) -> Result<ElementMatrices, KernelError> {
-        let functions = element.basis.count();
         let loads: usize = element.particular.iter().map(|set| set.count()).sum();
-        let unknowns = element.frame.unknowns();
+        let solutions = element.basis.count() + loads;
+        let integrals = match element.frame.faces() {
+            Some(faces) => self.integrate_by_faces(element, faces, solutions)?,
+            None => self.integrate(element, solutions)?,
+        };
+        self.condense(element, integrals, loads)
+    }
+
+    fn integrate(
+        &mut self,
+        element: &Element<'_>,
+        solutions: usize,
+    ) -> Result<Integrals, KernelError> {
+        let (functions, unknowns) = (element.basis.count(), element.frame.unknowns());
         crate::vectorised(
             #[inline(always)]
-            || self.sample(element, functions + loads),
+            || self.sample_with_frame(element, solutions),
         );
         let rows = self.row_scales.len();
         let mut u = MatMut::from_column_major_slice_mut(
             &mut self.displacements,
             rows,
-            functions + loads + unknowns,
+            solutions + unknowns,
         );
-        let mut t =
-            MatMut::from_column_major_slice_mut(&mut self.tractions, rows, functions + loads);
+        let mut t = MatMut::from_column_major_slice_mut(&mut self.tractions, rows, solutions);
 
         let firm = rows - element.theory.potentials() * element.boundary.points.len();
         negate(t.rb_mut().get_mut(firm.., ..));
@@ -111,10 +142,31 @@ impl Kernel {
             change = Some(combination);
         }
         let factor = factor.ok_or(KernelError::NoEnergy)?;
+        if element.frame.is_collocated() {
+            let rigid =
+                MatRef::from_column_major_slice(&self.rigid, rows, element.theory.rigid_motions());
+            let (basis, others) = u.rb().split_at_col(kept);
+            let fit = faer::concat![[basis, rigid]].qr().solve_lstsq(others);
+            let energy = symmetric_part(work.get(..kept, ..kept));
+            work.get_mut(..kept, kept..).copy_from(product(energy.as_ref(), fit.get(..kept, ..)));
+        }
+        let electric = (firm < rows)
+            .then(|| product(t.rb().get(firm.., ..).transpose(), u.rb().get(firm.., ..)));
+        Ok(Integrals { work, factor, change, electric, rows, firm })
+    }
+
+    fn condense(
+        &mut self,
+        element: &Element<'_>,
+        Integrals { mut work, factor, change, electric, rows, firm }: Integrals,
+        loads: usize,
+    ) -> Result<ElementMatrices, KernelError> {
+        let (kept, unknowns) = (factor.nrows(), element.frame.unknowns());
+        let in_use = &mut self.displacements[(element.basis.count() - kept) * rows..];
+        let u = MatMut::from_column_major_slice_mut(in_use, rows, kept + loads + unknowns);
 
         // Columns stand for (φ, d) from here on.
-        let mut energy = if firm < rows {
-            let electric = product(t.rb().get(firm.., ..).transpose(), u.rb().get(firm.., ..));
+        let mut energy = if let Some(electric) = electric {
             oblique::project(work.as_mut(), electric.as_ref())
         } else {
             // |orthonormal · (φ, d)|² = cᵀH c
@@ -168,76 +220,11 @@ impl Kernel {
     pub(crate) fn boundary_values(element: &Element<'_>) -> [Mat<f64>; 2] {
         let mut kernel = Self::default();
         let loads: usize = element.particular.iter().map(|set| set.count()).sum();
-        kernel.sample(element, element.basis.count() + loads);
+        kernel.sample_with_frame(element, element.basis.count() + loads);
         let rows = kernel.row_scales.len();
         [kernel.displacements, kernel.tractions].map(|values| {
             MatRef::from_column_major_slice(&values, rows, values.len() / rows).to_owned()
         })
-    }
-
-    /// Fills the buffers, weighted so that tᵀu is the boundary integral and uᵀu the norm of the gap.
-    #[inline(always)]
-    fn sample(&mut self, element: &Element<'_>, solutions: usize) {
-        let Element { theory, boundary, .. } = *element;
-        let (points, components) = (boundary.points.len(), theory.displacements());
-        let (rows, state_length) = (points * components, points * theory.quantities());
-        self.row_scales.clear();
-        for impedance in element.impedance {
-            self.row_scales
-                .extend(boundary.weights.iter().map(|weight| (weight * impedance).sqrt()));
-        }
-        self.normal_scales.clear();
-        for term in theory.tractions() {
-            let scales = &self.row_scales[term.component * points..];
-            let weighted = boundary.normals.iter().zip(&boundary.weights).zip(scales);
-            self.normal_scales.extend(
-                weighted.map(|((normal, weight), scale)| {
-                    term.sign * normal[term.axis] * weight / scale
-                }),
-            );
-        }
-
-        let sets =
-            std::iter::once(element.basis).chain(element.particular.iter().map(AsRef::as_ref));
-        tabulate(sets, &boundary.points, theory.quantities(), &mut self.states);
-        self.displacements.clear();
-        self.tractions.clear();
-        self.tractions.resize(solutions * rows, 0.0);
-        for (state, traction) in
-            self.states.chunks_exact(state_length).zip(self.tractions.chunks_exact_mut(rows))
-        {
-            self.displacements.extend_from_slice(&state[..rows]);
-            for (term, scales) in
-                theory.tractions().iter().zip(self.normal_scales.chunks_exact(points))
-            {
-                let stresses = &state[rows + term.stress * points..];
-                for ((sum, stress), scale) in
-                    traction[term.component * points..].iter_mut().zip(stresses).zip(scales)
-                {
-                    *sum += stress * scale;
-                }
-            }
-        }
-        self.displacements.resize((solutions + element.frame.unknowns()) * rows, 0.0);
-        element.frame.evaluate(
-            boundary,
-            &mut Table::new(&mut self.displacements[solutions * rows..], points, components),
-        );
-
-        self.rigid.resize(theory.rigid_motions() * rows, 0.0);
-        let mut table = Table::new(&mut self.rigid, points, components);
-        let mut displacement = vec![0.0; components];
-        for mode in 0..theory.rigid_motions() {
-            for (index, point) in boundary.points.iter().enumerate() {
-                theory.rigid_motion(mode, *point, &mut displacement);
-                table.set(mode, index, &displacement);
-            }
-        }
-        for column in
-            self.displacements.chunks_exact_mut(rows).chain(self.rigid.chunks_exact_mut(rows))
-        {
-            column.iter_mut().zip(&self.row_scales).for_each(|(value, scale)| *value *= scale);
-        }
     }
 }
 

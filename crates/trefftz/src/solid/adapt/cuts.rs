@@ -1,0 +1,232 @@
+//! Where a cell is cut: in halves, towards a singular edge, or around its inclusion.
+
+use trefftz_core::{Plane, Vec3};
+use trefftz_mesh::Polyhedra;
+use trefftz_voronoi::solid::{Cell, Content};
+
+use crate::solid::ridges::Ridge;
+use crate::solid::site::Site;
+
+/// Each layer towards a ridge is this share of the last.
+const GRADING: f64 = 0.3;
+
+/// A cell that opens wider than this angle at a ridge is first parted there.
+const WIDEST_OPENING: f64 = 2.4;
+
+/// No layer is more slender than this, and no cell is thinner than this share of the model.
+const SLENDEREST: f64 = 100.0;
+const THINNEST: f64 = 1e-6;
+
+/// A cut keeps this many times an inclusion's own reach from its centre.
+const CLEARANCE: f64 = 1.15;
+
+pub(super) struct Cutter<'a> {
+    pub(super) site: &'a Site,
+    pub(super) mesh: Polyhedra,
+}
+
+/// The normal of a cell's large face that is near a direction, or else that direction. Boxes thus stay boxes.
+fn squared(shape: &Cell, direction: Vec3) -> Vec3 {
+    let normals = shape.faces.iter().filter(|face| face.normal().dot(&direction).abs() > 0.69);
+    let score = |face: &&trefftz_core::Face| face.area() * face.normal().dot(&direction).powi(8);
+    normals.max_by(|a, b| score(a).total_cmp(&score(b))).map_or(direction, |face| face.normal())
+}
+
+/// The direction in which a cell is longest, and its width there.
+pub(super) fn longest(shape: &Cell) -> (Vec3, f64) {
+    let axes = shape.principal_axes();
+    let directions = axes.column_iter().map(|axis| squared(shape, axis.into()));
+    let widths = directions.map(|direction| (direction, shape.width(direction)));
+    widths
+        .reduce(|most, own| if own.1 > 1.000_001 * most.1 { own } else { most })
+        .unwrap_or((Vec3::x(), 0.0))
+}
+
+impl Cutter<'_> {
+    /// A cell's faces, from its centroid.
+    pub(super) fn shape(&self, cell: usize) -> Cell {
+        Cell::new(
+            &self.mesh.faces_of(cell),
+            self.site.materials.law(self.site.phase(&self.mesh, cell)),
+            Content::Plain,
+            1,
+        )
+    }
+
+    fn highest_order(&self, cell: usize) -> usize {
+        self.mesh.walls_of(cell).map(|(wall, _)| self.mesh.walls[wall].order).max().unwrap_or(1)
+    }
+
+    /// Cuts by a plane, or by the nearest that is clear of the cell's inclusion. Returns the new cells.
+    /// A plain cell of several pieces is taken apart instead.
+    pub(super) fn cut(&mut self, cell: usize, mut plane: Plane) -> Vec<usize> {
+        let (geometry, order) = (&self.site.geometry, self.highest_order(cell));
+        if let Some(shape) = geometry.home_of(cell).map(|own| geometry.shapes[own]) {
+            let normal = plane.normal * -plane.height_of(shape.centre).signum();
+            let distance = plane.height_of(shape.centre).abs().max(CLEARANCE * shape.reach(normal));
+            plane = Plane::through(shape.centre + distance * normal, normal);
+        } else if let parts @ [_, ..] = &self.mesh.take_apart(cell, order).collect::<Vec<_>>()[..] {
+            return parts.to_vec();
+        }
+        let shape = self.shape(cell);
+        let [low, high] = shape.range(plane.normal).map(|own| own + plane.height_of(shape.origin));
+        if (-low).min(high) < (THINNEST * geometry.size()).max(1e-3 * (high - low)) {
+            return Vec::new();
+        }
+        self.mesh.cut_off(cell, &plane, order).collect()
+    }
+
+    /// Halves a cell's length.
+    pub(super) fn halve(&mut self, cell: usize) -> Vec<usize> {
+        let shape = self.shape(cell);
+        let (direction, _) = longest(&shape);
+        let [low, high] = shape.range(direction);
+        self.cut(cell, Plane::through(shape.origin + 0.5 * (low + high) * direction, direction))
+    }
+
+    /// Cuts a cell across a direction, nearer to a point than to its middle.
+    pub(super) fn cut_towards(&mut self, cell: usize, direction: Vec3, point: Vec3) -> Vec<usize> {
+        let shape = self.shape(cell);
+        let direction = squared(&shape, direction);
+        let ([low, high], own) = (shape.range(direction), direction.dot(&(point - shape.origin)));
+        let height = match (own - low) / (high - low) {
+            ..0.3 => low + 0.35 * (high - low),
+            0.7.. => high - 0.35 * (high - low),
+            _ => 0.5 * (low + high),
+        };
+        self.cut(cell, Plane::through(shape.origin + height * direction, direction))
+    }
+
+    /// Cuts the farthest corner off the cell of an inclusion, whose solutions then converge sooner.
+    pub(super) fn trim_corner(&mut self, cell: usize) -> Vec<usize> {
+        let geometry = &self.site.geometry;
+        let Some(own) = geometry.home_of(cell).map(|own| geometry.shapes[own]) else {
+            return Vec::new();
+        };
+        let shape = self.shape(cell);
+        let corners = shape.corners().map(|corner| corner + shape.origin);
+        let Some(corner) =
+            corners.max_by(|a, b| own.focal_distance(*a).total_cmp(&own.focal_distance(*b)))
+        else {
+            return Vec::new();
+        };
+        let normal = (corner - own.centre).normalize();
+        let (reach, distance) = (own.reach(normal), (corner - own.centre).norm());
+        if distance < 1.25 * CLEARANCE * reach {
+            return Vec::new();
+        }
+        self.cut(
+            cell,
+            Plane::through(
+                own.centre + (0.5 * (reach + distance)).min(0.7 * distance) * normal,
+                normal,
+            ),
+        )
+    }
+
+    /// Cuts off what lies far beyond a cell's inclusion on one side, since its solutions are centred on that.
+    pub(super) fn centre_inclusion(&mut self, cell: usize) {
+        let geometry = &self.site.geometry;
+        let Some(own) = geometry.home_of(cell).map(|own| geometry.shapes[own]) else { return };
+        for direction in (0..6).map(|side| Vec3::ith(side / 2, [-1.0, 1.0][side % 2])) {
+            let shape = self.shape(cell);
+            let extent = |direction: Vec3| {
+                shape.range(direction)[1] + direction.dot(&(shape.origin - own.centre))
+            };
+            let nearest = (0..6)
+                .map(|side| extent(Vec3::ith(side / 2, [-1.0, 1.0][side % 2])))
+                .fold(f64::INFINITY, f64::min);
+            let (room, mut beyond) =
+                ((2.0 * nearest).max(2.5 * own.semi_axes.max()), extent(direction));
+            // In steps, so that no cell is far larger than its neighbour.
+            while beyond > 2.0 * room {
+                beyond = if beyond > 8.0 * room { 0.25 * beyond } else { room };
+                self.cut(cell, Plane::through(own.centre + beyond * direction, direction));
+            }
+        }
+    }
+
+    /// The first and last of a cell's corners that lie on a ridge.
+    pub(super) fn contact(&self, shape: &Cell, ridge: &Ridge) -> Option<[Vec3; 2]> {
+        let along = |point: &Vec3| point.dot(&(ridge.ends[1] - ridge.ends[0]));
+        let on_it = shape
+            .corners()
+            .map(|corner| corner + shape.origin)
+            .filter(|&corner| ridge.distance(corner) <= 2.0 * self.site.geometry.snap());
+        let mut on_it: Vec<Vec3> = on_it.collect();
+        on_it.sort_by(|a, b| along(a).total_cmp(&along(b)));
+        Some([*on_it.first()?, *on_it.last()?])
+    }
+
+    /// Gives a cell that touches a ridge so many layers towards it. Returns the new cells.
+    pub(super) fn grade(&mut self, cell: usize, ridge: &Ridge, layers: usize) -> Vec<usize> {
+        let (mut waiting, mut new, snap) =
+            (vec![(cell, layers)], Vec::new(), self.site.geometry.snap());
+        // The limit ends a cell whose inclusion is in the way.
+        for _ in 0..16 * layers {
+            let Some((cell, layers)) = waiting.pop() else { break };
+            let shape = self.shape(cell);
+            let Some(ends) = self.contact(&shape, ridge).filter(|_| layers > 0) else { continue };
+            let along = (ends[1] - ends[0]).try_normalize(10.0 * snap);
+            let (plane, is_layer) = next_cut(&shape, ends, along);
+            let parts = self.cut(cell, plane);
+            for &part in parts.iter().chain(parts.first().map(|_| &cell)) {
+                let is_along = self
+                    .contact(&self.shape(part), ridge)
+                    .is_some_and(|own| (own[1] - own[0]).norm() > 10.0 * snap);
+                waiting.extend(
+                    (is_along == along.is_some()).then_some((part, layers - usize::from(is_layer))),
+                );
+            }
+            new.extend(parts);
+        }
+        new
+    }
+}
+
+/// The next plane towards a ridge that a cell touches between two points, or at one; and whether it makes a layer.
+fn next_cut(shape: &Cell, ends: [Vec3; 2], along: Option<Vec3>) -> (Plane, bool) {
+    let (start, tangent) = (ends[0] - shape.origin, along.unwrap_or_default());
+    let across = |vector: Vec3| vector - tangent.dot(&vector) * tangent;
+    let normals = shape
+        .faces
+        .iter()
+        .map(|face| face.normal())
+        .filter(|normal| normal.dot(&tangent).abs() < 0.5);
+    let thickness =
+        normals.clone().map(|normal| shape.width(normal)).fold(longest(shape).1, f64::min);
+    let mut inwards = across(-start).normalize();
+    if along.is_some() {
+        let sideways = tangent.cross(&inwards);
+        let arms = shape
+            .corners()
+            .map(|corner| across(corner - start))
+            .filter(|arm| arm.norm() > 1e-6 * thickness);
+        let angles = arms.map(|arm| arm.dot(&sideways).atan2(arm.dot(&inwards)));
+        let [low, high] =
+            angles.fold([0.0_f64; 2], |[low, high], own| [low.min(own), high.max(own)]);
+        let (sine, cosine) = (0.5 * (low + high)).sin_cos();
+        inwards = cosine * inwards + sine * sideways;
+        if high - low > WIDEST_OPENING {
+            return (Plane::through(ends[0], tangent.cross(&inwards)), false);
+        }
+    }
+    // A cell that reaches far from the ridge is first made about as long as it is thick.
+    for direction in
+        normals.flat_map(|normal| [normal, -normal]).filter(|own| own.dot(&tangent).abs() < 1e-6)
+    {
+        let beyond = shape.range(direction)[1] - direction.dot(&start);
+        if beyond > 3.0 * thickness {
+            return (
+                Plane::through(ends[0] + thickness.max(0.25 * beyond) * direction, direction),
+                false,
+            );
+        }
+    }
+    let depth = trefftz_core::knob("GRADING", GRADING)
+        * thickness.min(shape.range(inwards)[1] - inwards.dot(&start));
+    if (ends[1] - ends[0]).norm() > SLENDEREST * depth {
+        return (Plane::through(0.5 * (ends[0] + ends[1]), tangent), false);
+    }
+    (Plane::through(ends[0] + depth * inwards, -inwards), true)
+}

@@ -1,0 +1,118 @@
+//! Solving a solid to a tolerance: walls get higher orders, and cells are cut where those do not help.
+
+mod cuts;
+mod enrich;
+mod residuals;
+mod start;
+
+use trefftz_mesh::show_position;
+
+use super::layout::Layout;
+use super::pass::{self, Pass, SolvedCase};
+use crate::Field;
+use crate::analysis::Clock;
+use crate::analysis::adapt::{Hidden, Indicators, Judged, Kind, Refiner, Reported};
+use crate::error::Result;
+use crate::solution::CaseResults;
+pub(super) use residuals::Blame;
+pub(super) use start::{centred_in, first_mesh, require_memory_for_first_mesh};
+
+pub(super) struct Problem;
+
+/// The values that the tolerance is promised for.
+fn reported(pass: &Pass, case: &CaseResults<SolvedCase>) -> Reported {
+    let kind = |field| {
+        if matches!(field, Field::Ux | Field::Uy | Field::Uz) {
+            Kind::Displacement
+        } else {
+            Kind::Stress
+        }
+    };
+    let probes = case.probes.iter().flat_map(|probe| probe.1.iter());
+    let mut values: Vec<(Kind, Option<f64>)> =
+        probes.map(|(field, value)| (kind(field), value)).collect();
+    for (_, reaction) in &case.reactions {
+        values.extend(reaction.force.map(|value| (Kind::Reaction, Some(value))));
+        values.extend(reaction.moment.map(|value| (Kind::ReactionMoment, Some(value))));
+    }
+    values.extend(pass.law.iter().flatten().map(|&entry| (Kind::Stiffness, Some(entry))));
+
+    let (size, shift) = (pass.solved.layout.site.geometry.size(), case.state.shift);
+    let cells = pass.solved.fields.iter().map(|own| (own.cell.volume(), own.cell.material.shear));
+    let [volume, softness] = cells
+        .fold([0.0; 2], |sums, (volume, shear)| [sums[0] + volume, sums[1] + 0.5 * volume / shear]);
+    let of_round_off = (1e-6 * shift * volume / size).powi(2) / softness;
+    let work = (2.0 * case.strain_energy.unwrap_or(0.0)).max(of_round_off).max(1e-280);
+    // The root mean square.
+    let stress = (work / softness).sqrt();
+    let naturals = [
+        (Kind::Displacement, shift.max(0.01 * stress * softness / volume * size)),
+        (Kind::Stress, stress),
+        (Kind::Reaction, stress * volume / size),
+        (Kind::ReactionMoment, stress * volume),
+    ];
+    Reported::new(values, &naturals, work)
+}
+
+impl Refiner for Problem {
+    type Layout = Result<Layout>;
+    type Pass = Pass;
+
+    fn unknowns(layout: &Result<Layout>) -> usize {
+        layout.as_ref().map_or(0, |own| own.unknowns + own.extra_degrees.iter().sum::<usize>())
+    }
+
+    fn judge(&self, mut pass: Pass) -> Judged<Pass> {
+        let reported: Vec<Reported> = pass.cases.iter().map(|case| reported(&pass, case)).collect();
+        let mut indicators =
+            Indicators::new(pass.solved.layout.mesh.walls.len(), 0, std::iter::empty());
+        residuals::weigh(&mut pass, &reported, &mut indicators);
+        if trefftz_core::knob("V", 0.0) > 0.0 {
+            let layout = &pass.solved.layout;
+            let mut hist = [0; 11];
+            layout.walls().for_each(|w| hist[layout.mesh.walls[w].order] += 1);
+            let degs = || pass.solved.fields.iter().map(|f| f.cell.degree);
+            eprintln!(
+                "PASS cells {} unknowns {} orders {:?} N {}..{} global {:.2e} local {:.2e} U {:.8e} {}",
+                layout.cells.len(),
+                pass.unknowns,
+                &hist[1..],
+                degs().min().unwrap(),
+                degs().max().unwrap(),
+                indicators.global.iter().sum::<f64>(),
+                indicators.local.iter().fold(0.0_f64, |a, b| a.max(*b)),
+                pass.cases[0].strain_energy.unwrap(),
+                serde_json::json!({"law": pass.law.map(|l| l.as_slice().to_vec()), "p": pass.cases[0].probes.iter().map(|p| p.1.iter().map(|f| f.1).collect::<Vec<_>>()).collect::<Vec<_>>()})
+            );
+        }
+        Judged { pass, reported, indicators }
+    }
+
+    fn enrich(&self, judged: &Judged<Pass>, targets: [f64; 2]) -> (Result<Layout>, Vec<usize>) {
+        (enrich::richer(judged, targets), Vec::new())
+    }
+
+    fn solve_again(
+        &self,
+        layout: Result<Layout>,
+        earlier: &mut Pass,
+        clock: &mut Clock,
+    ) -> Result<Pass> {
+        let mut pass = pass::solve(layout?, std::mem::take(&mut earlier.elements), clock)?;
+        let peaks = pass
+            .cases
+            .iter_mut()
+            .zip(&earlier.cases)
+            .filter_map(|(now, before)| now.interface.as_mut().zip(before.interface.as_ref()));
+        peaks.for_each(|(now, before)| now.compare_with(before));
+        Ok(pass)
+    }
+
+    fn hidden_errors(&self, _: &Pass) -> Vec<Hidden> {
+        Vec::new()
+    }
+
+    fn show(pass: &Pass, wall: usize) -> String {
+        show_position(pass.solved.layout.mesh.walls[wall].face.middle())
+    }
+}

@@ -1,0 +1,199 @@
+//! What the elements' fields miss on each wall, and what that is likely to add to the errors.
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+use trefftz_core::Vec3;
+use trefftz_voronoi::solid::stress_tensor;
+
+use crate::analysis::adapt::{Indicators, Kind, Reported};
+use crate::solid::conditions::projector;
+use crate::solid::pass::Pass;
+use crate::solid::recovery::Solved;
+
+/// The error in the energy, over that of the residuals; and that of a stress beside a wall, over the residual there.
+const OF_ENERGY: f64 = 0.3;
+const OF_STRESS: f64 = 1.0;
+
+/// Where a wall's error comes from.
+#[derive(Clone, Copy, Default)]
+pub(in crate::solid) struct Blame {
+    /// The centroid of the residuals.
+    pub(super) at: Vec3,
+    /// For each side: the share that is due to the element's solutions, not to the frame.
+    pub(super) on_cells: [f64; 2],
+    /// For each side: whether most is due to a body force that a polynomial cannot follow.
+    pub(super) is_rough: [bool; 2],
+}
+
+/// A wall's residuals in one case, as energies.
+#[derive(Clone, Copy, Default)]
+struct Residual {
+    all: f64,
+    moment: Vec3,
+    /// For each side: the part of the gap that the frame can see.
+    seen: [f64; 2],
+}
+
+/// Those of each case, and the wall's impedance.
+fn residuals(solved: &Solved, index: usize) -> (Vec<Residual>, f64) {
+    let (layout, site, wall) =
+        (&solved.layout, &solved.layout.site, &solved.layout.mesh.walls[index]);
+    let (rule, normal) = (wall.face.exact_rule(2 * wall.order + 4), wall.face.normal());
+    let points: Vec<Vec3> = rule.iter().map(|own| own.0).collect();
+    let (frames, shapes) =
+        (solved.frames(index, &points, usize::MAX), layout.shapes(index, points.iter().copied()));
+    let of_side = |(side, element): (usize, Option<usize>)| {
+        let (field, offset) = (&solved.fields[element?], wall.offset(side));
+        let states =
+            field.states(&points.iter().map(|point| point + offset).collect::<Vec<_>>(), false);
+        // A wall that is narrower than its cell has shorter waves.
+        let width = field.cell.width(normal).min(3.0 * wall.face.area() / wall.face.span().norm());
+        Some((side, states, field.cell.material.shear * (wall.order + 2) as f64 / width))
+    };
+    let sides: Vec<_> =
+        layout.elements_at(index).into_iter().enumerate().filter_map(of_side).collect();
+    let impedance = sides.iter().map(|side| side.2).sum::<f64>() / sides.len() as f64;
+    let (holds, springs, loads) = (site.holds(wall), site.springs(wall), site.loads_on(wall));
+    let free = Matrix3::identity() - projector(&holds);
+    let of_case = |(case, frame): (usize, &Vec<Vec3>)| {
+        let (drive, mut residual) = (&solved.drives[case], Residual::default());
+        let pulled =
+            drive.means.filter(|_| site.volume.as_ref().is_some_and(|volume| volume.pulls(wall)));
+        let mut moments = vec![[Vec3::zeros(); 2]; shapes.ncols()];
+        for (row, (&(at, weight), &shift)) in rule.iter().zip(frame).enumerate() {
+            let mut rest = pulled.map_or(Vec3::zeros(), |means| stress_tensor(&means[1]) * normal);
+            for (load, own) in &loads {
+                rest +=
+                    site.cases[case].factors[*load] * own.vector_at(at, normal).unwrap_or_default();
+            }
+            for spring in &springs {
+                rest -=
+                    spring.at(at).unwrap_or(0.0) * spring.direction.dot(&shift) * spring.direction;
+            }
+            let misfits = holds.iter().filter_map(|hold| {
+                Some(hold.value?.in_space(at).ok()? - hold.direction.dot(&shift))
+            });
+            let mut density = impedance * misfits.map(|misfit| misfit * misfit).sum::<f64>();
+            for (side, states, impedance) in &sides {
+                let state = &states[case][row];
+                let gap = state.displacement - shift - drive.added * wall.offset(*side);
+                rest -= state.traction([1.0, -1.0][*side] * normal);
+                density += impedance * gap.norm_squared();
+                moments
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(mode, sums)| sums[*side] += weight * shapes[(row, mode)] * gap);
+            }
+            let energy = weight
+                * (density
+                    + (free * rest).norm_squared() / (trefftz_core::knob("JUMP", 4.0) * impedance));
+            (residual.all, residual.moment) =
+                (residual.all + energy, residual.moment + energy * at);
+        }
+        for (side, _, impedance) in &sides {
+            residual.seen[*side] = impedance
+                * moments.iter().map(|sums| sums[*side].norm_squared()).sum::<f64>()
+                / wall.face.area();
+        }
+        residual
+    };
+    (frames.iter().enumerate().map(of_case).collect(), impedance)
+}
+
+/// Fills the indicators, and the pass's errors and blames.
+pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Indicators) {
+    let (solved, layout, site) = (&pass.solved, &pass.solved.layout, &pass.solved.layout.site);
+    let walls: Vec<usize> = layout.walls().collect();
+    let found: Vec<(Vec<Residual>, f64)> =
+        walls.par_iter().map(|&wall| residuals(solved, wall)).collect();
+    // An effective stiffness is judged against its largest entry.
+    let first_unit = site.volume.as_ref().map_or(usize::MAX, |volume| volume.own_cases);
+    let largest = reported.iter().skip(first_unit).map(|own| own.work).fold(0.0, f64::max);
+    let is_read = |case: usize| {
+        !site.model.probes.is_empty()
+            && site.volume.as_ref().is_none_or(|volume| volume.is_reported(case))
+    };
+    let work = |case: usize| {
+        if case >= first_unit && !is_read(case) { largest } else { reported[case].work }
+    };
+    let spots = site
+        .model
+        .probes
+        .iter()
+        .flat_map(|probe| solved.spots(probe.at.value.0.into()).unwrap_or_default());
+    let spots: Vec<(Vec3, bool)> = spots
+        .map(|spot| {
+            (
+                spot.at,
+                site.ridges
+                    .iter()
+                    .all(|ridge| ridge.distance(spot.at) > 2.0 * site.geometry.snap()),
+            )
+        })
+        .collect();
+
+    let mut errors = vec![vec![0.0; layout.cells.len()]; reported.len()];
+    let mut blames = vec![Blame::default(); layout.mesh.walls.len()];
+    for (&index, (residuals, impedance)) in walls.iter().zip(found) {
+        let (wall, elements) = (&layout.mesh.walls[index], layout.elements_at(index));
+        let (span, area) = (wall.face.span().norm(), wall.face.area());
+        // The residuals are orthogonal to the wall's polynomials, so their effect fades as a high power.
+        let mut fading = [0.0_f64; 2];
+        for (&(at, has_stress), side) in spots.iter().flat_map(|spot| [(spot, 0), (spot, 1)]) {
+            let at = at - wall.offset(side);
+            if (at - wall.face.corners()[0]).norm() < 12.0 * span {
+                let own = (1.0 + (wall.face.nearest(at) - at).norm() / span)
+                    .powf(-2.0 - 1.5 * wall.order as f64);
+                fading = [fading[0].max(own), fading[1].max(f64::from(has_stress) * own)];
+            }
+        }
+        let mut worst = -1.0;
+        for (case, residual) in residuals.iter().enumerate() {
+            let rough = elements.map(|element| {
+                let own = element.and_then(|own| {
+                    Some((&pass.elements[own].cell, pass.elements[own].particular.as_ref()?))
+                });
+                own.map_or(0.0, |(cell, particular)| {
+                    particular.misfits[case] * area
+                        / (50.0 * cell.material.shear * cell.faces.len() as f64)
+                })
+            });
+            let energy = residual.all + rough[0] + rough[1];
+            let global = trefftz_core::knob("OFE", OF_ENERGY) * energy / work(case);
+            let local = f64::from(is_read(case))
+                * trefftz_core::knob("OFS", OF_STRESS)
+                * (fading[0] * (energy / (impedance * area)).sqrt()
+                    / reported[case].scale(Kind::Displacement))
+                .max(
+                    fading[1] * (energy * impedance / area).sqrt()
+                        / reported[case].scale(Kind::Stress),
+                );
+            indicators.global[index] = indicators.global[index].max(global);
+            indicators.local[index] = indicators.local[index].max(local);
+            let count = elements.iter().flatten().count() as f64;
+            elements.iter().flatten().for_each(|&own| {
+                errors[case][own] += OF_ENERGY * energy / (count * reported[case].work)
+            });
+            if global + local > worst {
+                let share = |part: f64| part / energy.max(f64::MIN_POSITIVE);
+                let at = if residual.all > 0.0 {
+                    residual.moment / residual.all
+                } else {
+                    wall.face.middle()
+                };
+                (worst, blames[index]) = (
+                    global + local,
+                    Blame {
+                        at,
+                        on_cells: residual.seen.map(share),
+                        is_rough: rough.map(|own| share(own) > 0.3),
+                    },
+                );
+            }
+        }
+    }
+    for (case, errors) in pass.cases.iter_mut().zip(errors) {
+        case.state.errors = errors.into_iter().map(f64::sqrt).collect();
+    }
+    pass.blames = blames;
+}

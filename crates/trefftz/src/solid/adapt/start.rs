@@ -1,0 +1,92 @@
+//! The mesh and the orders of the first pass.
+
+use trefftz_core::{Ellipsoid, Face};
+use trefftz_mesh::{Polyhedra, bounds};
+
+use super::cuts::{Cutter, longest};
+use crate::error::Result;
+use crate::model::{Accuracy, Shape};
+use crate::solid::geometry::{cell_volume, require_memory_for_cells, volume};
+use crate::solid::site::Site;
+
+/// An enhanced cell holds about this many inclusions, and at most three times as many.
+const INCLUSIONS_PER_CELL: usize = 16;
+
+/// Without a `size`, an enhanced model that is not homogenised has about this many cells at least.
+const FEWEST_ENHANCED: f64 = 64.0;
+
+/// The inclusions that the mesh ignores and whose centres lie in a cell.
+pub(in crate::solid) fn centred_in(
+    site: &Site,
+    mesh: &Polyhedra,
+    cell: usize,
+) -> Vec<(usize, Ellipsoid)> {
+    if !site.is_enhanced() {
+        return Vec::new();
+    }
+    let faces: Vec<Face> = mesh.faces_of(cell);
+    let near = site
+        .geometry
+        .shapes_near(bounds(faces.iter().flat_map(|face| face.corners().iter().copied())), 0.0);
+    // A nudge gives a centre on a wall to one side.
+    let nudge = site.geometry.snap() * trefftz_core::Vec3::new(0.83, 0.47, 0.29);
+    near.filter(|own| mesh.cell_holds(cell, own.1.centre + nudge)).collect()
+}
+
+/// The greatest width of a plain cell.
+fn widest(site: &Site) -> Option<f64> {
+    let stated =
+        if let Shape::Box(own) = &site.model.shape { own.cell_size.as_ref() } else { None };
+    let fewest = if site.volume.is_some() { 1.0 } else { FEWEST_ENHANCED };
+    let cells = (site.geometry.shapes.len() as f64 / INCLUSIONS_PER_CELL as f64).max(fewest);
+    let enhanced =
+        || site.is_enhanced().then(|| 1.3 * (volume(&site.geometry.mesh) / cells).cbrt());
+    stated.map(|size| (1.0 + 1e-9) * size.value).or_else(enhanced)
+}
+
+pub(in crate::solid) fn require_memory_for_first_mesh(site: &Site) -> Result<()> {
+    let along = |size: f64| site.geometry.domain.size.map(|side| (side / size).max(1.0)).product();
+    widest(site).map_or(Ok(()), |size| require_memory_for_cells(along(size)))
+}
+
+pub(in crate::solid) fn first_mesh(site: &Site) -> Polyhedra {
+    let mut cutter = Cutter { site, mesh: site.geometry.mesh.clone() };
+    let mut waiting: Vec<usize> = cutter.mesh.cells().collect();
+    if !site.has_vertex_frame() {
+        waiting.iter().for_each(|&cell| cutter.centre_inclusion(cell));
+        waiting = cutter.mesh.cells().collect();
+    }
+    if let Some(size) = widest(site) {
+        while let Some(cell) = waiting.pop() {
+            let is_crowded =
+                || centred_in(site, &cutter.mesh, cell).len() > 3 * INCLUSIONS_PER_CELL;
+            if site.geometry.home_of(cell).is_none()
+                && (longest(&cutter.shape(cell)).1 > size || is_crowded())
+            {
+                let parts = cutter.halve(cell);
+                waiting
+                    .extend(parts.first().map(|_| cell).into_iter().chain(parts.iter().copied()));
+            }
+        }
+    }
+    let mut mesh = cutter.mesh;
+    let volumes: Vec<f64> = (0..mesh.cell_count()).map(|cell| cell_volume(&mesh, cell)).collect();
+    let count = mesh.cells().count() as f64;
+    for index in 0..mesh.walls.len() {
+        let cells = mesh.cells_at(index).into_iter().flatten();
+        // A cube's face has one.
+        let share = mesh.walls[index].face.area().sqrt()
+            / cells.clone().map(|cell| volumes[cell]).fold(f64::INFINITY, f64::min).cbrt();
+        mesh.walls[index].order = match site.accuracy {
+            Accuracy::Order(order) => order,
+            Accuracy::Tolerance(tolerance) => {
+                let has_inclusion = cells.clone().any(|cell| site.geometry.home_of(cell).is_some());
+                let fineness = if has_inclusion { 0.0 } else { 0.4 * count.log10() };
+                let highest =
+                    (trefftz_core::knob("P0", 0.0) - tolerance.log10() - fineness).min(4.0);
+                (highest * share.min(1.0)).round().max(1.0) as usize
+            }
+        };
+    }
+    mesh
+}

@@ -1,0 +1,77 @@
+//! Solids: from a model to a solution.
+
+mod adapt;
+mod conditions;
+mod elements;
+mod geometry;
+mod layout;
+mod materials;
+mod motions;
+mod pass;
+mod peaks;
+mod picture;
+mod recovery;
+mod ridges;
+mod select;
+mod site;
+mod system;
+mod volume;
+
+use std::sync::Arc;
+
+use crate::analysis::Clock;
+use crate::analysis::adapt::converge;
+use crate::error::Result;
+use crate::solution::Outcome;
+use crate::{Model, SolidElement, Solution};
+use adapt::Problem;
+pub(crate) use geometry::mesh_of;
+use layout::Layout;
+use site::Site;
+
+/// A polynomial that misses this share of a body force is reported, if no tolerance looks after it.
+const ROUGH: f64 = 1e-3;
+
+pub(crate) fn solve(model: &Model) -> Result<Solution> {
+    let mut clock = Clock::new();
+    let mut warnings = model.warnings.clone();
+    let site = Arc::new(Site::new(model, &mut warnings)?);
+    let layout = Layout::new(site.clone(), adapt::first_mesh(&site), Vec::new())?;
+    clock.lap("mesh");
+    let first = pass::solve(layout, Vec::new(), &mut clock)?;
+    let (mut pass, estimates) = match site.accuracy.tolerance() {
+        Some(tolerance) => {
+            let unknowns = first.unknowns;
+            converge(&Problem, (first, unknowns), tolerance, &mut clock, &mut warnings)
+        }
+        None => {
+            warnings.extend((first.roughness() > ROUGH).then(|| {
+                "a body force varies too fast for its cells; use a finer mesh or a tolerance"
+                    .to_owned()
+            }));
+            (first, Vec::new())
+        }
+    };
+    pass.check_pins()?;
+    warnings.extend(pass.warnings);
+    warnings.extend(site.element.map(|element| match element {
+        SolidElement::Eshelby => "the `eshelby` elements are approximate, above all in local stresses, and have no error estimate",
+        _ => "the Wachspress frame is linear along each edge, so the result is approximate and has no error estimate",
+    }.to_owned()));
+    pass.cases.retain(|case| {
+        site.volume.as_ref().is_none_or(|volume| volume.is_reported(case.state.index))
+    });
+    let effective =
+        site.volume.as_ref().zip(pass.law).map(|(volume, law)| volume.effective(&pass.solved, law));
+    let element = site.element.map_or(String::new(), |element| format!("{}, ", element.name()));
+    let solver = pass.iterations.map_or(String::new(), |count| format!(", {count} iterations"));
+    let outcome = Outcome {
+        method: model.physics.describe(&format!("{element}{}{solver}", site.accuracy)),
+        tolerance: site.accuracy.tolerance(),
+        estimates,
+        unknowns: pass.unknowns,
+        warnings,
+        clock,
+    };
+    Ok(Solution { effective, ..Solution::new(model, outcome, pass.solved, pass.cases) })
+}
