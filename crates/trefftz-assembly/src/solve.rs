@@ -13,8 +13,9 @@ const SETTLED: f64 = 1e-7;
 
 const MOST_STEPS: usize = 30;
 
-/// Below this many entries in the factor, threads cost more than they save.
+/// Below this many entries in the factor, threads cost more than they save, unless its columns are as long as those of solids.
 const SMALLEST_PARALLEL: usize = 100_000_000;
+const DENSE: usize = 600;
 
 /// A factorised system, for any number of load cases.
 pub struct Factor<'a> {
@@ -46,8 +47,8 @@ impl Analysis<'_> {
 
     fn factorise_as(&self, is_definite: bool) -> Result<Factor<'_>, SolverError> {
         let (length, threads) = (self.symbolic.len_val(), rayon::current_num_threads());
-        let parallelism =
-            if threads > 1 && length > SMALLEST_PARALLEL { Par::rayon(threads) } else { Par::Seq };
+        let is_large = length > SMALLEST_PARALLEL || length > DENSE * self.numbers.len();
+        let parallelism = if threads > 1 && is_large { Par::rayon(threads) } else { Par::Seq };
         // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
         Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
         let mut values = vec![0.0; length];

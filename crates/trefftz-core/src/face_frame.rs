@@ -147,7 +147,7 @@ impl Frame for FaceFrame<'_> {
                 theory.rigid_motion(mode, *at, &mut motion);
                 // A rigid motion is linear.
                 for (sums, shape) in own.chunks_exact_mut(self.components).zip(0..3) {
-                    let share = weight / area * face.values[(row, shape)];
+                    let share = weight / area * face.values.col_as_slice(shape)[row];
                     sums.iter_mut().zip(&motion).for_each(|(sum, value)| *sum += share * value);
                 }
             }

@@ -1,9 +1,7 @@
 //! Orthogonalisation of a basis in the element's strain energy. H is factorised, never inverted.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{
-    LltRegularization, cholesky_in_place, cholesky_in_place_scratch,
-};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut, MatRef, Par};
@@ -25,25 +23,22 @@ const MARGIN: f64 = 1e5;
 /// After the first pass has magnified them, combinations with less energy than this are dropped.
 const SMALLEST_KEPT: f64 = 1e-4;
 
-/// Of a function's energy, less than this share beyond the earlier ones is round-off.
-const REPEATED: f64 = 1e-11;
+/// Where round-off makes H singular, these shares are added to its diagonal, one after the other.
+const SHIFTS: [f64; 2] = [1e-12, 1e-10];
 
 pub(crate) fn symmetric_part(matrix: MatRef<'_, f64>) -> Mat<f64> {
     Mat::from_fn(matrix.nrows(), matrix.nrows(), |i, j| 0.5 * (matrix[(i, j)] + matrix[(j, i)]))
 }
 
-fn cholesky(matrix: Mat<f64>) -> Option<Mat<f64>> {
-    regularised_cholesky(matrix, Default::default())
-}
-
-fn regularised_cholesky(mut matrix: Mat<f64>, pivots: LltRegularization<f64>) -> Option<Mat<f64>> {
+fn cholesky(mut matrix: Mat<f64>) -> Option<Mat<f64>> {
     let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(
         matrix.nrows(),
         Par::Seq,
         Default::default(),
     ));
     let stack = MemStack::new(&mut scratch);
-    cholesky_in_place(matrix.as_mut(), pivots, Par::Seq, stack, Default::default()).ok()?;
+    cholesky_in_place(matrix.as_mut(), Default::default(), Par::Seq, stack, Default::default())
+        .ok()?;
     Some(matrix)
 }
 
@@ -54,23 +49,16 @@ pub(crate) fn factor_energy(energy: MatRef<'_, f64>) -> Option<Mat<f64>> {
     })
 }
 
-/// The same where the boundary values are not at hand. A function that repeats the earlier ones
-/// gets so large a pivot that it goes unused.
-pub(crate) fn factor_without_repeats(energy: MatRef<'_, f64>) -> Result<Mat<f64>, KernelError> {
+/// The same where the boundary values are not at hand, so that a nearly dependent basis is damped instead.
+/// Earlier functions are damped less, and the first, which the patch test needs, next to nothing.
+pub(crate) fn factor_damped(energy: MatRef<'_, f64>) -> Result<Mat<f64>, KernelError> {
     let count = energy.nrows();
-    let sizes: Vec<f64> = (0..count).map(|i| energy[(i, i)].abs().sqrt()).collect();
-    let scaled = Mat::from_fn(count, count, |i, j| {
-        if i < j { 0.0 } else { 0.5 * (energy[(i, j)] + energy[(j, i)]) / (sizes[i] * sizes[j]) }
-    });
-    let pivots = LltRegularization {
-        dynamic_regularization_epsilon: REPEATED,
-        dynamic_regularization_delta: 1e60,
+    let factor = |shift: f64| {
+        let mut shifted = symmetric_part(energy);
+        (0..count).for_each(|i| shifted[(i, i)] *= 1.0 + shift * (i as f64 / count as f64).powi(2));
+        cholesky(shifted)
     };
-    let mut factor = regularised_cholesky(scaled, pivots).ok_or(KernelError::NoEnergy)?;
-    for column in 0..count {
-        factor.col_as_slice_mut(column).iter_mut().zip(&sizes).for_each(|(a, size)| *a *= size);
-    }
-    Ok(factor)
+    SHIFTS.into_iter().find_map(factor).ok_or(KernelError::NoEnergy)
 }
 
 /// Recombines a nearly dependent basis into an orthonormal one, which may be smaller. Earlier

@@ -10,7 +10,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::{Element, Integrals, Kernel, KernelError, fit_rigid_motion, product, rigid_unknowns};
 use crate::FaceShapes;
-use crate::orthogonalise::factor_without_repeats;
+use crate::orthogonalise::factor_damped;
 
 /// The table of a batch should fit in the cache, and its rows keep the product efficient.
 const POINTS_PER_BATCH: usize = 64;
@@ -103,7 +103,7 @@ impl Kernel {
         if !work.is_all_finite() {
             return Err(KernelError::NotFinite);
         }
-        let factor = factor_without_repeats(work.get(..functions, ..functions))?;
+        let factor = factor_damped(work.get(..functions, ..functions))?;
         Ok(Integrals { work, factor, change: None, electric: None, rows: unknowns, firm: unknowns })
     }
 }

@@ -13,7 +13,7 @@ pub(super) struct Blocks {
 }
 
 /// An entry below this share of its vector's largest is round-off.
-const NEGLIGIBLE: f64 = 1e-14;
+const NEGLIGIBLE: f64 = 1e-13;
 
 /// The entries of a vector that count, with their indices.
 pub(super) fn significant(values: &[f64]) -> impl Iterator<Item = (u32, f64)> + '_ {

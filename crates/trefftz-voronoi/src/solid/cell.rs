@@ -20,7 +20,7 @@ use super::wachspress::VertexFrame;
 pub const HIGHEST_DEGREE: usize = 21;
 
 /// The kernel's α.
-const STABILISATION: f64 = 1.0;
+const STABILISATION: f64 = 2.0;
 
 /// A cell whose least extent is this share of its greatest has the polynomials of a sphere.
 const ROUND: f64 = 0.55;

@@ -159,7 +159,7 @@ impl Expansions {
         state: &mut [Pack; QUANTITIES],
     ) {
         for (quantity, value) in state.iter_mut().enumerate() {
-            *value = Pack::sum(self.list(function, quantity), &tables.monomials, 1);
+            *value = Pack::sum(self.list(function, quantity), &tables.monomials);
         }
         if let Some(interface) = &self.interface {
             let potential = |own: usize| self.list(function, POTENTIALS + own);

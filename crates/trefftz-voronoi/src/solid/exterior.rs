@@ -86,7 +86,7 @@ impl Exterior {
             |number, [f, f_u, f_uu]| {
                 let mut y = [Pack::ZERO; DERIVATIVES];
                 for (index, value) in y.iter_mut().enumerate() {
-                    *value = Pack::sum(&self.angular[DERIVATIVES * number + index], monomials, 1);
+                    *value = Pack::sum(&self.angular[DERIVATIVES * number + index], monomials);
                 }
                 // W(x, u) = F(u) Y(x / √d) with x and u taken as independent, then the chain rule.
                 let fall = Pack::dot(&drift, &[y[1], y[2], y[3]]);
@@ -118,28 +118,32 @@ pub(super) fn add_papkovich_neuber(
     (point, table): (&[Pack; 3], &[Pack]),
     state: &mut [Pack; QUANTITIES],
 ) {
-    let mut slopes = [[Pack::ZERO; 3]; 3];
-    for (own, terms) in potentials.into_iter().enumerate().filter(|entry| !entry.1.is_empty()) {
-        let arm = if own < 3 { point[own] } else { Pack::splat(1.0) };
-        for i in 0..3 {
-            let slope = Pack::sum(terms, &table[1 + i..], DERIVATIVES);
-            state[i] = state[i] - arm * slope;
-            if own < 3 {
-                slopes[own][i] = slope;
+    // Term by term, since loops over so few terms for each derivative would be mostly overhead.
+    for (own, terms) in potentials.into_iter().enumerate() {
+        let Some((&(row, factor), others)) = terms.split_first() else { continue };
+        let (mut sums, first) =
+            ([Pack::ZERO; DERIVATIVES], &table[DERIVATIVES * row as usize..][..DERIVATIVES]);
+        for (sum, value) in sums.iter_mut().zip(first) {
+            *sum = *value * factor;
+        }
+        for &(row, factor) in others {
+            for (sum, value) in
+                sums.iter_mut().zip(&table[DERIVATIVES * row as usize..][..DERIVATIVES])
+            {
+                *sum = *sum + *value * factor;
             }
         }
+        let arm = if own < 3 { point[own] } else { Pack::splat(1.0) };
+        for (quantity, value) in state.iter_mut().enumerate() {
+            *value = *value - arm * sums[1 + quantity] * if quantity < 3 { 1.0 } else { 2.0 };
+        }
         if own < 3 {
-            state[own] = state[own] + Pack::sum(terms, table, DERIVATIVES) * (3.0 - 4.0 * poisson);
+            state[own] = state[own] + sums[0] * (3.0 - 4.0 * poisson);
+            for axis in 0..3 {
+                let shear = (2.0 - 4.0 * poisson) * if axis == own { 2.0 } else { 1.0 };
+                state[3 + axis] = state[3 + axis] + sums[1 + own] * (4.0 * poisson);
+                state[3 + PLACE[own][axis]] = state[3 + PLACE[own][axis]] + sums[1 + axis] * shear;
+            }
         }
-        let twice = arm * 2.0;
-        for place in 0..6 {
-            state[3 + place] =
-                state[3 + place] - twice * Pack::sum(terms, &table[4 + place..], DERIVATIVES);
-        }
-    }
-    let pressure = (slopes[0][0] + slopes[1][1] + slopes[2][2]) * (4.0 * poisson);
-    for (place, [i, j]) in VOIGT.into_iter().enumerate() {
-        let shear = (slopes[i][j] + slopes[j][i]) * (2.0 - 4.0 * poisson);
-        state[3 + place] = state[3 + place] + shear + pressure * f64::from(i == j);
     }
 }

@@ -38,12 +38,12 @@ impl Pack {
         Self::from_fn(|lane| self.0[lane].sqrt())
     }
 
-    /// Σ factor × `table[stride × row]`.
+    /// Σ factor × `table[row]`.
     #[inline(always)]
-    pub(super) fn sum(terms: &Terms, table: &[Self], stride: usize) -> Self {
+    pub(super) fn sum(terms: &Terms, table: &[Self]) -> Self {
         let mut sum = Self::ZERO;
         for &(row, factor) in terms {
-            sum = sum + table[stride * row as usize] * factor;
+            sum = sum + table[row as usize] * factor;
         }
         sum
     }

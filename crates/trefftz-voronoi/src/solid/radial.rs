@@ -131,8 +131,10 @@ impl Radial {
         let ratio = Pack::from_fn(|lane| (self.start * inverse.0[lane]).min(1.0));
         let (over_cubic, twice_slope) =
             ((((u + a) * u + b) * u * 4.0).recip(), (u * 6.0 + 4.0 * a) * u + 2.0 * b);
-        let (root, mut decay, intervals) =
-            (ratio.sqrt(), Pack::splat(1.0), u.0.map(|u| self.interval(u)));
+        let (root, mut decay) = (ratio.sqrt(), Pack::splat(1.0));
+        let near = (0..Pack::COUNT).filter(|&lane| u.0[lane] < self.start);
+        let near: Vec<_> =
+            near.filter_map(|lane| Some((lane, self.interval(u.0[lane])?))).collect();
         for number in 0..count {
             let degree = number.isqrt();
             if degree * degree == number {
@@ -144,13 +146,9 @@ impl Radial {
             }
             slope = (value * (-0.5 * (degree + 1) as f64) - ratio * slope) * decay * inverse;
             value = value * decay;
-            for (lane, interval) in
-                intervals.iter().enumerate().filter(|_| !self.near[0].is_empty())
-            {
-                if let &Some((index, centre)) = interval {
-                    let found = horner(&self.near[number][index], u.0[lane] / centre - 1.0);
-                    (value.0[lane], slope.0[lane]) = (found[0], found[1] / centre);
-                }
+            for &(lane, (index, centre)) in &near {
+                let found = horner(&self.near[number][index], u.0[lane] / centre - 1.0);
+                (value.0[lane], slope.0[lane]) = (found[0], found[1] / centre);
             }
             let right = (u * (degree * (degree + 1)) as f64 + self.constants[number]) * value;
             visit(number, [value, slope, (right - twice_slope * slope) * over_cubic]);

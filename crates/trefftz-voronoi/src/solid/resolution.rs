@@ -81,6 +81,12 @@ impl Cell {
     /// A rule on a face that is exact for the products of its polynomials of this `order`, and has about so many `digits` for those of the solutions.
     pub fn rule(&self, face: usize, order: usize, digits: f64) -> Rule {
         let degree = self.degree as f64;
+        // Plain cells may be slender, and then their energy is a small difference between faces.
+        let margin = if self.particle().is_some() {
+            trefftz_core::knob("QP", 0.35)
+        } else {
+            trefftz_core::knob("QQ", 0.8)
+        };
         self.faces[face].rule(|panel @ &[a, b, c, d]| {
             let longer = |first: Vec3, second: Vec3| {
                 if first.norm() > second.norm() { first } else { second }
@@ -92,7 +98,7 @@ impl Cell {
                 let share =
                     (side.norm() / self.width(side.normalize())).min(1.0).sqrt().asin() * FRAC_2_PI;
                 let polynomial =
-                    (degree + 1.0).min(degree * share + trefftz_core::knob("QP", 0.6) * digits);
+                    (degree + 1.0).min(degree * share + margin * digits * (digits / 8.0).max(1.0));
                 match &self.content {
                     Content::Plain => polynomial.max(0.5 * degree + 1.5),
                     Content::Inclusion(particle) => polynomial.max(beside(
@@ -130,5 +136,5 @@ fn beside(shape: &Ellipsoid, panel: &Face, length: f64, [degree, digits]: [f64; 
         (distance + (distance * distance + major * major - minor * minor).sqrt()) / (minor + major);
     let felt = degree.min(0.5 * decades / growth.ln().max(1e-3));
     let reach = 0.5 * length / distance;
-    trefftz_core::knob("QI", 1.0) * felt * reach.asinh() + decades / reach.recip().asinh()
+    trefftz_core::knob("QI", 0.4) * felt * reach.asinh() + decades / reach.recip().asinh()
 }

@@ -17,10 +17,13 @@ use crate::model::{Accuracy, LoadKind};
 use crate::{SolidElement, memory};
 
 /// A cell has about this many solutions for each unknown of its frame.
-const SOLUTIONS_PER_UNKNOWN: f64 = 1.0;
+const SOLUTIONS_PER_UNKNOWN: f64 = 0.5;
 
 /// An enhanced cell knows the inclusions within this many of their own longest semi-axes of it.
 const HALO: f64 = 1.5;
+
+/// With so many digits asked for, polynomials are integrated exactly.
+const FINEST_DIGITS: f64 = 16.0;
 
 pub(super) struct Element {
     pub(super) cell: Cell,
@@ -55,6 +58,14 @@ impl Layout {
                 FacePolynomials::count_of(wall.order) as f64 * (wall.face.area() / mean).min(1.0)
             })
             .sum();
+        let least = walls
+            .iter()
+            .map(|wall| {
+                wall.order as f64
+                    * (1.0 + trefftz_core::knob("STEEP", 0.4) * (wall.face.area() / mean).min(1.0))
+                    + trefftz_core::knob("PLUS", 0.6)
+            })
+            .fold(0.0, f64::max);
         let degree = match self.site.element {
             Some(SolidElement::Eshelby) => highest + trefftz_core::knob("EN", 2.0) as usize,
             Some(_) => {
@@ -64,7 +75,7 @@ impl Layout {
             }
             None => ((trefftz_core::knob("SPU", SOLUTIONS_PER_UNKNOWN) * seen).sqrt() - 1.0)
                 .ceil()
-                .max(highest as f64 + trefftz_core::knob("PLUS", 1.0)) as usize,
+                .max(least) as usize,
         };
         degree + self.extra_degrees.get(cell).copied().unwrap_or(0)
     }
@@ -248,40 +259,44 @@ impl Layout {
         let walls: Vec<_> = self.mesh.walls_of(self.cells[element]).collect();
         let to_wall =
             |(wall, side): (usize, usize)| cell.origin - self.mesh.walls[wall].offset(side);
-        let rule = |(face, &facing): (usize, &(usize, usize))| match self.site.has_vertex_frame() {
-            true => self
-                .shared_rule(facing.0, cells)
-                .into_iter()
-                .map(|(at, weight)| (at - to_wall(facing), weight))
-                .collect(),
-            false => cell.rule(face, self.mesh.walls[facing.0].order, self.digits(cell)),
-        };
-        let rules: Vec<Rule> = walls.iter().enumerate().map(rule).collect();
-        let frame = match self.corners.get(element) {
-            Some(corners) => CellFrame::Vertices(
-                corners,
-                self.site.element == Some(SolidElement::WachspressCollocation),
-            ),
-            None => {
-                let shapes = |(&facing, rule): (&(usize, usize), &Rule)| {
-                    self.shapes(facing.0, rule.iter().map(|own| own.0 + to_wall(facing)))
+        let mut integrate = |digits: f64| {
+            let rule =
+                |(face, &facing): (usize, &(usize, usize))| match self.site.has_vertex_frame() {
+                    true => self
+                        .shared_rule(facing.0, cells)
+                        .into_iter()
+                        .map(|(at, weight)| (at - to_wall(facing), weight))
+                        .collect(),
+                    false => cell.rule(face, self.mesh.walls[facing.0].order, digits),
                 };
-                CellFrame::Faces(walls.iter().zip(&rules).map(shapes).collect())
+            let rules: Vec<Rule> = walls.iter().enumerate().map(rule).collect();
+            let shapes = |(&facing, rule): (&(usize, usize), &Rule)| {
+                self.shapes(facing.0, rule.iter().map(|own| own.0 + to_wall(facing)))
+            };
+            let frame = match self.corners.get(element) {
+                Some(corners) => CellFrame::Vertices(
+                    corners,
+                    self.site.element == Some(SolidElement::WachspressCollocation),
+                ),
+                None => CellFrame::Faces(walls.iter().zip(&rules).map(shapes).collect()),
+            };
+            if trefftz_core::knob("V", 0.0) > 1.0
+                || (digits == FINEST_DIGITS && trefftz_core::knob("V", 0.0) > 0.0)
+            {
+                eprintln!(
+                    "OPEN  cell {element}: faces {} N {} unknowns {} points {}",
+                    walls.len(),
+                    cell.degree,
+                    3 * self.of_elements[element].len(),
+                    rules.iter().map(Vec::len).sum::<usize>()
+                );
             }
+            let solutions = (&basis, particular.as_ref().map(|own| &own.solutions));
+            cell.with_element(solutions, (frame, &rules), |own| kernel.form(own))
         };
-        if trefftz_core::knob("V", 0.0) > 1.0 {
-            eprintln!(
-                "  cell {element}: faces {} N {} unknowns {} points {}",
-                walls.len(),
-                cell.degree,
-                3 * self.of_elements[element].len(),
-                rules.iter().map(Vec::len).sum::<usize>()
-            );
-        }
-        let solutions = (&basis, particular.as_ref().map(|own| &own.solutions));
-        let matrices = cell
-            .with_element(solutions, (frame, &rules), |own| kernel.form(own))
-            .map_err(|cause| not_formed(&place(), cause))?;
+        // A rule that is too coarse for nearly dependent solutions shows in a negative energy.
+        let matrices = integrate(self.digits(cell)).or_else(|_| integrate(FINEST_DIGITS));
+        let matrices = matrices.map_err(|cause| not_formed(&place(), cause))?;
         Ok(Element {
             cell: cell.clone(),
             orders: self.orders(element),
@@ -323,6 +338,26 @@ impl Layout {
         memory::require(bytes + 500.0 * self.unknowns as f64, || {
             format!("{} unknowns", self.unknowns)
         })?;
+        if trefftz_core::knob("V", 0.0) > 0.0 {
+            for c in cells {
+                let s: Vec3 = c.faces.iter().map(|f| f.area() * f.normal()).sum();
+                let a: f64 = c.faces.iter().map(|f| f.area()).sum();
+                if s.norm() > 1e-8 * a || c.volume() <= 0.0 {
+                    eprintln!("OPEN {:?} {} {:?}", c.origin, s.norm() / a, c.faces.len());
+                }
+            }
+        }
+        if trefftz_core::knob("V", 0.0) > 0.0 {
+            for c in cells {
+                for f in &c.faces {
+                    if f.area() / f.span().norm() < 1e-7 * c.volume().cbrt()
+                        || f.exact_rule(2).iter().any(|p| !(p.1 > 1e-9 * f.area()))
+                    {
+                        eprintln!("OPEN sliver {:?} {:?}", f.area(), f.corners());
+                    }
+                }
+            }
+        }
         let library = Library::default();
         let mut formed =
             form_each(&new, |kernel, (_, &element)| self.form(kernel, &library, cells, element))?

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use trefftz_core::{Ellipsoid, Vec3};
 use trefftz_voronoi::solid::{sphere_rule, stress_tensor};
 
-use super::recovery::Solved;
+use super::recovery::{Interior, Solved};
 use crate::analysis::von_mises;
 use crate::{InterfaceStresses, Peak};
 
@@ -38,74 +38,70 @@ fn higher(first: Sample, second: Sample) -> Sample {
     if second.value > first.value { second } else { first }
 }
 
+/// For each case and each of the four stresses, the best of some points of an element's inclusion.
+fn best_of(
+    (element, field): (usize, &Interior),
+    shape: &Ellipsoid,
+    points: &[Vec3],
+) -> Vec<[Sample; 4]> {
+    let states =
+        field.states(&points.iter().map(|&at| shape.from_ball(at)).collect::<Vec<_>>(), false);
+    let mut best =
+        vec![[Sample { value: -f64::INFINITY, element, at: Vec3::z() }; 4]; states.len()];
+    for (index, &at) in points.iter().enumerate() {
+        let normal = shape.normal(at);
+        for (own, states) in best.iter_mut().zip(&states) {
+            let stress = stress_tensor(&states[index].stress);
+            let traction = stress * normal;
+            let values = [
+                von_mises(&stress),
+                principal(&stress)[0],
+                traction.dot(&normal),
+                traction.cross(&normal).norm(),
+            ];
+            own.iter_mut()
+                .zip(values)
+                .for_each(|(own, value)| *own = higher(*own, Sample { value, element, at }));
+        }
+    }
+    best
+}
+
+fn parallels(field: &Interior) -> usize {
+    field.cell.degree + 3
+}
+
+/// Looks at ever finer squares of points around the best so far, in the field of one case.
+fn climb(field: &Interior, shape: &Ellipsoid, start: Sample, stress: usize) -> Sample {
+    let (mut best, mut step) = (start, 0.5 * PI / parallels(field) as f64);
+    while step > FINEST_STEP * shape.semi_axes.min() / shape.semi_axes.max() {
+        let first = best.at.cross(&Vec3::ith(best.at.iamin(), 1.0)).normalize();
+        let offset = |index: u32| step * (f64::from(index % 4) - 1.5);
+        let around = (0..16).map(|index| {
+            (best.at + offset(index) * first + offset(index / 4) * best.at.cross(&first))
+                .normalize()
+        });
+        best = higher(
+            best,
+            best_of((best.element, field), shape, &around.collect::<Vec<_>>())[0][stress],
+        );
+        step *= 0.4;
+    }
+    best
+}
+
 impl Solved {
     fn inclusion_of(&self, element: usize) -> Option<(usize, &Ellipsoid)> {
         let geometry = &self.layout.site.geometry;
         geometry.home_of(self.layout.cells[element]).map(|own| (own, &geometry.shapes[own]))
     }
 
-    /// For each case and each of the four stresses, the best of some points of an element's inclusion.
-    fn best_of(
-        &self,
-        element: usize,
-        points: &[Vec3],
-        only: Option<usize>,
-    ) -> Option<Vec<[Sample; 4]>> {
-        let (_, shape) = self.inclusion_of(element)?;
-        let states = self.fields[element]
-            .states(&points.iter().map(|&at| shape.from_ball(at)).collect::<Vec<_>>(), false);
-        let mut best =
-            vec![[Sample { value: -f64::INFINITY, element, at: Vec3::z() }; 4]; states.len()];
-        for (index, &at) in points.iter().enumerate() {
-            let normal = shape.normal(at);
-            for case in only.map_or(0..states.len(), |own| own..own + 1) {
-                let stress = stress_tensor(&states[case][index].stress);
-                let (traction, own) = (stress * normal, &mut best[case]);
-                let values = [
-                    von_mises(&stress),
-                    principal(&stress)[0],
-                    traction.dot(&normal),
-                    traction.cross(&normal).norm(),
-                ];
-                own.iter_mut()
-                    .zip(values)
-                    .for_each(|(own, value)| *own = higher(*own, Sample { value, element, at }));
-            }
-        }
-        Some(best)
-    }
-
-    fn parallels(&self, element: usize) -> usize {
-        self.fields[element].cell.degree + 4
-    }
-
-    /// Looks at ever finer squares of points around the best so far.
-    fn climb(&self, start: Sample, (case, stress): (usize, usize)) -> Sample {
-        let (mut best, mut step) = (start, 0.5 * PI / self.parallels(start.element) as f64);
-        while step > FINEST_STEP {
-            let first = best.at.cross(&Vec3::ith(best.at.iamin(), 1.0)).normalize();
-            let offset = |index: u32| step * (f64::from(index % 4) - 1.5);
-            let around = (0..16).map(|index| {
-                (best.at + offset(index) * first + offset(index / 4) * best.at.cross(&first))
-                    .normalize()
-            });
-            best = self
-                .best_of(best.element, &around.collect::<Vec<_>>(), Some(case))
-                .map_or(best, |own| higher(best, own[case][stress]));
-            step *= 0.4;
-        }
-        best
-    }
-
     /// Those of each case. There are none unless cells have inclusions of their own.
     pub(super) fn interface_stresses(&self) -> Vec<InterfaceStresses> {
         let of_element = |element: usize| {
-            self.inclusion_of(element)?;
-            self.best_of(
-                element,
-                &sphere_rule(self.parallels(element)).iter().map(|own| own.0).collect::<Vec<_>>(),
-                None,
-            )
+            let ((_, shape), field) = (self.inclusion_of(element)?, &self.fields[element]);
+            let points: Vec<Vec3> = sphere_rule(parallels(field)).iter().map(|own| own.0).collect();
+            Some(best_of((element, field), shape, &points))
         };
         let samples: Vec<Vec<[Sample; 4]>> =
             (0..self.fields.len()).into_par_iter().filter_map(of_element).collect();
@@ -119,7 +115,15 @@ impl Solved {
                 .take(MOST_CONTENDERS)
                 .filter(|own| own.value >= first.value - CONTENDING * first.value.abs());
             let best = contenders
-                .map(|&start| self.climb(start, (index / 4, index % 4)))
+                .filter_map(|&start| {
+                    let (_, shape) = self.inclusion_of(start.element)?;
+                    Some(climb(
+                        &self.fields[start.element].of_case(index / 4),
+                        shape,
+                        start,
+                        index % 4,
+                    ))
+                })
                 .fold(first, higher);
             let (inclusion, shape) = self.inclusion_of(best.element)?;
             Some(Peak {

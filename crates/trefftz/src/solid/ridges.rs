@@ -18,7 +18,7 @@ const SAME: f64 = 1e-6;
 #[derive(Clone, Copy)]
 pub(super) struct Ridge {
     pub(super) ends: [Vec3; 2],
-    /// Whether the stresses grow as a power, so that cells should shrink towards it from the start.
+    /// Whether cells should shrink towards it before their orders rise.
     pub(super) is_strong: bool,
 }
 
@@ -99,7 +99,7 @@ fn between(site: &Site, walls: [&Wall; 2], phases: [usize; 2], at: Vec3) -> Resu
         };
         is_weak |= mismatch > SAME * scale;
     }
-    Ok((is_strong || is_weak).then_some(is_strong))
+    Ok((is_strong || is_weak).then_some(is_strong || is_flat))
 }
 
 pub(super) fn find(site: &Site) -> Result<Vec<Ridge>> {

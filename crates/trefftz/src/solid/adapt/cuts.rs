@@ -85,16 +85,52 @@ impl Cutter<'_> {
     }
 
     /// Cuts a cell across a direction, nearer to a point than to its middle.
-    pub(super) fn cut_towards(&mut self, cell: usize, direction: Vec3, point: Vec3) -> Vec<usize> {
+    fn cut_towards(&mut self, cell: usize, direction: Vec3, point: Vec3) -> Vec<usize> {
         let shape = self.shape(cell);
         let direction = squared(&shape, direction);
         let ([low, high], own) = (shape.range(direction), direction.dot(&(point - shape.origin)));
-        let height = match (own - low) / (high - low) {
-            ..0.3 => low + 0.35 * (high - low),
-            0.7.. => high - 0.35 * (high - low),
-            _ => 0.5 * (low + high),
+        let wanted = ((own - low) / (high - low)).clamp(0.35, 0.65);
+        let plane = |share: f64| {
+            Plane::through(shape.origin + (low + share * (high - low)) * direction, direction)
         };
-        self.cut(cell, Plane::through(shape.origin + height * direction, direction))
+        // Fields are least accurate at a cell's corners, so the cut avoids the probes.
+        let probes = self.site.model.probes.iter().map(|probe| Vec3::from(probe.at.value.0));
+        let probes: Vec<Vec3> = probes
+            .filter(|&at| {
+                shape
+                    .faces
+                    .iter()
+                    .all(|face| face.plane().height_of(at - shape.origin) < 0.1 * (high - low))
+            })
+            .collect();
+        let merit = |share: f64| {
+            let clearance = probes
+                .iter()
+                .map(|&at| plane(share).height_of(at).abs() / (high - low))
+                .fold(0.2, f64::min);
+            clearance - 0.3 * (share - wanted).abs()
+        };
+        let best = [0.5, 0.35, 0.65, 0.25, 0.75]
+            .into_iter()
+            .reduce(|best, own| if merit(own) > merit(best) + 1e-9 { own } else { best });
+        self.cut(cell, plane(best.unwrap_or(0.5)))
+    }
+
+    /// Shortens a cell at a point of a wall with this span, in each direction in which it is long.
+    pub(super) fn shrink_towards(&mut self, mut cell: usize, span: Vec3, point: Vec3) -> Vec<usize> {
+        let (mut new, first) = (Vec::new(), longest(&self.shape(cell)).1);
+        for step in 0..trefftz_core::knob("CUTS", 3.0) as usize {
+            let (direction, length) = longest(&self.shape(cell));
+            if length < 0.7 * first {
+                break;
+            }
+            let is_along_wall = step == 0 && span.norm() > 0.5 * length;
+            let parts = self.cut_towards(cell, if is_along_wall { span.normalize() } else { direction }, point);
+            let height = |&own: &usize| self.mesh.faces_of(own).iter().map(|face| face.plane().height_of(point)).fold(f64::MIN, f64::max);
+            cell = parts.iter().copied().chain([cell]).min_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(cell);
+            new.extend(parts);
+        }
+        new
     }
 
     /// Cuts the farthest corner off the cell of an inclusion, whose solutions then converge sooner.

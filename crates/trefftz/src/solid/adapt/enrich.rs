@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use trefftz_voronoi::solid::HIGHEST_DEGREE;
 
-use super::cuts::Cutter;
+use super::cuts::{Cutter, longest};
 use crate::analysis::adapt::{Indicators, Judged};
 use crate::error::Result;
 use crate::solid::layout::Layout;
@@ -22,9 +22,15 @@ const MOST_STEPS: f64 = 2.0;
 /// Each pass lowers both predicted errors by this factor at least, so that its change shows the error of the last.
 const LEAST_GAIN: f64 = 3.0;
 
+/// What is below this share of its target is left as it is.
+const NEGLIGIBLE: f64 = 0.1;
+
 /// Beyond these, plain cells are cut.
 const HIGHEST_PLAIN_ORDER: usize = 6;
 const HIGHEST_PLAIN_DEGREE: usize = 12;
+
+/// That of the walls of the cells at a ridge, which gain more from layers.
+const ORDER_AT_RIDGE: usize = 2;
 
 /// An element gets more solutions if this share of a wall's residual is its own.
 const OWN_FAULT: f64 = 0.15;
@@ -42,12 +48,14 @@ fn steps(indicators: &Indicators, [target, local_target]: [f64; 2]) -> Vec<usize
     // Every wall is brought down to one level, which is the highest that will do.
     let goal = target
         .min(total / trefftz_core::knob("LEAST", LEAST_GAIN))
+        .max(NEGLIGIBLE * target)
         .max(1.5 * left(f64::MIN_POSITIVE));
     let levels = std::iter::successors(Some(total), |level| Some(0.85 * level));
     let level = levels.take(300).find(|&level| left(level) <= goal).unwrap_or(total);
     let worst = indicators.local.iter().copied().fold(0.0, f64::max);
     let local_level = local_target
         .min(worst / LEAST_GAIN)
+        .max(NEGLIGIBLE * local_target)
         .max(worst / LOCAL_GAIN_PER_ORDER.powf(MOST_STEPS + 1.0));
     let both = indicators.global.iter().zip(&indicators.local);
     both.map(|(global, local)| {
@@ -82,23 +90,30 @@ impl Surgery {
     }
 }
 
-pub(super) fn richer(
-    Judged { pass, indicators, .. }: &Judged<Pass>,
-    targets: [f64; 2],
-) -> Result<Layout> {
-    let (layout, site, snap) =
-        (&pass.solved.layout, &pass.solved.layout.site, pass.solved.layout.site.geometry.snap());
-    let (mut cutter, mut surgeries) =
-        (Cutter { site, mesh: layout.mesh.clone() }, BTreeMap::<usize, Surgery>::new());
-    let mut extra = layout.extra_degrees.clone();
-    extra.resize(layout.mesh.cell_count(), 0);
-    let earlier = extra.clone();
-    for (index, steps) in steps(indicators, targets).into_iter().enumerate().filter(|own| own.1 > 0)
-    {
-        let (wall, blame) = (&layout.mesh.walls[index], pass.blames[index]);
-        let cells = layout.mesh.cells_at(index);
+/// What the next pass is to change.
+#[derive(Default)]
+struct Plan {
+    /// Walls with their new orders.
+    orders: Vec<(usize, usize)>,
+    surgeries: BTreeMap<usize, Surgery>,
+    /// The cells that get one more degree.
+    growing: Vec<usize>,
+}
+
+impl Plan {
+    /// For a wall whose `error` should fall by so many `steps`.
+    fn add_wall(&mut self, pass: &Pass, index: usize, (steps, error): (usize, f64)) {
+        let (layout, site) = (&pass.solved.layout, &pass.solved.layout.site);
+        let (wall, blame, snap) =
+            (&layout.mesh.walls[index], pass.blames[index], site.geometry.snap());
+        let cells = layout
+            .mesh
+            .cells_at(index)
+            .into_iter()
+            .enumerate()
+            .filter_map(|(side, cell)| Some((side, cell?)));
         let touches = |ridge: &&Ridge| {
-            (ridge.is_strong || wall.order > 3)
+            wall.order >= if ridge.is_strong { ORDER_AT_RIDGE } else { 2 * ORDER_AT_RIDGE }
                 && wall.face.corners().iter().any(|&corner| ridge.distance(corner) <= 2.0 * snap)
         };
         let ridge = site
@@ -106,71 +121,120 @@ pub(super) fn richer(
             .iter()
             .filter(touches)
             .min_by(|a, b| a.distance(blame.at).total_cmp(&b.distance(blame.at)));
-        let has_inclusion =
-            cells.iter().flatten().any(|&cell| site.geometry.home_of(cell).is_some());
-        let highest = if has_inclusion {
+        let has_inclusion = |cell: usize| site.geometry.home_of(cell).is_some();
+        let highest = if cells.clone().any(|own| has_inclusion(own.1)) {
             HIGHEST_ORDER
         } else {
             trefftz_core::knob("PMAX", HIGHEST_PLAIN_ORDER as f64) as usize
         };
-        let is_graded = ridge.is_some() && wall.order >= trefftz_core::knob("PR", 2.0) as usize;
-        cutter.mesh.walls[index].order =
-            if is_graded { wall.order } else { (wall.order + steps).min(highest).max(wall.order) };
-        let error = indicators.global[index] / targets[0] + indicators.local[index] / targets[1];
-        for (side, cell) in
-            cells.into_iter().enumerate().filter_map(|(side, cell)| Some((side, cell?)))
-        {
-            let degree = pass.solved.fields[layout.element_of(cell)].cell.degree;
-            let limit = if site.geometry.home_of(cell).is_some() {
-                HIGHEST_DEGREE
-            } else {
-                HIGHEST_PLAIN_DEGREE
-            };
+        self.orders.push((index, (wall.order + steps).min(highest).max(wall.order)));
+        let length = |cell: usize| longest(&pass.solved.fields[layout.element_of(cell)].cell).1;
+        let largest = cells.clone().map(|own| length(own.1)).fold(0.0, f64::max);
+        for (side, cell) in cells {
+            let shape = &pass.solved.fields[layout.element_of(cell)].cell;
             let is_at_fault = blame.on_cells[side] > trefftz_core::knob("FAULT", OWN_FAULT)
                 || blame.is_rough[side];
-            if let Some(ridge) = ridge.filter(|_| is_graded) {
-                surgeries.entry(cell).or_default().add_ridge(ridge, steps, snap);
-            } else if wall.order >= highest
-                || degree >= limit
-                || (blame.is_rough[side] && degree >= 6)
-            {
-                let stuck = &mut surgeries.entry(cell).or_default().stuck;
+            let is_stuck = match has_inclusion(cell) {
+                true => {
+                    shape.degree >= HIGHEST_DEGREE
+                        || (is_at_fault && shape.degree >= HIGHEST_PLAIN_DEGREE)
+                }
+                // Its polynomials cannot follow a much smaller wall, or a body force.
+                false => {
+                    shape.degree >= HIGHEST_PLAIN_DEGREE
+                        || (is_at_fault
+                            && wall.order > 2
+                            && wall.face.span().norm() < 0.3 * length(cell))
+                        || (blame.is_rough[side] && shape.degree >= 6)
+                }
+            };
+            if let Some(ridge) = ridge {
+                self.surgeries.entry(cell).or_default().add_ridge(ridge, steps, snap);
+            } else if is_stuck || (wall.order >= highest && length(cell) > 0.5 * largest) {
+                let stuck = &mut self.surgeries.entry(cell).or_default().stuck;
                 *stuck = stuck.filter(|own| own.2 >= error).or(Some((index, side, error)));
             } else if is_at_fault {
-                extra[cell] = earlier[cell] + 1;
+                self.growing.push(cell);
             }
         }
     }
-    for (cell, Surgery { ridges, stuck }) in surgeries {
-        let mut family = vec![cell];
-        for (ridge, layers) in &ridges {
-            for own in family.clone() {
-                family.extend(cutter.grade(own, ridge, *layers));
-            }
+}
+
+/// Cuts one cell, and returns whether it could.
+fn operate(
+    cutter: &mut Cutter<'_>,
+    pass: &Pass,
+    cell: usize,
+    Surgery { ridges, stuck }: Surgery,
+) -> bool {
+    let (mut family, first_wall) = (vec![cell], cutter.mesh.walls.len());
+    for (ridge, layers) in &ridges {
+        for own in family.clone() {
+            family.extend(cutter.grade(own, ridge, *layers));
         }
-        if family.len() == 1 {
-            family.extend(match stuck {
-                _ if site.geometry.home_of(cell).is_some() => {
-                    (0..4).flat_map(|_| cutter.trim_corner(cell)).collect()
-                }
-                Some((index, side, _)) => {
-                    let (wall, shape) = (&layout.mesh.walls[index], cutter.shape(cell));
-                    let (direction, length) = super::cuts::longest(&shape);
-                    let span = wall.face.span();
-                    // A small wall shows that the cell is too large, and a large one that it is itself.
-                    let direction =
-                        if span.norm() > 0.5 * length { span.normalize() } else { direction };
-                    cutter.cut_towards(cell, direction, pass.blames[index].at + wall.offset(side))
-                }
-                None => cutter.halve(cell),
+    }
+    let is_graded = family.len() > 1;
+    let has_inclusion = cutter.site.geometry.home_of(cell).is_some();
+    family.extend(match stuck {
+        _ if is_graded => Vec::new(),
+        _ if has_inclusion => (0..4).flat_map(|_| cutter.trim_corner(cell)).collect(),
+        Some((index, side, _)) => {
+            let wall = &pass.solved.layout.mesh.walls[index];
+            cutter.shrink_towards(cell, wall.face.span(), pass.blames[index].at + wall.offset(side))
+        }
+        None => cutter.halve(cell),
+    });
+    // Smaller cells need lower orders.
+    for &own in family.iter().filter(|_| family.len() > 1) {
+        let shape = cutter.shape(own);
+        let is_at_ridge = ridges.iter().any(|ridge| cutter.contact(&shape, &ridge.0).is_some());
+        for (index, _) in cutter.mesh.walls_of(own).collect::<Vec<_>>() {
+            let wall = &mut cutter.mesh.walls[index];
+            wall.order = wall.order.min(match index >= first_wall {
+                _ if is_at_ridge => ORDER_AT_RIDGE,
+                true if is_graded => ORDER_AT_RIDGE + trefftz_core::knob("PG", 1.0) as usize,
+                true if wall.source.is_none() => HIGHEST_PLAIN_ORDER - 1,
+                _ => HIGHEST_ORDER,
             });
         }
-        // A cell that cannot be cut can still grow.
-        extra[cell] = if family.len() > 1 && site.geometry.home_of(cell).is_none() {
-            0
-        } else {
-            earlier[cell] + 1
-        };
     }
-    Layout::new(site.clone(), cutter.mesh, extra)
+    family.len() > 1
+}
+
+pub(super) fn richer(
+    Judged { pass, indicators, .. }: &Judged<Pass>,
+    targets: [f64; 2],
+) -> Result<Layout> {
+    let (layout, mut plan) = (&pass.solved.layout, Plan::default());
+    for (index, steps) in steps(indicators, targets).into_iter().enumerate().filter(|own| own.1 > 0)
+    {
+        plan.add_wall(
+            pass,
+            index,
+            (steps, indicators.global[index] / targets[0] + indicators.local[index] / targets[1]),
+        );
+    }
+    let mut cutter = Cutter { site: &layout.site, mesh: layout.mesh.clone() };
+    let (mut extra, mut is_cut) =
+        (layout.extra_degrees.clone(), vec![false; layout.mesh.cell_count()]);
+    extra.resize(layout.mesh.cell_count(), 0);
+    for (cell, surgery) in plan.surgeries {
+        is_cut[cell] = operate(&mut cutter, pass, cell, surgery);
+        // A cell that cannot be cut can still grow.
+        match is_cut[cell] && layout.site.geometry.home_of(cell).is_none() {
+            true => extra[cell] = 0,
+            false => plan.growing.push(cell),
+        }
+    }
+    plan.growing.sort_unstable();
+    plan.growing.dedup();
+    plan.growing.into_iter().filter(|&cell| !is_cut[cell]).for_each(|cell| extra[cell] += 1);
+    for (wall, order) in plan.orders {
+        let is_plain_and_cut =
+            |cell: usize| is_cut[cell] && layout.site.geometry.home_of(cell).is_none();
+        if !layout.mesh.cells_at(wall).into_iter().flatten().any(is_plain_and_cut) {
+            cutter.mesh.walls[wall].order = order;
+        }
+    }
+    Layout::new(layout.site.clone(), cutter.mesh, extra)
 }

@@ -3,6 +3,7 @@
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 use trefftz_core::Vec3;
+use trefftz_mesh::Wall;
 use trefftz_voronoi::solid::stress_tensor;
 
 use crate::analysis::adapt::{Indicators, Kind, Reported};
@@ -32,10 +33,41 @@ struct Residual {
     moment: Vec3,
     /// For each side: the part of the gap that the frame can see.
     seen: [f64; 2],
+    /// The largest effect on a probe, as the square root of an energy per area: on any, and on one that has stresses.
+    felt: [f64; 2],
+}
+
+/// A probe's position, and whether it has stresses.
+type Watched = (Vec3, bool);
+
+/// For each probe near a wall: whether it has stresses, and the weight of each point's residual in the square of its effect there.
+fn influences(wall: &Wall, rule: &[(Vec3, f64)], watched: &[Watched]) -> Vec<(bool, Vec<f64>)> {
+    let span = wall.face.span().norm();
+    let (width, wave) = (wall.face.area() / span, span / (wall.order + 1) as f64);
+    let images = watched.iter().flat_map(|&(at, has_stress)| {
+        [at].into_iter()
+            .chain((wall.shift != Vec3::zeros()).then_some(at - wall.shift))
+            .map(move |at| (at, has_stress))
+    });
+    let of_probe = |(at, has_stress): Watched| {
+        // The residuals are orthogonal to the wall's polynomials, so their effect fades as a high power.
+        let distance = (wall.face.nearest(at) - at).norm();
+        let fading = (1.0 + distance / width).powi(-2)
+            * (1.0 + distance / span).powf(-1.5 * wall.order as f64);
+        let weights = rule
+            .iter()
+            .map(|&(point, weight)| weight * (1.0 + (point - at).norm() / wave).powi(-4));
+        let sum: f64 = weights.clone().sum();
+        (has_stress, weights.map(|weight| fading * fading * weight / sum).collect())
+    };
+    images
+        .filter(|own| (own.0 - wall.face.corners()[0]).norm() < 12.0 * span)
+        .map(of_probe)
+        .collect()
 }
 
 /// Those of each case, and the wall's impedance.
-fn residuals(solved: &Solved, index: usize) -> (Vec<Residual>, f64) {
+fn residuals(solved: &Solved, index: usize, watched: &[Watched]) -> (Vec<Residual>, f64) {
     let (layout, site, wall) =
         (&solved.layout, &solved.layout.site, &solved.layout.mesh.walls[index]);
     let (rule, normal) = (wall.face.exact_rule(2 * wall.order + 4), wall.face.normal());
@@ -55,10 +87,12 @@ fn residuals(solved: &Solved, index: usize) -> (Vec<Residual>, f64) {
     let impedance = sides.iter().map(|side| side.2).sum::<f64>() / sides.len() as f64;
     let (holds, springs, loads) = (site.holds(wall), site.springs(wall), site.loads_on(wall));
     let free = Matrix3::identity() - projector(&holds);
+    let influences = influences(wall, &rule, watched);
     let of_case = |(case, frame): (usize, &Vec<Vec3>)| {
         let (drive, mut residual) = (&solved.drives[case], Residual::default());
         let pulled =
             drive.means.filter(|_| site.volume.as_ref().is_some_and(|volume| volume.pulls(wall)));
+        let mut densities = Vec::with_capacity(rule.len());
         let mut moments = vec![[Vec3::zeros(); 2]; shapes.ncols()];
         for (row, (&(at, weight), &shift)) in rule.iter().zip(frame).enumerate() {
             let mut rest = pulled.map_or(Vec3::zeros(), |means| stress_tensor(&means[1]) * normal);
@@ -89,6 +123,14 @@ fn residuals(solved: &Solved, index: usize) -> (Vec<Residual>, f64) {
                     + (free * rest).norm_squared() / (trefftz_core::knob("JUMP", 4.0) * impedance));
             (residual.all, residual.moment) =
                 (residual.all + energy, residual.moment + energy * at);
+            densities.push(energy / weight);
+        }
+        for (has_stress, weights) in &influences {
+            let effect = weights.iter().zip(&densities).map(|(a, b)| a * b).sum::<f64>().sqrt();
+            residual.felt = [
+                residual.felt[0].max(effect),
+                residual.felt[1].max(f64::from(*has_stress) * effect),
+            ];
         }
         for (side, _, impedance) in &sides {
             residual.seen[*side] = impedance
@@ -104,8 +146,6 @@ fn residuals(solved: &Solved, index: usize) -> (Vec<Residual>, f64) {
 pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Indicators) {
     let (solved, layout, site) = (&pass.solved, &pass.solved.layout, &pass.solved.layout.site);
     let walls: Vec<usize> = layout.walls().collect();
-    let found: Vec<(Vec<Residual>, f64)> =
-        walls.par_iter().map(|&wall| residuals(solved, wall)).collect();
     // An effective stiffness is judged against its largest entry.
     let first_unit = site.volume.as_ref().map_or(usize::MAX, |volume| volume.own_cases);
     let largest = reported.iter().skip(first_unit).map(|own| own.work).fold(0.0, f64::max);
@@ -121,7 +161,7 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
         .probes
         .iter()
         .flat_map(|probe| solved.spots(probe.at.value.0.into()).unwrap_or_default());
-    let spots: Vec<(Vec3, bool)> = spots
+    let spots: Vec<Watched> = spots
         .map(|spot| {
             (
                 spot.at,
@@ -131,22 +171,14 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
             )
         })
         .collect();
+    let found: Vec<(Vec<Residual>, f64)> =
+        walls.par_iter().map(|&wall| residuals(solved, wall, &spots)).collect();
 
     let mut errors = vec![vec![0.0; layout.cells.len()]; reported.len()];
     let mut blames = vec![Blame::default(); layout.mesh.walls.len()];
     for (&index, (residuals, impedance)) in walls.iter().zip(found) {
         let (wall, elements) = (&layout.mesh.walls[index], layout.elements_at(index));
-        let (span, area) = (wall.face.span().norm(), wall.face.area());
-        // The residuals are orthogonal to the wall's polynomials, so their effect fades as a high power.
-        let mut fading = [0.0_f64; 2];
-        for (&(at, has_stress), side) in spots.iter().flat_map(|spot| [(spot, 0), (spot, 1)]) {
-            let at = at - wall.offset(side);
-            if (at - wall.face.corners()[0]).norm() < 12.0 * span {
-                let own = (1.0 + (wall.face.nearest(at) - at).norm() / span)
-                    .powf(-2.0 - 1.5 * wall.order as f64);
-                fading = [fading[0].max(own), fading[1].max(f64::from(has_stress) * own)];
-            }
-        }
+        let area = wall.face.area();
         let mut worst = -1.0;
         for (case, residual) in residuals.iter().enumerate() {
             let rough = elements.map(|element| {
@@ -162,12 +194,9 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
             let global = trefftz_core::knob("OFE", OF_ENERGY) * energy / work(case);
             let local = f64::from(is_read(case))
                 * trefftz_core::knob("OFS", OF_STRESS)
-                * (fading[0] * (energy / (impedance * area)).sqrt()
-                    / reported[case].scale(Kind::Displacement))
-                .max(
-                    fading[1] * (energy * impedance / area).sqrt()
-                        / reported[case].scale(Kind::Stress),
-                );
+                * (residual.felt[0]
+                    / (impedance.sqrt() * reported[case].scale(Kind::Displacement)))
+                .max(residual.felt[1] * impedance.sqrt() / reported[case].scale(Kind::Stress));
             indicators.global[index] = indicators.global[index].max(global);
             indicators.local[index] = indicators.local[index].max(local);
             let count = elements.iter().flatten().count() as f64;

@@ -6,7 +6,7 @@ use trefftz_mesh::{Polyhedra, bounds};
 use super::cuts::{Cutter, longest};
 use crate::error::Result;
 use crate::model::{Accuracy, Shape};
-use crate::solid::geometry::{cell_volume, require_memory_for_cells, volume};
+use crate::solid::geometry::{require_memory_for_cells, volume};
 use crate::solid::site::Site;
 
 /// An enhanced cell holds about this many inclusions, and at most three times as many.
@@ -69,23 +69,33 @@ pub(in crate::solid) fn first_mesh(site: &Site) -> Polyhedra {
             }
         }
     }
-    let mut mesh = cutter.mesh;
-    let volumes: Vec<f64> = (0..mesh.cell_count()).map(|cell| cell_volume(&mesh, cell)).collect();
-    let count = mesh.cells().count() as f64;
+    let mut sizes = vec![[0.0; 2]; cutter.mesh.cell_count()];
+    for cell in cutter.mesh.cells() {
+        let shape = cutter.shape(cell);
+        sizes[cell] = [shape.volume().cbrt(), longest(&shape).1];
+    }
+    let (count, mut mesh) = (cutter.mesh.cells().count() as f64, cutter.mesh);
     for index in 0..mesh.walls.len() {
-        let cells = mesh.cells_at(index).into_iter().flatten();
-        // A cube's face has one.
-        let share = mesh.walls[index].face.area().sqrt()
-            / cells.clone().map(|cell| volumes[cell]).fold(f64::INFINITY, f64::min).cbrt();
+        let (cells, face) = (mesh.cells_at(index).into_iter().flatten(), &mesh.walls[index].face);
+        let of_cell = |cell: usize, tolerance: f64| match site.geometry.home_of(cell) {
+            // A cube's face has a share of one.
+            Some(_) => {
+                (trefftz_core::knob("P0", 0.0) - tolerance.log10()).min(4.0)
+                    * (face.area().sqrt() / sizes[cell][0]).min(1.0)
+            }
+            // A few cells cost nothing, and a slender one must be able to bend.
+            None => {
+                (1.0 - tolerance.log10()).clamp(3.0, 4.0) - 0.8 * count.log10()
+                    + (sizes[cell][1] / sizes[cell][0]).log2().floor()
+            }
+        };
         mesh.walls[index].order = match site.accuracy {
             Accuracy::Order(order) => order,
-            Accuracy::Tolerance(tolerance) => {
-                let has_inclusion = cells.clone().any(|cell| site.geometry.home_of(cell).is_some());
-                let fineness = if has_inclusion { 0.0 } else { 0.4 * count.log10() };
-                let highest =
-                    (trefftz_core::knob("P0", 0.0) - tolerance.log10() - fineness).min(4.0);
-                (highest * share.min(1.0)).round().max(1.0) as usize
-            }
+            Accuracy::Tolerance(tolerance) => cells
+                .map(|cell| of_cell(cell, tolerance))
+                .fold(f64::INFINITY, f64::min)
+                .round()
+                .clamp(1.0, 4.0) as usize,
         };
     }
     mesh
