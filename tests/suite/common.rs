@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use nalgebra::{Matrix3, Matrix6, Vector6};
 use trefftz::{
     Error, Field, Geometry, GridShape, Material, Mesh, Model, Physics, Section, Solution, Value,
 };
@@ -151,4 +152,43 @@ pub(crate) fn assert_warns(solution: &Solution, words: &str) {
         "expected `{words}` in {:?}",
         solution.warnings()
     );
+}
+
+/// A solid's stresses in Voigt's order.
+pub(crate) const STRESSES: [Field; 6] =
+    [Field::Sxx, Field::Syy, Field::Szz, Field::Syz, Field::Sxz, Field::Sxy];
+
+/// From strains to stresses, by Young's modulus and Poisson's ratio.
+pub(crate) fn isotropic_law([modulus, poisson]: [f64; 2]) -> Matrix6<f64> {
+    let compliance = Matrix6::from_fn(|i, j| match (i.max(j) < 3, i == j) {
+        (true, true) => 1.0,
+        (true, false) => -poisson,
+        (false, is_own) => f64::from(is_own) * 2.0 * (1.0 + poisson),
+    });
+    modulus * compliance.try_inverse().unwrap()
+}
+
+pub(crate) fn stress_tensor(own: &Vector6<f64>) -> Matrix3<f64> {
+    Matrix3::new(own.x, own.b, own.a, own.b, own.y, own.w, own.a, own.w, own.z)
+}
+
+pub(crate) fn strain_tensor(own: &Vector6<f64>) -> Matrix3<f64> {
+    0.5 * (stress_tensor(own) + Matrix3::from_diagonal(&own.xyz()))
+}
+
+/// The engineering strains of a displacement's gradient.
+pub(crate) fn strains(own: &Matrix3<f64>) -> Vector6<f64> {
+    Vector6::new(own.m11, own.m22, own.m33, own.m23 + own.m32, own.m13 + own.m31, own.m12 + own.m21)
+}
+
+/// A solid of E = 1000 and ν = 0.3, with a density of 2.
+pub(crate) fn solid(geometry: impl Into<Geometry>) -> Model {
+    let mut model = Model::new(Physics::Solid, geometry);
+    model.section(Section::solid(Material::isotropic(1000.0, NU).density(2.0)));
+    model
+}
+
+/// The unit cube in two layers of tetrahedra.
+pub(crate) fn layers() -> Mesh {
+    Mesh::read(in_project("tests/data/layers.msh")).unwrap()
 }

@@ -192,7 +192,7 @@ impl Cell {
                 let faces: Vec<FaceShapes> = values.into_iter().enumerate().map(of_face).collect();
                 with_frame(
                     &FaceFrame { boundary: &boundary, faces: &faces, components: 3 },
-                    trefftz_core::knob("ALPHA", STABILISATION),
+                    STABILISATION,
                 )
             }
             CellFrame::Vertices(corners, is_collocated) => {

@@ -14,7 +14,14 @@ pub type Rule = Vec<(Vec3, f64)>;
 const MOST_POINTS: f64 = 26.0;
 
 /// Stresses jump where a face crosses an inclusion, so that no rule does better than an even one with this many points for each shortest semi-axis.
-const POINTS_PER_SEMI_AXIS: f64 = 2.5;
+const POINTS_PER_SEMI_AXIS: f64 = 3.0;
+
+/// The points for each digit beyond a polynomial's zeros, without an inclusion and with one. Plain
+/// cells may be slender, and their energy is then a small difference between faces.
+const MARGINS: [f64; 2] = [0.8, 0.35];
+
+/// The points for each radian of an exterior harmonic's phase.
+const WAVES: f64 = 0.4;
 
 /// A rule for the mean over the unit sphere, with so many parallels.
 pub fn sphere_rule(parallels: usize) -> Rule {
@@ -62,16 +69,18 @@ impl Cell {
         if let Some(shape) = self.particle().map(|particle| particle.ellipsoid) {
             // Rays from the surface to the faces, with points evenly in the logarithm of the distance.
             around.clear();
-            for (index, face) in self.faces.iter().enumerate() {
-                for (end, size) in self.rule(index, 1, 4.0) {
+            for face in &self.faces {
+                for (end, size) in face.exact_rule(degree + 2) {
                     let span = shape.to_ball(end).norm().ln();
-                    around.extend(gauss(degree / 2 + 5).iter().map(|&(node, weight)| {
-                        let share = (0.5 * (node - 1.0) * span).exp();
-                        (
-                            share * end,
-                            0.5 * weight * span * share.powi(3) * size * face.plane().height,
-                        )
-                    }));
+                    around.extend(gauss(degree / 2 + 3 + (2.0 * span) as usize).iter().map(
+                        |&(node, weight)| {
+                            let share = (0.5 * (node - 1.0) * span).exp();
+                            (
+                                share * end,
+                                0.5 * weight * span * share.powi(3) * size * face.plane().height,
+                            )
+                        },
+                    ));
                 }
             }
         }
@@ -81,12 +90,7 @@ impl Cell {
     /// A rule on a face that is exact for the products of its polynomials of this `order`, and has about so many `digits` for those of the solutions.
     pub fn rule(&self, face: usize, order: usize, digits: f64) -> Rule {
         let degree = self.degree as f64;
-        // Plain cells may be slender, and then their energy is a small difference between faces.
-        let margin = if self.particle().is_some() {
-            trefftz_core::knob("QP", 0.35)
-        } else {
-            trefftz_core::knob("QQ", 0.8)
-        };
+        let margin = MARGINS[usize::from(self.particle().is_some())];
         self.faces[face].rule(|panel @ &[a, b, c, d]| {
             let longer = |first: Vec3, second: Vec3| {
                 if first.norm() > second.norm() { first } else { second }
@@ -111,7 +115,7 @@ impl Cell {
                         particles.iter().fold(polynomial.max(0.5 * degree + 1.5), |most, own| {
                             let clearance = own.ellipsoid.clearance(&outline).max(1.0);
                             most.max(
-                                trefftz_core::knob("QS", POINTS_PER_SEMI_AXIS) * side.norm()
+                                POINTS_PER_SEMI_AXIS * side.norm()
                                     / (clearance * own.ellipsoid.semi_axes.min()),
                             )
                         })
@@ -136,5 +140,5 @@ fn beside(shape: &Ellipsoid, panel: &Face, length: f64, [degree, digits]: [f64; 
         (distance + (distance * distance + major * major - minor * minor).sqrt()) / (minor + major);
     let felt = degree.min(0.5 * decades / growth.ln().max(1e-3));
     let reach = 0.5 * length / distance;
-    trefftz_core::knob("QI", 0.4) * felt * reach.asinh() + decades / reach.recip().asinh()
+    WAVES * felt * reach.asinh() + decades / reach.recip().asinh()
 }

@@ -20,7 +20,7 @@ use crate::{SolidElement, memory};
 const SOLUTIONS_PER_UNKNOWN: f64 = 0.5;
 
 /// An enhanced cell knows the inclusions within this many of their own longest semi-axes of it.
-const HALO: f64 = 1.5;
+const HALO: f64 = 1.0;
 
 /// With so many digits asked for, polynomials are integrated exactly.
 const FINEST_DIGITS: f64 = 16.0;
@@ -58,41 +58,36 @@ impl Layout {
                 FacePolynomials::count_of(wall.order) as f64 * (wall.face.area() / mean).min(1.0)
             })
             .sum();
+        // A large face needs what a cube's would.
         let least = walls
             .iter()
-            .map(|wall| {
-                wall.order as f64
-                    * (1.0 + trefftz_core::knob("STEEP", 0.4) * (wall.face.area() / mean).min(1.0))
-                    + trefftz_core::knob("PLUS", 0.6)
-            })
+            .map(|wall| wall.order as f64 * (1.0 + 0.4 * (wall.face.area() / mean).min(1.0)) + 0.6)
             .fold(0.0, f64::max);
         let degree = match self.site.element {
-            Some(SolidElement::Eshelby) => highest + trefftz_core::knob("EN", 2.0) as usize,
+            Some(SolidElement::Eshelby) => highest + 2,
             Some(_) => {
                 (self.of_elements[self.element_of(cell)].len() as f64).sqrt() as usize
                     + 1
                     + usize::from(has_inclusion)
             }
-            None => ((trefftz_core::knob("SPU", SOLUTIONS_PER_UNKNOWN) * seen).sqrt() - 1.0)
-                .ceil()
-                .max(least) as usize,
+            None => ((SOLUTIONS_PER_UNKNOWN * seen).sqrt() - 1.0).ceil().max(least) as usize,
         };
         degree + self.extra_degrees.get(cell).copied().unwrap_or(0)
     }
 
     /// The inclusions in and near some faces' cell.
     fn swarm(&self, faces: &[Face]) -> Content {
-        let (geometry, halo) = (&self.site.geometry, trefftz_core::knob("HALO", HALO));
+        let geometry = &self.site.geometry;
         let extent = bounds(faces.iter().flat_map(|face| face.corners().iter().copied()));
         let mut particles = Vec::new();
-        for (own, ellipsoid) in geometry.shapes_near(extent, halo * geometry.longest) {
+        for (own, ellipsoid) in geometry.shapes_near(extent, HALO * geometry.longest) {
             let beyond = |face: &Face| {
                 face.plane().height_of(ellipsoid.centre) - ellipsoid.reach(face.normal())
             };
             let gap = |face: &Face| {
                 (face.nearest(ellipsoid.centre) - ellipsoid.centre).norm() - ellipsoid.range()[1]
             };
-            let limit = halo * ellipsoid.range()[1];
+            let limit = HALO * ellipsoid.range()[1];
             if faces.iter().all(|face| beyond(face) <= 0.0)
                 || faces.iter().any(|face| gap(face) <= limit)
             {
@@ -227,7 +222,7 @@ impl Layout {
             Accuracy::Tolerance(tolerance) => 1.0 - tolerance.log10(),
             Accuracy::Order(order) => 3.0 + order as f64,
         };
-        wanted.max(0.3 * cell.degree as f64).clamp(3.0, 10.0) + trefftz_core::knob("DIG", 0.0)
+        wanted.max(0.3 * cell.degree as f64).clamp(3.0, 10.0)
     }
 
     fn orders(&self, element: usize) -> Vec<(usize, usize)> {
@@ -280,17 +275,6 @@ impl Layout {
                 ),
                 None => CellFrame::Faces(walls.iter().zip(&rules).map(shapes).collect()),
             };
-            if trefftz_core::knob("V", 0.0) > 1.0
-                || (digits == FINEST_DIGITS && trefftz_core::knob("V", 0.0) > 0.0)
-            {
-                eprintln!(
-                    "OPEN  cell {element}: faces {} N {} unknowns {} points {}",
-                    walls.len(),
-                    cell.degree,
-                    3 * self.of_elements[element].len(),
-                    rules.iter().map(Vec::len).sum::<usize>()
-                );
-            }
             let solutions = (&basis, particular.as_ref().map(|own| &own.solutions));
             cell.with_element(solutions, (frame, &rules), |own| kernel.form(own))
         };
@@ -338,26 +322,6 @@ impl Layout {
         memory::require(bytes + 500.0 * self.unknowns as f64, || {
             format!("{} unknowns", self.unknowns)
         })?;
-        if trefftz_core::knob("V", 0.0) > 0.0 {
-            for c in cells {
-                let s: Vec3 = c.faces.iter().map(|f| f.area() * f.normal()).sum();
-                let a: f64 = c.faces.iter().map(|f| f.area()).sum();
-                if s.norm() > 1e-8 * a || c.volume() <= 0.0 {
-                    eprintln!("OPEN {:?} {} {:?}", c.origin, s.norm() / a, c.faces.len());
-                }
-            }
-        }
-        if trefftz_core::knob("V", 0.0) > 0.0 {
-            for c in cells {
-                for f in &c.faces {
-                    if f.area() / f.span().norm() < 1e-7 * c.volume().cbrt()
-                        || f.exact_rule(2).iter().any(|p| !(p.1 > 1e-9 * f.area()))
-                    {
-                        eprintln!("OPEN sliver {:?} {:?}", f.area(), f.corners());
-                    }
-                }
-            }
-        }
         let library = Library::default();
         let mut formed =
             form_each(&new, |kernel, (_, &element)| self.form(kernel, &library, cells, element))?

@@ -65,12 +65,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         site.volume.as_ref().zip(pass.law).map(|(volume, law)| volume.effective(&pass.solved, law));
     let element = site.element.map_or(String::new(), |element| format!("{}, ", element.name()));
     let solver = pass.iterations.map_or(String::new(), |count| format!(", {count} iterations"));
-    if trefftz_core::knob("V", 0.0) > 0.0 {
-        eprintln!(
-            "TIME {:?}",
-            clock.phases.iter().map(|p| (p.0, p.1.as_millis())).collect::<Vec<_>>()
-        );
-    }
     let outcome = Outcome {
         method: model.physics.describe(&format!("{element}{}{solver}", site.accuracy)),
         tolerance: site.accuracy.tolerance(),

@@ -14,6 +14,9 @@ use super::system::Forces;
 use crate::analysis::rigid::{Action, Body, FREE, NO_WORK, mechanism, notes_on, null_space, pin};
 use crate::error::{Error, Result};
 
+/// With more cells than this, a low degree gives the mean displacement.
+const MANY_CELLS: usize = 30;
+
 /// One direction of a support's point.
 struct Pin<'a> {
     hold: Hold<'a>,
@@ -233,8 +236,11 @@ fn means(solved: &Solved) -> Vec<(Matrix6<f64>, Vec<Vector6<f64>>)> {
         let (field, mut own) = (&solved.fields[element], empty());
         let has_matter =
             field.cell.particle().is_some_and(|particle| particle.substance != Substance::Void);
-        let rules =
-            field.cell.field_rules(if site.is_enhanced() { 3 } else { field.cell.degree + 1 });
+        let rules = field.cell.field_rules(if solved.fields.len() > MANY_CELLS {
+            3
+        } else {
+            field.cell.degree + 1
+        });
         for (rule, is_inside) in rules.iter().zip([false, true]).filter(|own| has_matter || !own.1)
         {
             let points: Vec<Vec3> = rule.iter().map(|own| own.0 + field.cell.origin).collect();

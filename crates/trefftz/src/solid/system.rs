@@ -320,16 +320,9 @@ impl<'a> System<'a> {
         let iterate =
             |budget: usize| iteration.solve((self, &self.slow_modes()), loads, (accuracy, budget));
         clock.lap("ordering");
-        let force = trefftz_core::knob("PCG", -1.0);
-        if let Some(budget) = if force < 0.0 {
-            iteration.budget(loads.len(), accuracy)
-        } else {
-            (force > 0.0).then_some(10000)
-        } && let Ok(Some((states, count))) = iterate(budget)
+        if let Some(budget) = iteration.budget(loads.len(), accuracy)
+            && let Ok(Some((states, count))) = iterate(budget)
         {
-            if trefftz_core::knob("V", 0.0) > 0.0 {
-                eprintln!("  pcg {count} budget {budget} {accuracy:e}");
-            }
             return Ok((states, Some(count)));
         }
         let mut analysis = Analysis::new(&connectivity, &self.reduction)?;

@@ -1,6 +1,6 @@
 //! Where a cell is cut: in halves, towards a singular edge, or around its inclusion.
 
-use trefftz_core::{Plane, Vec3};
+use trefftz_core::{Ellipsoid, Plane, Vec3};
 use trefftz_mesh::Polyhedra;
 use trefftz_voronoi::solid::{Cell, Content};
 
@@ -19,6 +19,10 @@ const THINNEST: f64 = 1e-6;
 
 /// A cut keeps this many times an inclusion's own reach from its centre.
 const CLEARANCE: f64 = 1.15;
+
+/// An inclusion's cell is trimmed to this share of its farthest corner's distance, by so many cuts at most.
+const TRIMMING: f64 = 0.6;
+const MOST_TRIMMINGS: usize = 10;
 
 pub(super) struct Cutter<'a> {
     pub(super) site: &'a Site,
@@ -117,47 +121,79 @@ impl Cutter<'_> {
     }
 
     /// Shortens a cell at a point of a wall with this span, in each direction in which it is long.
-    pub(super) fn shrink_towards(&mut self, mut cell: usize, span: Vec3, point: Vec3) -> Vec<usize> {
+    pub(super) fn shrink_towards(
+        &mut self,
+        mut cell: usize,
+        span: Vec3,
+        point: Vec3,
+    ) -> Vec<usize> {
         let (mut new, first) = (Vec::new(), longest(&self.shape(cell)).1);
-        for step in 0..trefftz_core::knob("CUTS", 3.0) as usize {
+        for step in 0..3 {
             let (direction, length) = longest(&self.shape(cell));
             if length < 0.7 * first {
                 break;
             }
             let is_along_wall = step == 0 && span.norm() > 0.5 * length;
-            let parts = self.cut_towards(cell, if is_along_wall { span.normalize() } else { direction }, point);
-            let height = |&own: &usize| self.mesh.faces_of(own).iter().map(|face| face.plane().height_of(point)).fold(f64::MIN, f64::max);
-            cell = parts.iter().copied().chain([cell]).min_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or(cell);
+            let parts = self.cut_towards(
+                cell,
+                if is_along_wall { span.normalize() } else { direction },
+                point,
+            );
+            let height = |&own: &usize| {
+                self.mesh
+                    .faces_of(own)
+                    .iter()
+                    .map(|face| face.plane().height_of(point))
+                    .fold(f64::MIN, f64::max)
+            };
+            cell = parts
+                .iter()
+                .copied()
+                .chain([cell])
+                .min_by(|a, b| height(a).total_cmp(&height(b)))
+                .unwrap_or(cell);
             new.extend(parts);
         }
         new
     }
 
-    /// Cuts the farthest corner off the cell of an inclusion, whose solutions then converge sooner.
-    pub(super) fn trim_corner(&mut self, cell: usize) -> Vec<usize> {
-        let geometry = &self.site.geometry;
-        let Some(own) = geometry.home_of(cell).map(|own| geometry.shapes[own]) else {
-            return Vec::new();
-        };
-        let shape = self.shape(cell);
-        let corners = shape.corners().map(|corner| corner + shape.origin);
-        let Some(corner) =
-            corners.max_by(|a, b| own.focal_distance(*a).total_cmp(&own.focal_distance(*b)))
-        else {
-            return Vec::new();
-        };
-        let normal = (corner - own.centre).normalize();
-        let (reach, distance) = (own.reach(normal), (corner - own.centre).norm());
-        if distance < 1.25 * CLEARANCE * reach {
-            return Vec::new();
+    /// Cuts the farthest corners off the cell of an inclusion, whose solutions then converge sooner.
+    pub(super) fn trim(&mut self, cell: usize) -> Vec<usize> {
+        let (geometry, mut new) = (&self.site.geometry, Vec::new());
+        let Some(own) = geometry.home_of(cell).map(|own| geometry.shapes[own]) else { return new };
+        let mut goal = None;
+        for _ in 0..MOST_TRIMMINGS {
+            let shape = self.shape(cell);
+            let corners = shape
+                .corners()
+                .map(|corner| corner + shape.origin)
+                .map(|corner| (corner, own.focal_distance(corner)));
+            let Some((corner, distance)) = corners.max_by(|a, b| a.1.total_cmp(&b.1)) else {
+                break;
+            };
+            // The cuts touch one confocal ellipsoid.
+            let minor =
+                *goal.get_or_insert((TRIMMING * distance).max(CLEARANCE * own.semi_axes.min()));
+            if distance < 1.3 * minor {
+                break;
+            }
+            let confocal = |minor: f64| Ellipsoid {
+                semi_axes: own
+                    .semi_axes
+                    .map(|axis| (axis * axis - own.semi_axes.min().powi(2) + minor * minor).sqrt()),
+                ..own
+            };
+            let normal = confocal(distance).normal(confocal(distance).to_ball(corner));
+            let parts = self.cut(
+                cell,
+                Plane::through(own.centre + confocal(minor).reach(normal) * normal, normal),
+            );
+            if parts.is_empty() {
+                break;
+            }
+            new.extend(parts);
         }
-        self.cut(
-            cell,
-            Plane::through(
-                own.centre + (0.5 * (reach + distance)).min(0.7 * distance) * normal,
-                normal,
-            ),
-        )
+        new
     }
 
     /// Cuts off what lies far beyond a cell's inclusion on one side, since its solutions are centred on that.
@@ -259,8 +295,7 @@ fn next_cut(shape: &Cell, ends: [Vec3; 2], along: Option<Vec3>) -> (Plane, bool)
             );
         }
     }
-    let depth = trefftz_core::knob("GRADING", GRADING)
-        * thickness.min(shape.range(inwards)[1] - inwards.dot(&start));
+    let depth = GRADING * thickness.min(shape.range(inwards)[1] - inwards.dot(&start));
     if (ends[1] - ends[0]).norm() > SLENDEREST * depth {
         return (Plane::through(0.5 * (ends[0] + ends[1]), tangent), false);
     }

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use trefftz_voronoi::solid::HIGHEST_DEGREE;
-
 use super::cuts::{Cutter, longest};
 use crate::analysis::adapt::{Indicators, Judged};
 use crate::error::Result;
@@ -12,7 +10,7 @@ use crate::solid::pass::Pass;
 use crate::solid::ridges::Ridge;
 use crate::solid::site::HIGHEST_ORDER;
 
-/// The factors by which one order lowers a wall's share of the energy and its direct effect, and by which a layer lowers the first.
+/// The factors by which one order lowers a wall's share of the energy and its direct effect. A layer does about as much.
 const GAIN_PER_ORDER: f64 = 4.0;
 const LOCAL_GAIN_PER_ORDER: f64 = 2.5;
 
@@ -29,6 +27,12 @@ const NEGLIGIBLE: f64 = 0.1;
 const HIGHEST_PLAIN_ORDER: usize = 6;
 const HIGHEST_PLAIN_DEGREE: usize = 12;
 
+/// From this degree on, the corners are cut off an inclusion's cell.
+const HIGHEST_UNTRIMMED_DEGREE: usize = 11;
+
+/// The indicators seldom underrate the energy's error, so it may stay this far above the shared target.
+const AIM: f64 = 1.4;
+
 /// That of the walls of the cells at a ridge, which gain more from layers.
 const ORDER_AT_RIDGE: usize = 2;
 
@@ -37,19 +41,19 @@ const OWN_FAULT: f64 = 0.15;
 
 /// For each wall, the orders that should bring the indicators down to the targets.
 fn steps(indicators: &Indicators, [target, local_target]: [f64; 2]) -> Vec<usize> {
-    let gain = trefftz_core::knob("GAIN", GAIN_PER_ORDER);
-    let needed = |excess: f64, gain: f64| {
-        (excess.ln() / gain.ln()).ceil().clamp(0.0, trefftz_core::knob("STEPS", MOST_STEPS))
-    };
+    let needed = |excess: f64, gain: f64| (excess.ln() / gain.ln()).ceil().clamp(0.0, MOST_STEPS);
     let total: f64 = indicators.global.iter().sum();
     let left = |level: f64| {
-        indicators.global.iter().map(|own| own / gain.powf(needed(own / level, gain))).sum::<f64>()
+        indicators
+            .global
+            .iter()
+            .map(|own| own / GAIN_PER_ORDER.powf(needed(own / level, GAIN_PER_ORDER)))
+            .sum::<f64>()
     };
     // Every wall is brought down to one level, which is the highest that will do.
-    let goal = target
-        .min(total / trefftz_core::knob("LEAST", LEAST_GAIN))
-        .max(NEGLIGIBLE * target)
-        .max(1.5 * left(f64::MIN_POSITIVE));
+    let target = AIM * target;
+    let goal =
+        target.min(total / LEAST_GAIN).max(NEGLIGIBLE * target).max(1.5 * left(f64::MIN_POSITIVE));
     let levels = std::iter::successors(Some(total), |level| Some(0.85 * level));
     let level = levels.take(300).find(|&level| left(level) <= goal).unwrap_or(total);
     let worst = indicators.local.iter().copied().fold(0.0, f64::max);
@@ -59,7 +63,8 @@ fn steps(indicators: &Indicators, [target, local_target]: [f64; 2]) -> Vec<usize
         .max(worst / LOCAL_GAIN_PER_ORDER.powf(MOST_STEPS + 1.0));
     let both = indicators.global.iter().zip(&indicators.local);
     both.map(|(global, local)| {
-        needed(global / level, gain).max(needed(local / local_level, LOCAL_GAIN_PER_ORDER)) as usize
+        needed(global / level, GAIN_PER_ORDER)
+            .max(needed(local / local_level, LOCAL_GAIN_PER_ORDER)) as usize
     })
     .collect()
 }
@@ -125,20 +130,16 @@ impl Plan {
         let highest = if cells.clone().any(|own| has_inclusion(own.1)) {
             HIGHEST_ORDER
         } else {
-            trefftz_core::knob("PMAX", HIGHEST_PLAIN_ORDER as f64) as usize
+            HIGHEST_PLAIN_ORDER
         };
         self.orders.push((index, (wall.order + steps).min(highest).max(wall.order)));
         let length = |cell: usize| longest(&pass.solved.fields[layout.element_of(cell)].cell).1;
         let largest = cells.clone().map(|own| length(own.1)).fold(0.0, f64::max);
         for (side, cell) in cells {
             let shape = &pass.solved.fields[layout.element_of(cell)].cell;
-            let is_at_fault = blame.on_cells[side] > trefftz_core::knob("FAULT", OWN_FAULT)
-                || blame.is_rough[side];
+            let is_at_fault = blame.on_cells[side] > OWN_FAULT || blame.is_rough[side];
             let is_stuck = match has_inclusion(cell) {
-                true => {
-                    shape.degree >= HIGHEST_DEGREE
-                        || (is_at_fault && shape.degree >= HIGHEST_PLAIN_DEGREE)
-                }
+                true => shape.degree >= HIGHEST_UNTRIMMED_DEGREE,
                 // Its polynomials cannot follow a much smaller wall, or a body force.
                 false => {
                     shape.degree >= HIGHEST_PLAIN_DEGREE
@@ -177,7 +178,7 @@ fn operate(
     let has_inclusion = cutter.site.geometry.home_of(cell).is_some();
     family.extend(match stuck {
         _ if is_graded => Vec::new(),
-        _ if has_inclusion => (0..4).flat_map(|_| cutter.trim_corner(cell)).collect(),
+        _ if has_inclusion => cutter.trim(cell),
         Some((index, side, _)) => {
             let wall = &pass.solved.layout.mesh.walls[index];
             cutter.shrink_towards(cell, wall.face.span(), pass.blames[index].at + wall.offset(side))
@@ -192,7 +193,9 @@ fn operate(
             let wall = &mut cutter.mesh.walls[index];
             wall.order = wall.order.min(match index >= first_wall {
                 _ if is_at_ridge => ORDER_AT_RIDGE,
-                true if is_graded => ORDER_AT_RIDGE + trefftz_core::knob("PG", 1.0) as usize,
+                is_new if (is_new && is_graded) || (has_inclusion && own != cell) => {
+                    ORDER_AT_RIDGE + 1
+                }
                 true if wall.source.is_none() => HIGHEST_PLAIN_ORDER - 1,
                 _ => HIGHEST_ORDER,
             });
@@ -219,20 +222,21 @@ pub(super) fn richer(
         (layout.extra_degrees.clone(), vec![false; layout.mesh.cell_count()]);
     extra.resize(layout.mesh.cell_count(), 0);
     for (cell, surgery) in plan.surgeries {
+        let is_needy = layout.site.geometry.home_of(cell).is_none()
+            || surgery.stuck.is_none_or(|(wall, side, _)| {
+                layout.mesh.walls[wall].order >= HIGHEST_ORDER
+                    || pass.blames[wall].on_cells[side] > OWN_FAULT
+            });
         is_cut[cell] = operate(&mut cutter, pass, cell, surgery);
         // A cell that cannot be cut can still grow.
-        match is_cut[cell] && layout.site.geometry.home_of(cell).is_none() {
-            true => extra[cell] = 0,
-            false => plan.growing.push(cell),
-        }
+        plan.growing.extend(is_needy.then_some(cell));
+        extra[cell] *= usize::from(!is_cut[cell]);
     }
     plan.growing.sort_unstable();
     plan.growing.dedup();
     plan.growing.into_iter().filter(|&cell| !is_cut[cell]).for_each(|cell| extra[cell] += 1);
     for (wall, order) in plan.orders {
-        let is_plain_and_cut =
-            |cell: usize| is_cut[cell] && layout.site.geometry.home_of(cell).is_none();
-        if !layout.mesh.cells_at(wall).into_iter().flatten().any(is_plain_and_cut) {
+        if !layout.mesh.cells_at(wall).into_iter().flatten().any(|cell| is_cut[cell]) {
             cutter.mesh.walls[wall].order = order;
         }
     }

@@ -67,24 +67,6 @@ impl Refiner for Problem {
         let mut indicators =
             Indicators::new(pass.solved.layout.mesh.walls.len(), 0, std::iter::empty());
         residuals::weigh(&mut pass, &reported, &mut indicators);
-        if trefftz_core::knob("V", 0.0) > 0.0 {
-            let layout = &pass.solved.layout;
-            let mut hist = [0; 11];
-            layout.walls().for_each(|w| hist[layout.mesh.walls[w].order] += 1);
-            let degs = || pass.solved.fields.iter().map(|f| f.cell.degree);
-            eprintln!(
-                "PASS cells {} unknowns {} orders {:?} N {}..{} global {:.2e} local {:.2e} U {:.8e} {}",
-                layout.cells.len(),
-                pass.unknowns,
-                &hist[1..],
-                degs().min().unwrap(),
-                degs().max().unwrap(),
-                indicators.global.iter().sum::<f64>(),
-                indicators.local.iter().fold(0.0_f64, |a, b| a.max(*b)),
-                pass.cases[0].strain_energy.unwrap(),
-                serde_json::json!({"law": pass.law.map(|l| l.as_slice().to_vec()), "p": pass.cases[0].probes.iter().map(|p| p.1.iter().map(|f| f.1).collect::<Vec<_>>()).collect::<Vec<_>>()})
-            );
-        }
         Judged { pass, reported, indicators }
     }
 

@@ -6,14 +6,21 @@ use trefftz_core::Vec3;
 use trefftz_mesh::Wall;
 use trefftz_voronoi::solid::stress_tensor;
 
+use super::cuts::longest;
 use crate::analysis::adapt::{Indicators, Kind, Reported};
 use crate::solid::conditions::projector;
+use crate::solid::elements::Element;
 use crate::solid::pass::Pass;
-use crate::solid::recovery::Solved;
+use crate::solid::recovery::{Solved, Spot};
 
-/// The error in the energy, over that of the residuals; and that of a stress beside a wall, over the residual there.
+/// The error in the energy over that of the residuals, at most, on cells with known solutions.
 const OF_ENERGY: f64 = 0.3;
-const OF_STRESS: f64 = 1.0;
+
+/// A jump in the tractions is shared by two cells, each of which yields to half of it.
+const JUMP_SOFTENING: f64 = 4.0;
+
+/// What a body force's polynomial misses has about so many radians of phase across its cell.
+const WAVES_OF_MISFIT: f64 = 5.0;
 
 /// Where a wall's error comes from.
 #[derive(Clone, Copy, Default)]
@@ -118,9 +125,8 @@ fn residuals(solved: &Solved, index: usize, watched: &[Watched]) -> (Vec<Residua
                     .enumerate()
                     .for_each(|(mode, sums)| sums[*side] += weight * shapes[(row, mode)] * gap);
             }
-            let energy = weight
-                * (density
-                    + (free * rest).norm_squared() / (trefftz_core::knob("JUMP", 4.0) * impedance));
+            let energy =
+                weight * (density + (free * rest).norm_squared() / (JUMP_SOFTENING * impedance));
             (residual.all, residual.moment) =
                 (residual.all + energy, residual.moment + energy * at);
             densities.push(energy / weight);
@@ -142,10 +148,17 @@ fn residuals(solved: &Solved, index: usize, watched: &[Watched]) -> (Vec<Residua
     (frames.iter().enumerate().map(of_case).collect(), impedance)
 }
 
+/// What the polynomial of an element's body force misses: as an energy for each of its walls, and as a stress.
+fn roughness(element: &Element, case: usize) -> [f64; 2] {
+    let Some(particular) = &element.particular else { return [0.0; 2] };
+    let (cell, volume) = (&element.cell, element.cell.volume());
+    let stress = (particular.misfits[case] / volume).sqrt() * longest(cell).1 / WAVES_OF_MISFIT;
+    [stress * stress * volume / (cell.material.shear * cell.faces.len() as f64), stress]
+}
+
 /// Fills the indicators, and the pass's errors and blames.
 pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Indicators) {
     let (solved, layout, site) = (&pass.solved, &pass.solved.layout, &pass.solved.layout.site);
-    let walls: Vec<usize> = layout.walls().collect();
     // An effective stiffness is judged against its largest entry.
     let first_unit = site.volume.as_ref().map_or(usize::MAX, |volume| volume.own_cases);
     let largest = reported.iter().skip(first_unit).map(|own| own.work).fold(0.0, f64::max);
@@ -156,47 +169,41 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
     let work = |case: usize| {
         if case >= first_unit && !is_read(case) { largest } else { reported[case].work }
     };
-    let spots = site
+    let spots: Vec<Spot> = site
         .model
         .probes
         .iter()
-        .flat_map(|probe| solved.spots(probe.at.value.0.into()).unwrap_or_default());
-    let spots: Vec<Watched> = spots
-        .map(|spot| {
-            (
-                spot.at,
-                site.ridges
-                    .iter()
-                    .all(|ridge| ridge.distance(spot.at) > 2.0 * site.geometry.snap()),
-            )
-        })
+        .flat_map(|probe| solved.spots(probe.at.value.0.into()).unwrap_or_default())
         .collect();
+    let is_smooth =
+        |at: Vec3| site.ridges.iter().all(|ridge| ridge.distance(at) > 2.0 * site.geometry.snap());
+    let watched: Vec<Watched> = spots.iter().map(|spot| (spot.at, is_smooth(spot.at))).collect();
+    let walls: Vec<usize> = layout.walls().collect();
     let found: Vec<(Vec<Residual>, f64)> =
-        walls.par_iter().map(|&wall| residuals(solved, wall, &spots)).collect();
+        walls.par_iter().map(|&wall| residuals(solved, wall, &watched)).collect();
 
-    let mut errors = vec![vec![0.0; layout.cells.len()]; reported.len()];
+    let (mut totals, mut errors) =
+        (vec![0.0; reported.len()], vec![vec![0.0; layout.cells.len()]; reported.len()]);
     let mut blames = vec![Blame::default(); layout.mesh.walls.len()];
     for (&index, (residuals, impedance)) in walls.iter().zip(found) {
-        let (wall, elements) = (&layout.mesh.walls[index], layout.elements_at(index));
-        let area = wall.face.area();
-        let mut worst = -1.0;
+        let (elements, mut worst) = (layout.elements_at(index), -1.0);
+        let has_probe = elements.map(|own| spots.iter().any(|spot| Some(spot.element) == own));
         for (case, residual) in residuals.iter().enumerate() {
-            let rough = elements.map(|element| {
-                let own = element.and_then(|own| {
-                    Some((&pass.elements[own].cell, pass.elements[own].particular.as_ref()?))
-                });
-                own.map_or(0.0, |(cell, particular)| {
-                    particular.misfits[case] * area
-                        / (50.0 * cell.material.shear * cell.faces.len() as f64)
-                })
-            });
-            let energy = residual.all + rough[0] + rough[1];
-            let global = trefftz_core::knob("OFE", OF_ENERGY) * energy / work(case);
-            let local = f64::from(is_read(case))
-                * trefftz_core::knob("OFS", OF_STRESS)
-                * (residual.felt[0]
-                    / (impedance.sqrt() * reported[case].scale(Kind::Displacement)))
-                .max(residual.felt[1] * impedance.sqrt() / reported[case].scale(Kind::Stress));
+            let rough = elements
+                .map(|own| own.map_or([0.0; 2], |own| roughness(&pass.elements[own], case)));
+            let (energy, at_probes) = (
+                residual.all + rough[0][0] + rough[1][0],
+                [0, 1].map(|side| f64::from(has_probe[side]) * rough[side][1]),
+            );
+            let (global, stress) = (
+                OF_ENERGY * energy / work(case),
+                (residual.felt[1] * impedance.sqrt()).max(at_probes[0]).max(at_probes[1]),
+            );
+            let shift =
+                residual.felt[0] / impedance.sqrt() / reported[case].scale(Kind::Displacement);
+            let local =
+                f64::from(is_read(case)) * shift.max(stress / reported[case].scale(Kind::Stress));
+            totals[case] += global;
             indicators.global[index] = indicators.global[index].max(global);
             indicators.local[index] = indicators.local[index].max(local);
             let count = elements.iter().flatten().count() as f64;
@@ -204,23 +211,25 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
                 errors[case][own] += OF_ENERGY * energy / (count * reported[case].work)
             });
             if global + local > worst {
-                let share = |part: f64| part / energy.max(f64::MIN_POSITIVE);
-                let at = if residual.all > 0.0 {
-                    residual.moment / residual.all
-                } else {
-                    wall.face.middle()
-                };
-                (worst, blames[index]) = (
-                    global + local,
-                    Blame {
-                        at,
-                        on_cells: residual.seen.map(share),
-                        is_rough: rough.map(|own| share(own) > 0.3),
+                worst = global + local;
+                blames[index] = Blame {
+                    at: if residual.all > 0.0 {
+                        residual.moment / residual.all
+                    } else {
+                        layout.mesh.walls[index].face.middle()
                     },
-                );
+                    on_cells: residual.seen.map(|part| part / energy.max(f64::MIN_POSITIVE)),
+                    is_rough: [0, 1].map(|side| {
+                        rough[side][0] > 0.3 * energy || at_probes[side] > 0.5 * stress
+                    }),
+                };
             }
         }
     }
+    // Each wall has its worst case, but together they have only the worst case's sum.
+    let scale = totals.into_iter().fold(0.0, f64::max)
+        / indicators.global.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    indicators.global.iter_mut().for_each(|own| *own *= scale);
     for (case, errors) in pass.cases.iter_mut().zip(errors) {
         case.state.errors = errors.into_iter().map(f64::sqrt).collect();
     }

@@ -80,8 +80,7 @@ pub(in crate::solid) fn first_mesh(site: &Site) -> Polyhedra {
         let of_cell = |cell: usize, tolerance: f64| match site.geometry.home_of(cell) {
             // A cube's face has a share of one.
             Some(_) => {
-                (trefftz_core::knob("P0", 0.0) - tolerance.log10()).min(4.0)
-                    * (face.area().sqrt() / sizes[cell][0]).min(1.0)
+                (-tolerance.log10()).min(4.0) * (face.area().sqrt() / sizes[cell][0]).min(1.0)
             }
             // A few cells cost nothing, and a slender one must be able to bend.
             None => {
