@@ -13,7 +13,10 @@ from typing import Any
 import meshio
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkPlane
+from vtkmodules.vtkFiltersCore import vtkCutter
 from vtkmodules.vtkFiltersGeneral import vtkWarpVector
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -32,6 +35,20 @@ POLYGONS = {
     "points": [[0, 0], [2, 0], [2, 1], [1, 1], [1, 2], [0, 2], [2, 2]],
     "cells": [["polygon", [[0, 1, 2, 3, 4, 5]]], ["quad", [[3, 2, 6, 4]]]],
     "cell_sets": {'Süd <"A" & B>': [[0], []]},
+}
+
+COMPOSITE = {
+    "physics": "solid",
+    "mesh": {"box": [2, 1, 1]},
+    "materials": {"soft": {"E": 1, "nu": 0.3}, "hard": {"E": 5, "nu": 0.2}},
+    "sections": [{"material": "soft"}],
+    "inclusions": [
+        {"at": [0.5, 0.5, 0.5], "radius": 0.3, "material": "void"},
+        {"at": [1.5, 0.5, 0.5], "semi_axes": [0.4, 0.3, 0.2], "material": "hard"},
+    ],
+    "supports": [{"on": "left", "type": "clamped"}],
+    "loads": [{"type": "pressure", "on": "right", "value": 1}],
+    "solver": {"order": 2},
 }
 
 
@@ -70,12 +87,38 @@ def check_disc(grid: Any) -> None:
     assert np.abs(moment - (1.3 - 3.3 * x * x - 1.9 * y * y) / 16).max() < 1e-3
 
 
+def measure(grid: Any, kind: str, part: int) -> float:
+    """The Area or Volume of the cells of one part."""
+    sizes = vtkCellSizeFilter()
+    sizes.SetInputData(grid)
+    sizes.Update()
+    data = sizes.GetOutput().GetCellData()
+    chosen = vtk_to_numpy(data.GetArray("part")) == part
+    return float(vtk_to_numpy(data.GetArray(kind))[chosen].sum())
+
+
+def check_composite(grid: Any) -> None:
+    """The solid, and a slice through its inclusions, have the sizes of their parts."""
+    void, hard = 4 / 3 * np.pi * 0.3**3, 4 / 3 * np.pi * 0.4 * 0.3 * 0.2
+    assert np.isclose(measure(grid, "Volume", 0), 2 - void - hard, rtol=1e-2)
+    assert np.isclose(measure(grid, "Volume", 1), hard, rtol=3e-2)
+    assert measure(grid, "Area", 2) > 4 * np.pi * 0.3**2
+    plane, cutter = vtkPlane(), vtkCutter()
+    plane.SetOrigin(0, 0, 0.501)
+    cutter.SetCutFunction(plane)
+    cutter.SetInputData(grid)
+    cutter.Update()
+    assert np.isclose(measure(cutter.GetOutput(), "Area", 1), np.pi * 0.12, rtol=3e-2)
+
+
 def main(binary: str) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "disc.json").write_text(json.dumps(CLAMPED_DISC))
         (folder / "polygons.json").write_text(json.dumps(POLYGONS))
         check_disc(open_in_both(binary, "solve", folder / "disc.json", folder))
+        (folder / "solid.json").write_text(json.dumps(COMPOSITE))
+        check_composite(open_in_both(binary, "solve", folder / "solid.json", folder))
         slab = open_in_both(binary, "solve", PROJECT / "examples/slab.toml", folder)
         assert slab.GetPointData().HasArray("uls.mx")
         for example in ["cracked-plate", "box-girder"]:
@@ -87,7 +130,7 @@ def main(binary: str) -> None:
             assert cell.GetCellData().HasArray("phase")
         polygons = open_in_both(binary, "mesh", folder / "polygons.json", folder)
         assert polygons.GetCellData().HasArray('Süd <"A" & B>')
-        for mesh in ["meshes/disc.msh", "tests/data/sector.msh"]:
+        for mesh in ["meshes/disc.msh", "tests/data/sector.msh", "examples/ellipsoids.toml"]:
             open_in_both(binary, "mesh", PROJECT / mesh, folder)
     print("VTK and meshio read every file alike")
 

@@ -11,6 +11,9 @@ use crate::{Mesh, MeshError, show_position};
 /// A quadrilateral whose corners leave their plane by less than this share of its size is flat.
 const FLAT: f64 = 1e-10;
 
+/// A face's nodes, and its surface cell.
+type Facet = (Vec<usize>, Option<usize>);
+
 fn sorted(nodes: &[usize]) -> Vec<usize> {
     let mut key = nodes.to_vec();
     key.sort_unstable();
@@ -46,8 +49,8 @@ impl Polyhedra {
         let reach = 1e-11 * (high - low).norm() + 1e-15 * low.amax().max(high.amax());
         let surfaces: HashMap<Vec<usize>, usize> =
             mesh.cells(2).iter().map(sorted).zip(0..).collect();
-        // Each piece's cell, and its faces with their surface cells.
-        let mut pieces: Vec<(usize, Vec<(Vec<usize>, Option<usize>)>)> = Vec::new();
+        // Each piece's cell, and its faces.
+        let mut pieces: Vec<(usize, Vec<Facet>)> = Vec::new();
         for (cell, corners) in mesh.cells(3).iter().enumerate() {
             let middle =
                 corners.iter().map(|&node| points[node]).sum::<Vec3>() / corners.len() as f64;

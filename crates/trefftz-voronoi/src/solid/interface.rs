@@ -61,6 +61,9 @@ pub(super) struct Interface {
 /// The amplitudes of the displacement and of the traction on the surface.
 pub(super) type Trace = [Vec<f64>; 2];
 
+/// Numbered amplitudes.
+type Sparse = Vec<(u32, f64)>;
+
 /// For each surface harmonic: the potential of a layer of it within the ellipsoid, and its value on the surface over the harmonic.
 fn layer_potentials(
     semi_axes: Vec3,
@@ -202,14 +205,14 @@ impl Interface {
     }
 
     /// The potentials B and B₀ that mend a mismatch on the surface, and the amplitudes of f.
-    pub(super) fn scatter(&self, trace: Trace) -> ([Vec<(u32, f64)>; 4], Vec<(u32, f64)>) {
+    pub(super) fn scatter(&self, trace: Trace) -> ([Sparse; 4], Sparse) {
         let mut forces = vec![0.0; self.blocks.unknowns()];
         for (response, given) in self.response.iter().zip(&trace) {
             self.blocks.add_product(response, given, &mut forces);
         }
         let [mut surface, _] = trace;
         self.blocks.add_product(&self.compliance, &forces, &mut surface);
-        let mut potentials: [Vec<(u32, f64)>; 4] = Default::default();
+        let mut potentials: [Sparse; 4] = Default::default();
         let mut scalar = vec![0.0; count_to(self.degree + 1)];
         for (amplitude, force) in significant(&forces) {
             let own = amplitude as usize;

@@ -72,7 +72,7 @@ impl Layout {
             }
             None => ((SOLUTIONS_PER_UNKNOWN * seen).sqrt() - 1.0).ceil().max(least) as usize,
         };
-        degree + self.extra_degrees.get(cell).copied().unwrap_or(0)
+        degree + self.growth(cell).degrees
     }
 
     /// The inclusions in and near some faces' cell.

@@ -24,11 +24,20 @@ pub(super) struct Node {
     pub(super) at: Vec3,
 }
 
+/// What refinement has done to a cell.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Growth {
+    /// The degrees that it gets beyond those that its walls call for.
+    pub(super) degrees: usize,
+    /// How often it was to be cut.
+    pub(super) trimmings: usize,
+}
+
 pub(super) struct Layout {
     pub(super) site: Arc<Site>,
     pub(super) mesh: Polyhedra,
-    /// For each cell of the mesh that has any: the degrees that it gets beyond those that its walls call for.
-    pub(super) extra_degrees: Vec<usize>,
+    /// For the first cells of the mesh.
+    pub(super) growths: Vec<Growth>,
     /// The mesh's cell of each element, and the reverse.
     pub(super) cells: Vec<usize>,
     element_of: Vec<usize>,
@@ -64,7 +73,7 @@ impl Node {
 }
 
 impl Layout {
-    pub(super) fn new(site: Arc<Site>, mesh: Polyhedra, extra_degrees: Vec<usize>) -> Result<Self> {
+    pub(super) fn new(site: Arc<Site>, mesh: Polyhedra, growths: Vec<Growth>) -> Result<Self> {
         let (cells, mut element_of): (Vec<usize>, _) =
             (mesh.cells().collect(), vec![usize::MAX; mesh.cell_count()]);
         cells.iter().enumerate().for_each(|(element, &cell)| element_of[cell] = element);
@@ -78,7 +87,7 @@ impl Layout {
         let mut this = Self {
             site,
             mesh,
-            extra_degrees,
+            growths,
             cells,
             element_of,
             polynomials,
@@ -176,6 +185,10 @@ impl Layout {
         }
         self.unknowns = 3 * welder.points.len();
         Ok(())
+    }
+
+    pub(super) fn growth(&self, cell: usize) -> Growth {
+        self.growths.get(cell).copied().unwrap_or_default()
     }
 
     /// The walls that have a frame.

@@ -25,6 +25,9 @@ struct Pin<'a> {
     row: Vector6<f64>,
 }
 
+/// How far a support's point is from its place, that support, and the point.
+pub(super) type Miss = (f64, usize, Vec3);
+
 /// Those of one body.
 struct Freedom<'a> {
     /// What the faces leave free, and what of that the points do too.
@@ -146,11 +149,8 @@ impl<'a> FreeMotions<'a> {
     }
 
     /// For each case and body, the motion that brings the points to their places and what is still free to a mean of zero.
-    /// With it comes the point that is then farthest from its place: that distance, its support and its position.
-    pub(super) fn settle(
-        &self,
-        solved: &Solved,
-    ) -> Result<Vec<(Vec<Vector6<f64>>, Option<(f64, usize, Vec3)>)>> {
+    /// With it comes the point that is then farthest from its place.
+    pub(super) fn settle(&self, solved: &Solved) -> Result<Vec<(Vec<Vector6<f64>>, Option<Miss>)>> {
         let site = &solved.layout.site;
         let means = self.0.iter().any(|own| !own.loose.is_empty()).then(|| means(solved));
         let mut cases = vec![(Vec::new(), None); site.cases.len()];
@@ -174,7 +174,7 @@ impl<'a> FreeMotions<'a> {
                 );
                 for (pin, gap) in own.pins.iter().zip(missing) {
                     let rest = (gap - pin.row.dot(&offset)).abs();
-                    *worst = worst.filter(|own: &(f64, usize, Vec3)| own.0 >= rest).or(Some((
+                    *worst = worst.filter(|own: &Miss| own.0 >= rest).or(Some((
                         rest,
                         pin.hold.support,
                         pin.at,

@@ -8,7 +8,7 @@ use trefftz_voronoi::solid::Cell;
 use super::adapt::Blame;
 use super::elements::Element;
 use super::layout::{Layout, Node};
-use super::motions::{FreeMotions, pinched};
+use super::motions::{FreeMotions, Miss, pinched};
 use super::recovery::Solved;
 use super::system::{Forces, System};
 use crate::Reaction;
@@ -35,8 +35,8 @@ pub(super) struct SolvedCase {
     pub(super) errors: Vec<f64>,
     /// The largest displacement of a wall's middle.
     pub(super) shift: f64,
-    /// The point of a support that is farthest from its place: that distance, the support and the point.
-    worst_pin: Option<(f64, usize, Vec3)>,
+    /// The point of a support that is farthest from its place.
+    worst_pin: Option<Miss>,
 }
 
 pub(super) struct Pass {

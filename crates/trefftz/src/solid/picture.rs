@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use nalgebra::Vector6;
+use nalgebra::{Vector4, Vector6};
 use rayon::prelude::*;
 use trefftz_core::{Ellipsoid, Face, Vec3};
 use trefftz_voronoi::solid::{Content, State, Substance, stress_tensor};
@@ -44,17 +44,25 @@ struct Drawing {
 }
 
 impl Skin {
-    fn of(faces: &[Face], divisions: usize) -> Self {
+    /// Each face is a fan from its middle. Points are even in the directions in which `distance` measures them from the origin.
+    fn of(faces: &[Face], divisions: usize, distance: impl Fn(Vec3) -> f64) -> Self {
         let spacing = 1e-9 * faces.iter().map(|face| face.span().norm()).fold(0.0, f64::max);
         let (mut this, mut known) = (Self::default(), HashMap::new());
-        for (first, pair) in faces
-            .iter()
-            .flat_map(|face| face.corners()[1..].windows(2).map(|pair| (face.corners()[0], pair)))
-        {
+        let fan = |face: &Face| -> Vec<[Vec3; 3]> {
+            let moment: Vector4<f64> =
+                face.corners().iter().map(|&corner| corner.push(1.0) / distance(corner)).sum();
+            match *face.corners() {
+                [a, b, c] => vec![[a, b, c]],
+                _ => {
+                    face.sides().map(|[start, end]| [moment.xyz() / moment.w, start, end]).collect()
+                }
+            }
+        };
+        for corners in faces.iter().flat_map(fan) {
+            let [a, b, c] = corners.map(|corner| corner.push(1.0) / distance(corner));
             let mut number = |i: usize, j: usize| {
-                let point = first
-                    + ((pair[0] - first) * i as f64 + (pair[1] - first) * j as f64)
-                        / divisions as f64;
+                let sum = a * (divisions - i - j) as f64 + b * i as f64 + c * j as f64;
+                let point = sum.xyz() / sum.w;
                 *known.entry(point.map(|value| (value / spacing).round() as i64)).or_insert_with(
                     || {
                         this.points.push(point);
@@ -77,7 +85,7 @@ impl Skin {
             let face = Face::new((0..3).map(|axis| Vec3::ith(axis, signs[axis])).collect());
             if signs.iter().product::<f64>() > 0.0 { face } else { face.reversed() }
         };
-        let mut this = Self::of(&(0..8).map(octant).collect::<Vec<_>>(), divisions);
+        let mut this = Self::of(&(0..8).map(octant).collect::<Vec<_>>(), divisions, |_| 1.0);
         this.points.iter_mut().for_each(|point| _ = point.normalize_mut());
         this
     }
@@ -154,11 +162,14 @@ impl Solved {
         let (layout, geometry, cell) =
             (&self.layout, &self.layout.site.geometry, &self.fields[element].cell);
         let (home, mut drawing) = (geometry.home_of(layout.cells[element]), Drawing::default());
-        let triangles: usize = cell.faces.iter().map(|face| face.corners().len() - 2).sum();
-        let fewest = 1 + usize::from(home.is_some() && self.fields.len() < 300);
+        let triangles: usize = cell.faces.iter().map(|face| face.corners().len()).sum();
+        let fewest =
+            1 + home.map_or(0, |_| (8.0 / (geometry.shapes.len() as f64).powf(0.35)) as usize);
         let divisions = (((cell.volume() / triangles as f64).cbrt() / spacing).round() as usize)
             .clamp(fewest, MOST_DIVISIONS);
-        let skin = Skin::of(&cell.faces, divisions);
+        let distance =
+            |point: Vec3| cell.particle().map_or(1.0, |own| own.ellipsoid.to_ball(point).norm());
+        let skin = Skin::of(&cell.faces, divisions, distance);
         let Some(own) = home else {
             drawing.add_core(&skin, (cell.origin, divisions), None, |point| cell.origin + point);
             if matches!(cell.content, Content::Swarm(_)) {

@@ -157,10 +157,24 @@ impl Cutter<'_> {
         new
     }
 
-    /// Cuts the farthest corners off the cell of an inclusion, whose solutions then converge sooner.
+    /// Cuts the probes and the farthest corners off the cell of an inclusion, whose solutions then converge sooner.
     pub(super) fn trim(&mut self, cell: usize) -> Vec<usize> {
         let (geometry, mut new) = (&self.site.geometry, Vec::new());
         let Some(own) = geometry.home_of(cell).map(|own| geometry.shapes[own]) else { return new };
+        // A probe that is far enough from it gets a plain cell, which can be cut further.
+        for at in self.site.model.probes.iter().map(|probe| Vec3::from(probe.at.value.0)) {
+            let normal = own.normal(own.to_ball(at));
+            let (reach, distance) = (own.reach(normal), normal.dot(&(at - own.centre)));
+            if distance > 1.5 * reach && self.mesh.cell_holds(cell, at - geometry.snap() * normal) {
+                new.extend(self.cut(
+                    cell,
+                    Plane::through(
+                        own.centre + (reach + 0.35 * (distance - reach)) * normal,
+                        normal,
+                    ),
+                ));
+            }
+        }
         let mut goal = None;
         for _ in 0..MOST_TRIMMINGS {
             let shape = self.shape(cell);

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use trefftz_mesh::Wall;
+use trefftz_voronoi::solid::HIGHEST_DEGREE;
+
 use super::cuts::{Cutter, longest};
 use crate::analysis::adapt::{Indicators, Judged};
 use crate::error::Result;
-use crate::solid::layout::Layout;
+use crate::solid::layout::{Growth, Layout};
 use crate::solid::pass::Pass;
 use crate::solid::ridges::Ridge;
 use crate::solid::site::HIGHEST_ORDER;
@@ -27,8 +30,9 @@ const NEGLIGIBLE: f64 = 0.1;
 const HIGHEST_PLAIN_ORDER: usize = 6;
 const HIGHEST_PLAIN_DEGREE: usize = 12;
 
-/// From this degree on, the corners are cut off an inclusion's cell.
+/// From this degree on, the corners are cut off an inclusion's cell, and again after so many more.
 const HIGHEST_UNTRIMMED_DEGREE: usize = 11;
+const DEGREES_PER_TRIMMING: usize = 3;
 
 /// The indicators seldom underrate the energy's error, so it may stay this far above the shared target.
 const AIM: f64 = 1.4;
@@ -132,14 +136,21 @@ impl Plan {
         } else {
             HIGHEST_PLAIN_ORDER
         };
-        self.orders.push((index, (wall.order + steps).min(highest).max(wall.order)));
+        self.orders.extend(
+            ridge.is_none().then_some((index, (wall.order + steps).min(highest).max(wall.order))),
+        );
         let length = |cell: usize| longest(&pass.solved.fields[layout.element_of(cell)].cell).1;
         let largest = cells.clone().map(|own| length(own.1)).fold(0.0, f64::max);
         for (side, cell) in cells {
             let shape = &pass.solved.fields[layout.element_of(cell)].cell;
             let is_at_fault = blame.on_cells[side] > OWN_FAULT || blame.is_rough[side];
             let is_stuck = match has_inclusion(cell) {
-                true => shape.degree >= HIGHEST_UNTRIMMED_DEGREE,
+                true => {
+                    shape.degree
+                        >= (HIGHEST_UNTRIMMED_DEGREE
+                            + DEGREES_PER_TRIMMING * layout.growth(cell).trimmings)
+                            .min(HIGHEST_DEGREE)
+                }
                 // Its polynomials cannot follow a much smaller wall, or a body force.
                 false => {
                     shape.degree >= HIGHEST_PLAIN_DEGREE
@@ -168,7 +179,13 @@ fn operate(
     cell: usize,
     Surgery { ridges, stuck }: Surgery,
 ) -> bool {
-    let (mut family, first_wall) = (vec![cell], cutter.mesh.walls.len());
+    let width = |wall: &Wall| wall.face.area() / wall.face.span().norm();
+    let walls = cutter.mesh.walls_of(cell).map(|facing| &cutter.mesh.walls[facing.0]);
+    // A wall's order should go as the root of its width.
+    let fineness = walls
+        .map(|wall| (wall.order as f64, width(wall)))
+        .fold([0.0_f64; 2], |most, own| [most[0].max(own.0), most[1].max(own.1)]);
+    let mut family = vec![cell];
     for (ridge, layers) in &ridges {
         for own in family.clone() {
             family.extend(cutter.grade(own, ridge, *layers));
@@ -185,19 +202,16 @@ fn operate(
         }
         None => cutter.halve(cell),
     });
-    // Smaller cells need lower orders.
-    for &own in family.iter().filter(|_| family.len() > 1) {
+    for &own in family.iter().filter(|&&own| family.len() > 1 && !(has_inclusion && own == cell)) {
         let shape = cutter.shape(own);
         let is_at_ridge = ridges.iter().any(|ridge| cutter.contact(&shape, &ridge.0).is_some());
         for (index, _) in cutter.mesh.walls_of(own).collect::<Vec<_>>() {
             let wall = &mut cutter.mesh.walls[index];
-            wall.order = wall.order.min(match index >= first_wall {
-                _ if is_at_ridge => ORDER_AT_RIDGE,
-                is_new if (is_new && is_graded) || (has_inclusion && own != cell) => {
-                    ORDER_AT_RIDGE + 1
-                }
-                true if wall.source.is_none() => HIGHEST_PLAIN_ORDER - 1,
-                _ => HIGHEST_ORDER,
+            let suited = (fineness[0] * (width(wall) / fineness[1]).sqrt()).round() as usize;
+            wall.order = wall.order.min(if is_at_ridge {
+                ORDER_AT_RIDGE
+            } else {
+                suited.clamp(ORDER_AT_RIDGE + 1, HIGHEST_PLAIN_ORDER)
             });
         }
     }
@@ -218,27 +232,19 @@ pub(super) fn richer(
         );
     }
     let mut cutter = Cutter { site: &layout.site, mesh: layout.mesh.clone() };
-    let (mut extra, mut is_cut) =
-        (layout.extra_degrees.clone(), vec![false; layout.mesh.cell_count()]);
-    extra.resize(layout.mesh.cell_count(), 0);
+    plan.orders.into_iter().for_each(|(wall, order)| cutter.mesh.walls[wall].order = order);
+    let mut growths: Vec<Growth> =
+        (0..layout.mesh.cell_count()).map(|cell| layout.growth(cell)).collect();
+    plan.growing
+        .into_iter()
+        .for_each(|cell| growths[cell].degrees = layout.growth(cell).degrees + 1);
     for (cell, surgery) in plan.surgeries {
-        let is_needy = layout.site.geometry.home_of(cell).is_none()
-            || surgery.stuck.is_none_or(|(wall, side, _)| {
-                layout.mesh.walls[wall].order >= HIGHEST_ORDER
-                    || pass.blames[wall].on_cells[side] > OWN_FAULT
-            });
-        is_cut[cell] = operate(&mut cutter, pass, cell, surgery);
+        let (is_cut, before) = (operate(&mut cutter, pass, cell, surgery), layout.growth(cell));
         // A cell that cannot be cut can still grow.
-        plan.growing.extend(is_needy.then_some(cell));
-        extra[cell] *= usize::from(!is_cut[cell]);
+        growths[cell] = Growth {
+            degrees: if is_cut { 0 } else { before.degrees + 1 },
+            trimmings: before.trimmings + 1,
+        };
     }
-    plan.growing.sort_unstable();
-    plan.growing.dedup();
-    plan.growing.into_iter().filter(|&cell| !is_cut[cell]).for_each(|cell| extra[cell] += 1);
-    for (wall, order) in plan.orders {
-        if !layout.mesh.cells_at(wall).into_iter().flatten().any(|cell| is_cut[cell]) {
-            cutter.mesh.walls[wall].order = order;
-        }
-    }
-    Layout::new(layout.site.clone(), cutter.mesh, extra)
+    Layout::new(layout.site.clone(), cutter.mesh, growths)
 }

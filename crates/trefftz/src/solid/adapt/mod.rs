@@ -59,7 +59,9 @@ impl Refiner for Problem {
     type Pass = Pass;
 
     fn unknowns(layout: &Result<Layout>) -> usize {
-        layout.as_ref().map_or(0, |own| own.unknowns + own.extra_degrees.iter().sum::<usize>())
+        layout.as_ref().map_or(0, |own| {
+            own.unknowns + own.growths.iter().map(|growth| growth.degrees).sum::<usize>()
+        })
     }
 
     fn judge(&self, mut pass: Pass) -> Judged<Pass> {
