@@ -130,7 +130,11 @@ def main(binary: str) -> None:
             assert cell.GetCellData().HasArray("phase")
         polygons = open_in_both(binary, "mesh", folder / "polygons.json", folder)
         assert polygons.GetCellData().HasArray('Süd <"A" & B>')
-        for mesh in ["meshes/disc.msh", "tests/data/sector.msh", "examples/ellipsoids.toml"]:
+        for mesh in [
+            "meshes/disc.msh",
+            "tests/data/sector.msh",
+            "examples/ellipsoids.toml",
+        ]:
             open_in_both(binary, "mesh", PROJECT / mesh, folder)
     print("VTK and meshio read every file alike")
 

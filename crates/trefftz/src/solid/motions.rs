@@ -28,6 +28,9 @@ struct Pin<'a> {
 /// How far a support's point is from its place, that support, and the point.
 pub(super) type Miss = (f64, usize, Vec3);
 
+/// One case's motion of each body, and its worst miss.
+type Settled = (Vec<Vector6<f64>>, Option<Miss>);
+
 /// Those of one body.
 struct Freedom<'a> {
     /// What the faces leave free, and what of that the points do too.
@@ -150,7 +153,7 @@ impl<'a> FreeMotions<'a> {
 
     /// For each case and body, the motion that brings the points to their places and what is still free to a mean of zero.
     /// With it comes the point that is then farthest from its place.
-    pub(super) fn settle(&self, solved: &Solved) -> Result<Vec<(Vec<Vector6<f64>>, Option<Miss>)>> {
+    pub(super) fn settle(&self, solved: &Solved) -> Result<Vec<Settled>> {
         let site = &solved.layout.site;
         let means = self.0.iter().any(|own| !own.loose.is_empty()).then(|| means(solved));
         let mut cases = vec![(Vec::new(), None); site.cases.len()];
