@@ -75,6 +75,7 @@ fn what_a_solid_cannot_take_is_refused_at_its_line() {
         (format!("inclusions = [{}]\nprobes = [{{ name = \"p\", at = [0.5, 0.5, 0.5] }}]", sphere("[0.5, 0.5, 0.5]")), "in a void"),
         ("inclusions = [{ at = [0.5, 0.5, 0.5], semi_axes = [0.2, 0.1], material = \"void\" }]".into(), "3 numbers"),
         ("inclusions = [{ at = [0.5, 0.5, 0.5], semi_axes = [0.2, 0.1, 0.1], axes = [[1, 0, 0], [1, 1, 0], [0, 0, 1]], material = \"void\" }]".into(), "right angles"),
+        ("inclusions = [{ at = [0.5, 0.5, 0.5], semi_axes = [0.2, 0.1, 0.1], axes = [[1, 0, 1e300], [0, 1, 0], [0, 0, 1]], material = \"void\" }]".into(), "right angles"),
         ("inclusions = [{ count = 50, fraction = 0.7, material = \"void\" }]".into(), "do not fit"),
         ("inclusions = [{ count = 5, fraction = 0.1, angle = 3, material = \"void\" }]".into(), "`axes` turns"),
         ("probes = [{ name = \"p\", at = [0.5, 0.5, 1.5] }]".into(), "outside the model"),

@@ -198,7 +198,8 @@ impl Inclusion {
             return Err(fault(&format!("needs semi-axes within a factor of {SLENDEREST}")));
         }
         let [x, y, z]: [Vec3; 3] = [0, 1, 2].map(|axis| shape.axes.column(axis).normalize());
-        if ![x.dot(&y), y.dot(&z), z.dot(&x)].iter().all(|cosine| cosine.abs() <= SKEW) {
+        let errors = [x.dot(&y), y.dot(&z), z.dot(&x), x.cross(&y).dot(&z).abs() - 1.0];
+        if !errors.iter().all(|error| error.abs() <= SKEW) {
             return Err(fault("needs three `axes` at right angles to each other")
                 .help("give them with four digits or more"));
         }

@@ -280,7 +280,10 @@ impl Layout {
         };
         // A rule that is too coarse for nearly dependent solutions shows in a negative energy.
         let matrices = integrate(self.digits(cell)).or_else(|_| integrate(FINEST_DIGITS));
-        let matrices = matrices.map_err(|cause| not_formed(&place(), cause))?;
+        let matrices = matrices.map_err(|cause| match cell.content {
+Content::Swarm(_) => not_formed(&place(), cause).help("the `eshelby` elements need cells larger than the inclusions; use a coarser mesh, or leave the `element` out"),
+_ => not_formed(&place(), cause),
+})?;
         Ok(Element {
             cell: cell.clone(),
             orders: self.orders(element),

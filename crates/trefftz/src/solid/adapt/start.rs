@@ -15,6 +15,9 @@ const INCLUSIONS_PER_CELL: usize = 16;
 /// Without a `size`, an enhanced model that is not homogenised has about this many cells at least.
 const FEWEST_ENHANCED: f64 = 64.0;
 
+/// A cell this many longest semi-axes wide is not halved. The energy of a part of an inclusion need not be positive.
+const SMALLEST_ENHANCED: f64 = 6.0;
+
 /// The inclusions that the mesh ignores and whose centres lie in a cell.
 pub(in crate::solid) fn centred_in(
     site: &Site,
@@ -39,8 +42,12 @@ fn widest(site: &Site) -> Option<f64> {
         if let Shape::Box(own) = &site.model.shape { own.cell_size.as_ref() } else { None };
     let fewest = if site.volume.is_some() { 1.0 } else { FEWEST_ENHANCED };
     let cells = (site.geometry.shapes.len() as f64 / INCLUSIONS_PER_CELL as f64).max(fewest);
-    let enhanced =
-        || site.is_enhanced().then(|| 1.3 * (volume(&site.geometry.mesh) / cells).cbrt());
+    let enhanced = || {
+        site.is_enhanced().then(|| {
+            (1.3 * (volume(&site.geometry.mesh) / cells).cbrt())
+                .max(SMALLEST_ENHANCED * site.geometry.longest)
+        })
+    };
     stated.map(|size| (1.0 + 1e-9) * size.value).or_else(enhanced)
 }
 
