@@ -101,9 +101,7 @@ impl Subject for Polyhedron {
         let rule = |(index, face): (usize, &Face)| match self.kind {
             Kind::Faces(order) if self.is_enhanced => face.exact_rule(50 + order),
             Kind::Faces(order) => cell.rule(index, order, 13.0),
-            Kind::Vertices { .. } => {
-                face.exact_rule(if self.inclusion.is_some() { 50 } else { 30 })
-            }
+            Kind::Vertices { .. } => face.exact_rule(70),
         };
         let rules: Vec<Rule> = cell.faces.iter().enumerate().map(rule).collect();
         let frame = match self.kind {
