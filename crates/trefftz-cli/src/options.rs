@@ -1,0 +1,35 @@
+//! Options that several commands take.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use crate::report;
+
+pub(crate) fn setting(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
+}
+
+pub(crate) fn ends_in(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}
+
+/// Checked before the solve, so that a slip does not cost a long run.
+pub(crate) fn output_path(text: &str, endings: &[&str]) -> Result<PathBuf, String> {
+    let path = PathBuf::from(text);
+    if !endings.iter().any(|ending| ends_in(&path, ending)) {
+        return Err(format!("the name must end in .{}", endings.join(" or .")));
+    }
+    match path.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir()) {
+        Some(folder) => Err(format!("the folder {} does not exist", folder.display())),
+        None => Ok(path),
+    }
+}
+
+pub(crate) fn start_threads(count: Option<u16>) -> Result<(), ExitCode> {
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, usize::from));
+    threads.build_global().map_err(|error| {
+        report("error", &format!("cannot start the threads: {error}"));
+        ExitCode::FAILURE
+    })
+}
