@@ -10,6 +10,21 @@ pub(crate) fn setting(text: &str) -> Result<(String, String), String> {
     Ok((name.to_owned(), value.to_owned()))
 }
 
+pub(crate) fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let all: Option<Vec<f64>> = text.split(',').map(|own| own.trim().parse().ok()).collect();
+    all.and_then(|all| all.try_into().ok())
+        .ok_or(format!("expected {N} numbers with commas between"))
+}
+
+/// Ends the program as a wrong option does.
+pub(crate) fn refuse(message: &str) -> ! {
+    clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).exit()
+}
+
+pub(crate) fn is_picture(path: &Path) -> bool {
+    ends_in(path, "png") || ends_in(path, "svg")
+}
+
 pub(crate) fn ends_in(path: &Path, ending: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
 }

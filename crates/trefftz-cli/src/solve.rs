@@ -3,17 +3,17 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use trefftz::Model;
+use trefftz::{Model, Picture};
 
-use crate::options::{ends_in, output_path, setting, start_threads};
+use crate::options::{ends_in, is_picture, numbers, output_path, refuse, setting, start_threads};
 use crate::{Outcome, TOLERANCE_MISSED, report};
 
 #[derive(clap::Args)]
 pub(crate) struct Solve {
     /// A model file, in TOML or JSON
     model: PathBuf,
-    /// Write the fields for ParaView (.vtu), or the probes, cuts and contact pressures as a table (.csv); may be repeated
-    #[arg(short, long, value_name = "RESULT.vtu", value_parser = |text: &str| output_path(text, &["vtu", "csv"]))]
+    /// Write the fields for ParaView (.vtu), a contour plot (.png, .svg), or the probes, cuts and contact pressures as a table (.csv); may be repeated
+    #[arg(short, long, value_name = "RESULT.vtu", value_parser = |text: &str| output_path(text, &["vtu", "csv", "png", "svg"]))]
     output: Vec<PathBuf>,
     /// Print the summary as JSON instead of the table
     #[arg(long)]
@@ -24,21 +24,89 @@ pub(crate) struct Solve {
     /// Number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    #[command(flatten)]
+    drawing: Option<Drawing>,
 }
 
-pub(crate) fn run(Solve { model, output: outputs, json, settings, threads }: Solve) -> Outcome {
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Contour plot")]
+struct Drawing {
+    /// The field to draw, such as mx [default: w, displacement, potential or von_mises]
+    #[arg(long, value_name = "NAME")]
+    field: Option<String>,
+    /// A case, envelope.min or envelope.max [default: the first combination, or else the first case]
+    #[arg(long, value_name = "NAME")]
+    case: Option<String>,
+    /// The ends of the colour scale
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = numbers::<2>)]
+    range: Option<[f64; 2]>,
+    /// The part of a plate or plane model to show
+    #[arg(long, value_name = "X0,Y0,X1,Y1", allow_hyphen_values = true, value_parser = numbers::<4>)]
+    window: Option<[f64; 4]>,
+    /// The direction from which a folded plate or solid is seen, in degrees [default: -55,25]
+    #[arg(long, value_name = "AZIMUTH,ELEVATION", allow_hyphen_values = true, value_parser = numbers::<2>)]
+    view: Option<[f64; 2]>,
+    /// Cut it open at a plane such as y=0.5, or `none` [default: the middle of a solid with inclusions]
+    #[arg(long, value_name = "AXIS=VALUE", value_parser = slice)]
+    slice: Option<Slice>,
+}
+
+/// An axis and a coordinate, unless the model stays whole.
+#[derive(Clone)]
+struct Slice(Option<(usize, f64)>);
+
+fn slice(text: &str) -> Result<Slice, &'static str> {
+    let plane = text.split_once('=').and_then(|(axis, at)| {
+        Some((["x", "y", "z"].iter().position(|own| *own == axis.trim())?, at.trim().parse().ok()?))
+    });
+    if plane.is_some() || text == "none" {
+        Ok(Slice(plane))
+    } else {
+        Err("expected x=…, y=…, z=… or none")
+    }
+}
+
+impl Drawing {
+    fn picture(self) -> Picture {
+        let mut picture = Picture::new();
+        picture = self.field.into_iter().fold(picture, Picture::field);
+        picture = self.case.into_iter().fold(picture, Picture::case);
+        picture = self.range.into_iter().fold(picture, |own, [low, high]| own.range(low, high));
+        picture =
+            self.window.into_iter().fold(picture, |own, [a, b, c, d]| own.window([a, b], [c, d]));
+        picture = self.view.into_iter().fold(picture, |own, [turn, rise]| own.view(turn, rise));
+        match self.slice {
+            Some(Slice(Some((axis, at)))) => picture.slice(axis, at),
+            Some(Slice(None)) => picture.unsliced(),
+            None => picture,
+        }
+    }
+}
+
+pub(crate) fn run(arguments: Solve) -> Outcome {
+    let Solve { model, output: outputs, json, settings, threads, drawing } = arguments;
+    if drawing.is_some() && !outputs.iter().any(|path| is_picture(path)) {
+        refuse("the options of a contour plot need -o PICTURE.png or -o PICTURE.svg");
+    }
     if let Err(failure) = start_threads(threads) {
         return Ok((String::new(), Ok(failure)));
     }
     let settings: Vec<(&str, &str)> =
         settings.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
-    let solution = Model::read_with(model, &settings)?.solve()?;
+    let (model, picture) =
+        (Model::read_with(model, &settings)?, drawing.unwrap_or_default().picture());
+    picture.check(&model)?;
+    let solution = model.solve()?;
     solution.warnings().iter().for_each(|warning| report("warning", warning));
     let status =
         if solution.meets_tolerance() { ExitCode::SUCCESS } else { TOLERANCE_MISSED.into() };
-    let write = |path: &PathBuf| {
-        if ends_in(path, "csv") { solution.write_csv(path) } else { solution.write_vtu(path) }
+    let write = |path: &PathBuf| match path {
+        _ if ends_in(path, "csv") => solution.write_csv(path),
+        _ if ends_in(path, "png") => solution.write_png(path, &picture),
+        _ if ends_in(path, "svg") => solution.write_svg(path, &picture),
+        _ => solution.write_vtu(path),
     };
-    let written = outputs.iter().try_for_each(write).map(|()| status);
+    // One file that fails does not cost the others.
+    let written = outputs.iter().map(write).fold(Ok(status), |so_far, own| own.and(so_far));
     Ok((if json { solution.to_json() } else { solution.to_string() }, written))
 }

@@ -3,7 +3,7 @@
 use crate::figure::{Anchor, Figure, GREY, SMALL, corners, text_width};
 use crate::numbers::{figure, labels, round_step};
 
-const MOST_BANDS: f64 = 16.0;
+const MOST_BANDS: f64 = 18.0;
 
 /// A peak may be clipped if it covers less than this share of the picture.
 const TAIL: f64 = 2e-3;
@@ -98,7 +98,7 @@ impl Bands {
         let mut notes = vec![format!("Sampled values in the whole model: {low} to {high}.")];
         notes.extend((!clipped.is_empty()).then(|| {
             let clipped = clipped.join(", ");
-            format!("The scale is clipped: {clipped}. A singular peak has no finite value.")
+            format!("The scale is clipped: {clipped}. A peak may be singular.")
         }));
         notes
     }
@@ -129,10 +129,14 @@ impl Bands {
             sheet.polygon(&[[left, ends[end]], [right, ends[end]], tip], &style);
         }
         let (texts, factor) = labels(&self.levels);
+        let stride = if level(0.0) - level(1.0) < 1.4 * SMALL { 2 } else { 1 };
+        let zero = texts.iter().position(|text| text.parse() == Ok(0.0)).unwrap_or(0);
         for (index, text) in texts.iter().enumerate() {
             let y = level(if texts.len() == 1 { 0.5 } else { index as f64 });
             sheet.rule(&[[right, y], [right + 4.0, y]]);
-            sheet.text([left + self.width() - 24.0, y], Anchor::End, text);
+            if index % stride == zero % stride {
+                sheet.text([left + self.width() - 24.0, y], Anchor::End, text);
+            }
         }
         let name = if factor.is_empty() {
             name.to_owned()

@@ -221,8 +221,18 @@ impl Figure {
     }
 }
 
+/// The image is opaque.
 fn encode(image: &Pixmap) -> io::Result<Vec<u8>> {
-    image.encode_png().map_err(io::Error::other)
+    let colours: Vec<u8> = image.data().chunks(4).flat_map(|own| &own[..3]).copied().collect();
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
+    encoder.set_color(png::ColorType::Rgb);
+    // Flat colours shrink best as they are.
+    encoder.set_filter(png::Filter::NoFilter);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&colours)?;
+    writer.finish()?;
+    Ok(bytes)
 }
 
 /// The `d` of a line through some points.

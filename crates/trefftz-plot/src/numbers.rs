@@ -65,7 +65,7 @@ pub(crate) fn figure(value: f64) -> String {
     if value == 0.0 {
         return "0".into();
     }
-    let exponent = exponent_of(value.abs());
+    let exponent = if (1e-4..1.0).contains(&value.abs()) { 0 } else { exponent_of(value.abs()) };
     let digits = value / 10f64.powi(exponent);
     fixed(digits, (3.0 - digits.abs().log10().floor()).max(0.0) as usize) + &factor(exponent)
 }

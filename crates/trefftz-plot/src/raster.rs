@@ -2,6 +2,7 @@
 //!
 //! Filled polygons would show seams where they meet, and grow with the mesh. Pixels do neither.
 
+use nalgebra::Vector2;
 use resvg::tiny_skia::{IntSize, Pixmap};
 
 use crate::Vec3;
@@ -18,10 +19,10 @@ const FRINGE: f64 = 0.75;
 const SETBACK: f64 = 6.0;
 
 /// Facets whose normals have a smaller cosine meet in a crease.
-const CREASE: f64 = 0.75;
+const CREASE: f64 = 0.8;
 
 /// The brightness of a facet that is turned from the light. Less would falsify its colour.
-const DIMMEST: f64 = 0.76;
+const DIMMEST: f64 = 0.8;
 
 #[derive(Clone, Copy)]
 struct Pixel {
@@ -39,6 +40,18 @@ pub(crate) struct Raster {
     pixels: Vec<Pixel>,
     /// For each facet: its element, and its unit normal towards the viewer.
     facets: Vec<(usize, Vec3)>,
+}
+
+/// The corners' shares in the nearest point of a triangle's sides, if a pixel is within the fringe of that.
+fn on_fringe(places: [Vec3; 3], pixel: [usize; 2]) -> Option<Vec3> {
+    let pixel = Vector2::from(pixel.map(|own| own as f64 + 0.5));
+    let feet = [[0, 1], [1, 2], [2, 0]].map(|[from, to]| {
+        let (side, offset) = ((places[to] - places[from]).xy(), pixel - places[from].xy());
+        let share = (offset.dot(&side) / side.norm_squared()).clamp(0.0, 1.0);
+        ((offset - share * side).norm(), Vec3::ith(from, 1.0 - share) + Vec3::ith(to, share))
+    });
+    let nearest = feet.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+    (nearest.0 <= FRINGE).then_some(nearest.1)
 }
 
 impl Raster {
@@ -88,9 +101,13 @@ impl Raster {
             if (shares + slack).min() < 0.0 {
                 continue;
             }
-            let setback = if shares.min() < -1e-9 { SETBACK } else { 0.0 };
-            let shares = shares.sup(&Vec3::zeros());
-            let shares = shares / shares.sum();
+            let (shares, setback) = if shares.min() >= -1e-9 {
+                (shares, 0.0)
+            } else if let Some(shares) = on_fringe(places, [column, row]) {
+                (shares, SETBACK)
+            } else {
+                continue;
+            };
             let nearness = (shares.dot(&depths) - setback) as f32;
             let pixel = &mut self.pixels[row * self.size[0] + column];
             if nearness > pixel.nearness && shares.dot(&heights) <= 0.0 {
@@ -165,10 +182,10 @@ impl Raster {
 
     /// `is_lit` shades the facets, and `is_traced` outlines them.
     pub(crate) fn image(&self, bands: &Bands, is_lit: bool, is_traced: bool) -> Option<Pixmap> {
-        let light = Vec3::new(-0.25, -0.6, 0.76).normalize();
+        let light = Vec3::new(-0.2, -0.5, 0.84).normalize();
         let colour = |pixel: &Pixel| {
             let Some((_, normal)) = self.facets.get(pixel.facet as usize) else { return [255; 3] };
-            let lit = if is_lit { (1.15 * normal.dot(&light)).clamp(0.0, 1.0) } else { 1.0 };
+            let lit = if is_lit { (1.4 * normal.dot(&light)).clamp(0.0, 1.0) } else { 1.0 };
             let brightness = DIMMEST + (1.0 - DIMMEST) * lit;
             bands.colour(pixel.value).map(|own| (f64::from(own) * brightness).round() as u8)
         };

@@ -48,6 +48,17 @@ impl Grid {
         self.coordinates.len() / 3
     }
 
+    /// The points so far.
+    pub fn points(&self) -> &[[f64; 3]] {
+        self.coordinates.as_chunks().0
+    }
+
+    /// The numbers of each cell's points.
+    pub fn cells(&self) -> impl Iterator<Item = &[u64]> {
+        let starts = [0].iter().chain(&self.offsets);
+        starts.zip(&self.offsets).map(|(&from, &to)| &self.connectivity[from as usize..to as usize])
+    }
+
     /// Adds a cell on points that were added.
     pub fn add_cell(&mut self, shape: CellShape, points: impl IntoIterator<Item = usize>) {
         let first = self.connectivity.len();

@@ -8,6 +8,7 @@ use crate::analysis::Clock;
 use crate::analysis::picture::{self, Canvas};
 use crate::error::{Error, Result};
 use crate::mesh::{unwritten, write_grid};
+use crate::plot::Sketch;
 use crate::{
     ContactZone, CrackTip, Effective, Field, Fields, InterfaceStresses, Model, Physics, Position,
     Reaction, Resultants,
@@ -36,6 +37,9 @@ pub(crate) trait Structure: Send + Sync {
 
     /// Its cells as they are drawn.
     fn canvas(&self) -> Canvas<'_>;
+
+    /// What a contour plot shows on top of them.
+    fn sketch(&self) -> Sketch;
 
     /// For each cell, its estimated error in the energy norm. There are none without a tolerance.
     fn errors(&self, case: usize) -> &[f64];

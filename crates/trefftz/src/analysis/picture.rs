@@ -4,7 +4,7 @@ use trefftz_vtk::Grid;
 
 use crate::error::Result;
 use crate::model::Load;
-use crate::{Solution, memory};
+use crate::{Physics, Solution, memory};
 
 /// Each array is held as numbers, compressed, and twice as text.
 const BYTES_PER_VALUE: f64 = 45.0;
@@ -17,6 +17,19 @@ pub(crate) struct Canvas<'a> {
     pub(crate) elements: Vec<usize>,
     /// A case's fields and derived arrays, for one point after the other.
     pub(crate) sample: Box<dyn Fn(usize) -> Vec<f64> + 'a>,
+}
+
+impl Physics {
+    /// The names of what a canvas samples.
+    pub(crate) fn arrays(self) -> Vec<&'static str> {
+        let fields = self.fields().iter().map(|field| field.name());
+        fields.chain(self.derived().iter().copied()).collect()
+    }
+}
+
+/// The vector among the samples of one point.
+pub(crate) fn displacement(physics: Physics, at: &[f64]) -> [f64; 3] {
+    if physics.is_plate() { [0.0, 0.0, at[0]] } else { [at[0], at[1], at[2]] }
 }
 
 /// `samples` has all fields of one point, then those of the next.
@@ -32,13 +45,7 @@ fn add_fields(grid: &mut Grid, prefix: &str, fields: &[&str], samples: &[f64]) {
 pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
     let (structure, cases, physics) =
         (solution.structure.as_ref(), &solution.cases, solution.physics);
-    let fields: Vec<&str> = physics
-        .fields()
-        .iter()
-        .map(|field| field.name())
-        .chain(physics.derived().iter().copied())
-        .collect();
-    let fields = fields.as_slice();
+    let fields = &physics.arrays();
     let Canvas { mut grid, elements, sample } = structure.canvas();
     let values = grid.point_count() * (6 + (3 + fields.len()) * (cases.len() + 2));
     memory::require(BYTES_PER_VALUE * values as f64, || {
@@ -55,12 +62,9 @@ pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
         } else {
             format!("{}.", case.name)
         };
-        let displacement = |at: &[f64]| {
-            if solution.physics.is_plate() { [0.0, 0.0, at[0]] } else { [at[0], at[1], at[2]] }
-        };
         grid.add_point_vectors(
             &format!("{prefix}displacement"),
-            samples.chunks(fields.len()).map(displacement).collect(),
+            samples.chunks(fields.len()).map(|at| displacement(physics, at)).collect(),
         );
         add_fields(&mut grid, &prefix, fields, &samples);
         if let errors @ [_, ..] = structure.errors(index) {

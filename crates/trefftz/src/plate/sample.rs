@@ -8,6 +8,7 @@ use super::{PlateCase, SolvedPlate};
 use crate::analysis::patches::{self, Flat, Patch, divisions, subdivide};
 use crate::analysis::picture::Canvas;
 use crate::error::Result;
+use crate::plot::Sketch;
 use crate::solution::Structure;
 use crate::{Fields, Position};
 
@@ -96,6 +97,10 @@ impl Structure for (SolvedPlate, Vec<PlateCase>) {
 
     fn errors(&self, case: usize) -> &[f64] {
         &self.1[case].errors
+    }
+
+    fn sketch(&self) -> Sketch {
+        self.0.layout.sketch()
     }
 
     fn canvas(&self) -> Canvas<'_> {

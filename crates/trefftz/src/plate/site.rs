@@ -18,6 +18,7 @@ use crate::error::{Error, Result};
 use crate::model::{
     Accuracy, Column, DropForm, Material, Restraint, Section, Shape, Support, Target,
 };
+use crate::plot::Mark;
 use crate::{Mesh, Model, Physics};
 
 pub(super) const FREE: EdgeCondition = EdgeCondition { deflection: false, slope: false };
@@ -52,6 +53,7 @@ pub(super) struct Placed {
     /// Its place among the reactions.
     pub(super) reaction: usize,
     pub(super) prescribed: Prescribed,
+    pub(super) mark: Mark,
     pub(super) edges: Vec<usize>,
     /// Those selected as points.
     pub(super) vertices: Vec<usize>,
@@ -281,7 +283,13 @@ impl Site {
         edges.iter().for_each(|&edge| {
             prescribed.note(&self.tiling.edges()[edge].curve, &mut self.held[edge])
         });
-        self.supports.push(Placed { reaction, prescribed, edges, vertices });
+        self.supports.push(Placed {
+            reaction,
+            prescribed,
+            mark: Mark::of(support),
+            edges,
+            vertices,
+        });
         Ok(())
     }
 

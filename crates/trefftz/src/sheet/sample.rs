@@ -11,6 +11,7 @@ use super::recovery::{Solved, SolvedCase};
 use crate::analysis::patches::{self, Flat, Patch, divisions, subdivide};
 use crate::analysis::picture::Canvas;
 use crate::error::Result;
+use crate::plot::Sketch;
 use crate::solution::Structure;
 use crate::{Fields, Position};
 
@@ -107,6 +108,10 @@ impl Structure for (Solved, Vec<SolvedCase>) {
 
     fn errors(&self, case: usize) -> &[f64] {
         &self.1[case].errors
+    }
+
+    fn sketch(&self) -> Sketch {
+        self.0.layout.sketch()
     }
 
     fn canvas(&self) -> Canvas<'_> {

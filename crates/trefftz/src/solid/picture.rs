@@ -15,6 +15,7 @@ use super::peaks::principal;
 use super::recovery::{Solved, values};
 use crate::analysis::picture::Canvas;
 use crate::error::Result;
+use crate::plot::{Mark, Sketch};
 use crate::solution::Structure;
 use crate::{Fields, Position};
 
@@ -268,6 +269,18 @@ impl Structure for (Solved, Vec<SolvedCase>) {
 
     fn errors(&self, case: usize) -> &[f64] {
         &self.1[case].errors
+    }
+
+    fn sketch(&self) -> Sketch {
+        let (site, mut sketch) = (&self.0.layout.site, Sketch::default());
+        let held = site.geometry.mesh.walls.iter().flat_map(|wall| {
+            site.supports_on(wall).map(|(_, support)| (Mark::of(support), &wall.face))
+        });
+        sketch.regions(held, 1e3 * site.geometry.snap());
+        for &(support, at) in &site.conditions.pins {
+            sketch.point(Mark::of(&site.model.supports[support]), at);
+        }
+        sketch
     }
 
     fn canvas(&self) -> Canvas<'_> {

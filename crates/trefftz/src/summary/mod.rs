@@ -1,5 +1,6 @@
 //! A solution as JSON and CSV for scripts, and as a table for people.
 
+mod cell;
 mod microstructure;
 
 use std::fmt;
@@ -11,6 +12,7 @@ use crate::{
     ContactStation, ContactZone, CrackTip, Field, Fields, Physics, Reaction, Resultants, Solution,
     Station,
 };
+pub(crate) use cell::{text_cell, unguarded};
 
 type Named = Vec<(&'static str, Option<f64>)>;
 
@@ -126,6 +128,10 @@ fn case_json(case: &CaseResults, physics: Physics) -> Value {
 impl Solution {
     /// The summary that `trefftz solve --json` prints.
     pub fn to_json(&self) -> String {
+        format!("{:#}", self.summary())
+    }
+
+    pub(crate) fn summary(&self) -> Value {
         let mut summary = json!({
             "format": 1,
             "elements": self.elements(),
@@ -146,18 +152,11 @@ impl Solution {
         if !combinations.is_empty() {
             summary["envelope"] = json!({ "min": bound(&combinations, f64::min), "max": bound(&combinations, f64::max) });
         }
-        format!("{summary:#}")
+        summary
     }
 
     /// One row for each probe and station of each case. What has no value is left empty.
     pub(crate) fn to_csv(&self) -> String {
-        let quoted = |name: &str| {
-            if name.contains([',', '"', '\n', '\r']) {
-                format!("\"{}\"", name.replace('"', "\"\""))
-            } else {
-                name.to_owned()
-            }
-        };
         let places: &[&str] = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => &["s", "x", "y", "qn", "mn", "mnt"],
             Physics::Folded | Physics::Solid => &["x", "y", "z"],
@@ -188,7 +187,7 @@ impl Solution {
                 };
                 let numbers: Vec<String> =
                     columns.iter().map(|column| number(column).unwrap_or_default()).collect();
-                rows.push([quoted(&case.name), quoted(name), numbers.join(",")].join(","));
+                rows.push([text_cell(&case.name), text_cell(name), numbers.join(",")].join(","));
             };
             for ((name, fields), at) in case.probes.iter().zip(&self.probe_positions) {
                 add(name, *at, Vec::new(), Some(fields));
@@ -227,7 +226,7 @@ impl Solution {
 }
 
 /// Five significant digits, and `-` for no value.
-fn figure(value: Option<f64>) -> String {
+pub(crate) fn figure(value: Option<f64>) -> String {
     match value {
         None => "-".into(),
         Some(0.0) => "0".into(),
