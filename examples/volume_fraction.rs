@@ -1,48 +1,27 @@
 //! The shear modulus of random glass fibres in epoxy against their volume fraction.
 //! See `docs/volume-fraction.md`.
 
-use trefftz::{
-    Boundaries, Constants, Effective, Error, Material, Microstructure, Model, Packing, Physics,
-    Section,
-};
+use trefftz::study::{Report, Study, Table, Variable};
+use trefftz::{Boundaries, Error, Material, Microstructure, Model, Packing, Physics, Section};
 
-const SEEDS: u32 = 4;
-
-fn sample(fraction: f64, seed: u32) -> Result<Option<Effective>, Error> {
-    let (epoxy, glass) = (Material::isotropic(3.5e9, 0.35), Material::isotropic(72e9, 0.22));
-    let solution = Model::new(Physics::PlaneStrain, Microstructure::new([1.0, 1.0]).periodic())
-        .section(Section::new(epoxy, 1.0))
-        .packing(Packing::new(glass, seed.into()).fraction(fraction).count(50))
-        .homogenize(Boundaries::Periodic)
-        .solve()?;
-    solution.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-    Ok(solution.effective().cloned())
-}
-
-/// In GPa.
-fn shear(constants: Option<&Constants>) -> f64 {
-    constants.and_then(Constants::engineering).map_or(0.0, |moduli| 1e-9 * moduli.shear)
+fn solve(fractions: &[f64], seeds: u64) -> Result<Table, Error> {
+    let mut study = Study::new("50 glass fibres in epoxy", |point| {
+        let (epoxy, glass) = (Material::isotropic(3.5e9, 0.35), Material::isotropic(72e9, 0.22));
+        let fibres = Packing::new(glass, point.get("seed")?).fraction(point.get("fraction")?);
+        let mut model =
+            Model::new(Physics::PlaneStrain, Microstructure::new([1.0, 1.0]).periodic());
+        model.section(Section::new(epoxy, 1.0)).packing(fibres.count(50));
+        model.homogenize(Boundaries::Periodic);
+        Ok(model)
+    });
+    study.vary(Variable::new("fraction", fractions)).vary(Variable::new("seed", 0..seeds)).run()
 }
 
 fn main() -> Result<(), Error> {
-    println!("fraction   Reuss  Mori–Tanaka  computed  deviation   Voigt");
-    for fraction in [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7] {
-        let mut samples = Vec::new();
-        for seed in 0..SEEDS {
-            samples.extend(sample(fraction, seed)?);
-        }
-        let values = || samples.iter().map(|sample| shear(Some(&sample.constants)));
-        let mean = values().sum::<f64>() / f64::from(SEEDS);
-        let deviation = (values().map(|value| (value - mean).powi(2)).sum::<f64>()
-            / f64::from(SEEDS - 1))
-        .sqrt();
-        let [reuss, mori_tanaka, voigt] =
-            [&samples[0].reuss, &samples[0].mori_tanaka, &samples[0].voigt]
-                .map(|law| shear(law.as_ref()));
-        println!(
-            "{fraction:8} {reuss:7.3} {mori_tanaka:12.3} {mean:9.3} {deviation:10.3} {voigt:7.3}"
-        );
-    }
+    let table = solve(&[0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7], 4)?;
+    let report = Report::new(&table).show("engineering.shear")?;
+    report.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    println!("{report}");
     Ok(())
 }
 
@@ -53,6 +32,7 @@ fn few_fibres_are_at_the_lower_bound() {
     let bulk = matrix / (1.0 - 2.0 * 0.35);
     let restraint = (bulk + 2.0 * matrix) / (2.0 * matrix * (bulk + matrix));
     let gain = fraction / (1.0 / (fibre - matrix) + (1.0 - fraction) * restraint);
-    let effective = sample(fraction, 0).unwrap().unwrap();
-    assert!((shear(Some(&effective.constants)) - matrix - gain).abs() < 0.02 * gain);
+    let table = solve(&[fraction], 1).unwrap();
+    let shear = table.rows().next().unwrap().get("effective.engineering.shear").unwrap();
+    assert!((1e-9 * shear - matrix - gain).abs() < 0.02 * gain);
 }

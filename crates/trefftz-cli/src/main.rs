@@ -1,8 +1,12 @@
 //! The `trefftz` command: arguments and printing.
 
+mod check;
+mod completions;
 mod mesh;
+mod new;
 mod options;
 mod solve;
+mod study;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -13,7 +17,7 @@ use trefftz::{Error, ErrorKind};
 const WRONG_INPUT: u8 = 2;
 const TOLERANCE_MISSED: u8 = 3;
 
-/// Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity and microstructures.
+/// Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity, solids and microstructures.
 #[derive(Parser)]
 #[command(
     name = "trefftz",
@@ -27,13 +31,25 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Print a commented starting model, or write it with -o
+    New(new::New),
+    /// Check a model without solving it
+    Check(check::Check),
     /// Solve a model and print its probes and reactions
     Solve(solve::Solve),
+    /// Solve a model for many values: sweeps, convergence studies and means over seeds
+    Study(study::Sweep),
     /// Inspect a mesh file or the mesh of a model, and convert it
     Mesh(mesh::Inspect),
+    /// Print the JSON Schema of model files, for editors
+    Schema,
+    /// Print a script that completes the commands and options in a shell
+    Completions(completions::Completions),
 }
 
-/// What to print, and then the exit status or the file that could not be written.
+const SCHEMA: &str = include_str!("../model.schema.json");
+
+/// What to print, and then the exit status or an error that does not cancel the printing.
 type Outcome = Result<(String, Result<ExitCode, Error>), Error>;
 
 /// Unlike `eprintln!`, this does not panic on a closed stream.
@@ -47,10 +63,17 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::New(arguments) => new::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
         Command::Solve(arguments) => solve::run(arguments),
+        Command::Study(arguments) => study::run(arguments),
         Command::Mesh(arguments) => mesh::run(arguments),
+        Command::Schema => Ok((SCHEMA.trim_end().to_owned(), Ok(ExitCode::SUCCESS))),
+        Command::Completions(arguments) => completions::run(arguments),
     };
-    let finished = outcome.and_then(|(text, written)| match writeln!(io::stdout(), "{text}") {
+    let print =
+        |text: &str| if text.is_empty() { Ok(()) } else { writeln!(io::stdout(), "{text}") };
+    let finished = outcome.and_then(|(text, written)| match print(&text) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             report("error", &format!("cannot print the results: {error}"));
             Ok(ExitCode::FAILURE)

@@ -23,18 +23,22 @@
 //! Elements are formed on the current rayon thread pool.
 
 mod analysis;
+mod check;
 mod effective;
 mod error;
 mod expression;
 mod fields;
 mod file;
+mod limits;
 mod memory;
 mod mesh;
 mod model;
 mod plate;
+mod plot;
 mod sheet;
 mod solid;
 mod solution;
+pub mod study;
 mod summary;
 
 pub use effective::{Constants, Effective, Engineering, Phase, SolidModuli};
@@ -43,12 +47,14 @@ pub use fields::{
     ContactStation, ContactZone, CrackTip, Field, Fields, InterfaceStresses, Peak, Reaction,
     Resultants, Station,
 };
+pub use file::CsvFile;
 pub use mesh::{GridShape, Mesh};
 pub use model::{
     Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Filling, Geometry,
     Inclusion, Load, Magnitude, Material, Microstructure, Model, Outline, Packing, Panel, Panels,
     Physics, Poling, Position, Section, Selection, SolidElement, Support, Value,
 };
+pub use plot::Picture;
 pub use solution::{Case, Solution};
 
 /// What is needed to add an element: implement [`PlateElement`](element::PlateElement) and pass
