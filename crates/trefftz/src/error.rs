@@ -18,7 +18,7 @@ pub enum ErrorKind {
     Input,
     /// The loads do work on a motion that no support prevents.
     Mechanism,
-    /// The model does not fit in memory.
+    /// The model does not fit in memory, or is past a limit on its input.
     TooLarge,
     /// Round-off or overflow leaves no trustworthy result.
     Numerical,
@@ -57,9 +57,37 @@ pub(crate) enum Origin {
     Override(Arc<str>),
 }
 
+/// Only so many characters of a name are shown and compared.
+const LONGEST_NAME: usize = 100;
+
+/// The known name that is most like this one, and their likeness from 0 to 1.
+pub(crate) fn nearest<'a>(
+    name: &str,
+    known: impl Iterator<Item = &'a str>,
+) -> Option<(&'a str, f64)> {
+    let plain = |name: &str| format!("{name:.LONGEST_NAME$}").to_lowercase();
+    let name = plain(name);
+    known
+        .map(|other| (other, strsim::normalized_damerau_levenshtein(&name, &plain(other))))
+        .min_by(|a, b| b.1.total_cmp(&a.1))
+}
+
+/// Spells out the control characters of a name, which would be unseen or act on the terminal.
+fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character.is_control() && character != '\n' {
+            true => shown.extend(character.escape_default()),
+            false => shown.push(character),
+        }
+    }
+    shown
+}
+
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), help: None, origin: Origin::Code }))
+        let message = visible(&message.into());
+        Self(Box::new(Details { kind, message, help: None, origin: Origin::Code }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -67,8 +95,14 @@ impl Error {
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+        self.0.help = Some(visible(&help.into()));
         self
+    }
+
+    /// Adds a second way out.
+    pub(crate) fn more_help(self, help: &str) -> Self {
+        let both = self.0.help.as_ref().map_or(help.to_owned(), |first| format!("{first}. {help}"));
+        self.help(both)
     }
 
     /// Gives the error a place, unless it has one.
@@ -85,21 +119,18 @@ impl Error {
         name: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        const MOST_LISTED: usize = 20;
+        const MOST_LISTED: usize = 30;
         let known: Vec<&str> = known.into_iter().collect();
-        let likeness = |other: &str| {
-            strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &other.to_lowercase())
-        };
-        let nearest = known.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
         let listed: Vec<String> =
-            known.iter().take(MOST_LISTED).map(|name| format!("`{name}`")).collect();
+            known.iter().take(MOST_LISTED).map(|name| format!("`{name:.LONGEST_NAME$}`")).collect();
         let list = format!(
             "the choices are {}{}",
             listed.join(", "),
             if known.len() > MOST_LISTED { ", …" } else { "" }
         );
-        Self::input(format!("unknown {what} `{name}`")).help(match nearest {
-            Some(nearest) if likeness(nearest) >= 0.5 => {
+        let nearest = nearest(name, known.iter().copied());
+        Self::input(format!("unknown {what} `{name:.LONGEST_NAME$}`")).help(match nearest {
+            Some((nearest, likeness)) if likeness >= 0.5 => {
                 format!("did you mean `{nearest}`? Otherwise, {list}")
             }
             Some(_) => list,
@@ -114,7 +145,7 @@ impl Error {
         };
         Self(Box::new(Details {
             kind: ErrorKind::Input,
-            message: error.message,
+            message: visible(&error.message),
             help: error.help,
             origin,
         }))

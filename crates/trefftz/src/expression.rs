@@ -1,9 +1,7 @@
 //! Arithmetic expressions, with the precedence of mathematics: -x^2 = -(x^2) and 2^3^2 = 2^9.
 
 use crate::error::{Error, Result};
-
-/// Bounds the recursion of parsing and of evaluation.
-const MOST_OPERATIONS: usize = 500;
+use crate::limits;
 
 /// Names with a meaning of their own.
 pub(crate) const RESERVED: [&str; 5] = ["x", "y", "z", "time", "pi"];
@@ -64,6 +62,9 @@ impl Expression {
             Some(',') => Err(parser
                 .unexpected("an operator")
                 .help("write decimals with a point, and no separator of thousands")),
+            Some('−' | '–' | '×' | '·' | '÷' | '²' | '³') => {
+                Err(parser.unexpected("an operator").help("the operators are `+ - * / ^`"))
+            }
             Some(_) => Err(parser
                 .unexpected("an operator")
                 .help("write every product with `*`, and numbers without units")),
@@ -157,11 +158,7 @@ impl<'a> Parser<'a> {
 
     fn signed(&mut self) -> Result<Expression> {
         self.operations += 1;
-        if self.operations > MOST_OPERATIONS {
-            return Err(Error::input(format!(
-                "the expression has more than {MOST_OPERATIONS} terms"
-            )));
-        }
+        limits::TERMS.admit(self.operations)?;
         if self.eat("-") {
             return Ok(Expression::unary(|value| -value, self.signed()?));
         }
@@ -211,7 +208,7 @@ impl<'a> Parser<'a> {
         let text = self.take(length);
         text.parse()
             .map(Expression::Constant)
-            .map_err(|_| Error::input(format!("`{text}` is not a number")))
+            .map_err(|_| Error::input(format!("`{text:.40}` is not a number")))
     }
 
     fn name(&mut self, name: &str) -> Result<Expression> {
@@ -275,6 +272,41 @@ mod tests {
             assert!((value(text).unwrap() - expected).abs() < 1e-9, "{text}");
         }
         assert!(value("max(0, sqrt(-x))").unwrap().is_nan());
+    }
+
+    /// A random text with no needless brackets, its value, and how tightly it binds.
+    fn random_expression(random: &mut fastrand::Rng, depth: usize) -> (String, f64, usize) {
+        if depth == 0 {
+            let atoms = [("x", 3.0), ("E", 10.0), ("1.5e-1", 0.15), ("abs(-y)", 2.0)];
+            let (text, value) = random.choice(atoms).unwrap();
+            return (text.into(), value, 4);
+        }
+        let operator = random.usize(..6);
+        let mut operand = |least: usize| {
+            let depth = random.usize(..depth);
+            let (text, value, binding) = random_expression(random, depth);
+            (if binding < least { format!("({text})") } else { text }, value)
+        };
+        let [(left, a), (right, b)] =
+            [[0, 1], [0, 1], [1, 2], [1, 2], [4, 2], [4, 2]][operator].map(&mut operand);
+        match operator {
+            0 => (format!("{left} + {right}"), a + b, 0),
+            1 => (format!("{left}-{right}"), a - b, 0),
+            2 => (format!("{left}*{right}"), a * b, 1),
+            3 => (format!("{left} / {right}"), a / b, 1),
+            4 => (format!("-{right}"), -b, 2),
+            _ => (format!("{left}^{right}"), a.powf(b), 3),
+        }
+    }
+
+    #[test]
+    fn random_expressions_have_the_values_of_their_trees() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let (text, expected, _) = random_expression(&mut random, 6);
+            let found = value(&text).unwrap();
+            assert!(found == expected || (found.is_nan() && expected.is_nan()), "{text}");
+        }
     }
 
     #[test]

@@ -32,6 +32,8 @@ const LOADS: [(&str, LoadKind); 12] = [
     ("mean-electric-displacement", LoadKind::Mean(Mean::ElectricDisplacement)),
 ];
 
+pub(super) const PROBE_KEYS: [&str; 3] = ["name", "at", "on"];
+
 impl Numbers {
     pub(super) fn section(
         &self,
@@ -196,7 +198,7 @@ impl Numbers {
     }
 
     pub(super) fn probe(&self, node: &Node, physics: Physics) -> Result<Probe> {
-        let table = node.table("a probe", &["name", "at", "on"], &[])?;
+        let table = node.table("a probe", &PROBE_KEYS, &[])?;
         let (name, at) = (table.require("name")?, table.require("at")?);
         if physics == Physics::Solid {
             self.triple(at)?;

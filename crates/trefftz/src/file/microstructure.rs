@@ -1,14 +1,12 @@
 //! Boxes, inclusions and packings.
 
-use std::path::Path;
-
 use super::access::Table;
 use super::numbers::Numbers;
+use super::table::{Defaults, FILE_KEYS, Home};
 use super::tree::{Entry, Node};
-use super::{beside, read_inclusions};
 use crate::error::Result;
 use crate::model::{Filling, Inclusion, Microstructure, Packing, Stated};
-use crate::{Model, Physics};
+use crate::{Model, Physics, limits};
 
 const OF_PACKINGS: [&str; 5] = ["fraction", "count", "aspect", "gap", "seed"];
 
@@ -47,12 +45,13 @@ impl Numbers {
         &self,
         node: &Node,
         materials: &[Entry],
-        (path, seed): (&Path, u64),
+        (home, seed): (Home<'_>, u64),
         model: &mut Model,
     ) -> Result<()> {
         let keys = [
-            &["name", "at", "radius", "semi_axes", "angle", "axes", "material", "poling", "file"],
+            &["name", "at", "radius", "semi_axes", "angle", "axes", "material", "poling"],
             &OF_PACKINGS[..],
+            &FILE_KEYS,
         ]
         .concat();
         let table = node.table("an inclusion", &keys, &[])?;
@@ -65,17 +64,19 @@ impl Numbers {
         let direction = |node: &Node| node.array("a direction [x, y, z]", |item| self.number(item));
         let axes =
             table.get("axes").map(|axes| axes.array("three directions", direction)).transpose()?;
-        let (material, optional) = (table.require("material")?, |key: &str| {
-            table.get(key).map(|node| self.number(node)).transpose()
-        });
-        let filling = match material.text()? {
-            "void" => Filling::void(),
-            _ if !model.physics.is_plane() && !is_solid => {
-                return Err(material.error("an inclusion must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc in a plate, use a column"));
+        let optional = |key: &str| table.get(key).map(|node| self.number(node)).transpose();
+        let physics = model.physics;
+        let named = |material: &Node| {
+            match material.text()? {
+            "void" => Ok(Filling::void()),
+            _ if !physics.is_plane() && !is_solid => {
+                Err(material.error("an inclusion must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc in a plate, use a column"))
             }
-            "rigid" => Filling::rigid(),
-            _ => self.material(material, materials, model.physics == Physics::Piezo)?.into(),
+            "rigid" => Ok(Filling::rigid()),
+            _ => self.material(material, materials, physics == Physics::Piezo).map(Into::into),
+        }
         };
+        let filling = || named(table.require("material")?);
         let dimension = 2 + usize::from(is_solid);
         let per_axis = |node: &Node| match node.items() {
             items if items.len() == dimension => {
@@ -98,16 +99,21 @@ impl Numbers {
             .map(|poling| self.poling(poling, seed.wrapping_add(1 + model.inclusions.len() as u64)))
             .transpose()?;
         let first = model.inclusions.len();
-        if let Some(file) = table.get("file") {
-            table.forbid(
-                &[&["name", "at", "radius", "semi_axes", "angle", "axes"], &OF_PACKINGS[..]]
-                    .concat(),
-                "does not go with `file`, whose columns give the inclusions",
-            )?;
-            model.inclusions.extend(
-                read_inclusions(&beside(path, file.text()?), &filling)
-                    .map_err(|error| error.at(&file.origin))?,
-            );
+        let size = || table.at_most_one(&["radius", "semi_axes"])?.map(semi_axes).transpose();
+        if let Some(file) = home.table_of(&table)? {
+            table
+                .forbid(&OF_PACKINGS, "does not go with `file`, whose rows give the inclusions")?;
+            let defaults = Defaults {
+                filling: table.get("material").map(named).transpose()?,
+                semi_axes: size()?,
+                angle: optional("angle")?,
+                axes,
+                named: &named,
+            };
+            let origin = &table.require("file")?.origin;
+            let listed = defaults.read(&file, &mut model.warnings).map_err(|own| own.at(origin))?;
+            limits::INCLUSIONS.admit(first + listed.len()).map_err(|error| error.at(origin))?;
+            model.inclusions.extend(listed);
         } else if table.get("at").is_some()
             || OF_PACKINGS.iter().all(|key| table.get(key).is_none())
         {
@@ -117,13 +123,13 @@ impl Numbers {
             let inclusion = match size[..] {
                 [a, b, c] => {
                     let axes = axes.unwrap_or(nalgebra::Matrix3::identity().into());
-                    Inclusion::ellipsoid(self.triple(at)?, [a, b, c], axes, filling)
+                    Inclusion::ellipsoid(self.triple(at)?, [a, b, c], axes, filling()?)
                 }
                 _ => Inclusion::elliptical(
                     self.pair(at)?,
                     [size[0], size[1]],
                     optional("angle")?.unwrap_or(0.0),
-                    filling,
+                    filling()?,
                 ),
             };
             model.inclusions.push(Inclusion {
@@ -134,7 +140,7 @@ impl Numbers {
         } else {
             table.forbid(&["name"], "is for a single inclusion")?;
             let packing = Packing::new(
-                filling,
+                filling()?,
                 self.seed(&table, seed.wrapping_add(model.packings.len() as u64))?,
             );
             let poling = table
@@ -144,10 +150,7 @@ impl Numbers {
             model.packings.push(Packing {
                 fraction: optional("fraction")?,
                 count: table.get("count").map(|count| self.count(count)).transpose()?,
-                semi_axes: table
-                    .at_most_one(&["radius", "semi_axes"])?
-                    .map(semi_axes)
-                    .transpose()?,
+                semi_axes: size()?,
                 aspect: match table.get("aspect") {
                     Some(all) if all.items().len() > 1 => Some(per_axis(all)?),
                     _ => optional("aspect")?.map(|first| vec![first]),

@@ -9,26 +9,28 @@ mod numbers;
 mod plan;
 mod settings;
 mod sheets;
+mod source;
 mod table;
 mod tree;
 
 use std::path::Path;
-use std::sync::Arc;
 
-use trefftz_mesh::{show_number, text};
-
-use crate::error::{Error, Origin, Result, Source};
+use crate::error::Result;
 use crate::model::{Accuracy, Boundaries, Stated};
-use crate::{GridShape, Model, Physics, SolidElement, memory, plate};
+use crate::{GridShape, Model, Physics, SolidElement, limits, plate};
 use access::Table;
 pub(crate) use geometry::read_any_mesh;
 use geometry::{beside, geometry};
 use numbers::Numbers;
+use source::{parse, read_bytes};
+pub use table::CsvFile;
+use table::Home;
 pub(crate) use table::read_inclusions;
-use tree::{Content, Node};
+use tree::Node;
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 20] = [
     "format",
+    "encoding",
     "title",
     "physics",
     "parameters",
@@ -46,63 +48,21 @@ const KEYS: [&str; 18] = [
     "cuts",
     "cracks",
     "contacts",
+    "$schema",
 ];
-
-/// A reader holds a file's bytes, its text, and a mesh or tree of several times that size.
-const MEMORY_PER_FILE_BYTE: f64 = 6.0;
-
-fn read_bytes(path: &Path, what: &str) -> Result<Vec<u8>> {
-    let unreadable =
-        |cause: String| Error::input(format!("cannot read the {what} {}: {cause}", path.display()));
-    let metadata = std::fs::metadata(path).map_err(|error| unreadable(error.to_string()))?;
-    if !metadata.is_file() {
-        return Err(unreadable("it is not a regular file".into()));
-    }
-    memory::require(MEMORY_PER_FILE_BYTE * metadata.len() as f64, || {
-        format!("the contents of {}", path.display())
-    })?;
-    std::fs::read(path).map_err(|error| unreadable(error.to_string()))
-}
-
-/// A model file's tree, and a warning if its encoding was guessed.
-fn parse(path: &Path, bytes: &[u8]) -> Result<(Node, Option<String>)> {
-    let text = text::decode(bytes);
-    if text.content.trim_start().starts_with("$MeshFormat") {
-        let error =
-            Error::input("this is a mesh, not a model").at(&Origin::File(path.into(), None));
-        return Err(error.help("name it in a model file, under [mesh] as `file`"));
-    }
-    if text.content.trim().is_empty() {
-        return Err(Error::input("the file is empty").at(&Origin::File(path.into(), None)));
-    }
-    let warning = text.guessed.then(|| {
-        "the model file is not UTF-8; it was read as Windows-1252, so check its names".to_owned()
-    });
-    let root = tree::parse(&Arc::new(Source { path: path.to_owned(), text: text.content }))?;
-    // Before any key is judged: a later format has keys that this one does not know.
-    match root.child("format") {
-        None | Some(Node { content: Content::Number(1.0), .. }) => Ok((root, warning)),
-        Some(node @ Node { content: Content::Number(other), .. }) => Err(node
-            .error(format!(
-                "the file has format {}, and this version reads format 1",
-                show_number(*other)
-            ))
-            .help("a higher format needs a newer trefftz")),
-        Some(Node { content: Content::Text(text), .. }) if text.trim() == "1" => {
-            Ok((root, warning))
-        }
-        Some(node) => Err(node.expected("the number 1")),
-    }
-}
 
 fn top_level(root: &Node) -> Result<(Table<'_>, Numbers)> {
     let table = root.table("the model", &KEYS, &[])?;
-    let numbers = Numbers::new(table.named("parameters")?)?;
+    let numbers = Numbers::new(table.named("parameters")?).map_err(|own| own.at(table.origin))?;
+    if let Some(name) = table.get("encoding") {
+        source::code_page(name.text()?).map_err(|error| error.at(&name.origin))?;
+    }
     Ok((table, numbers))
 }
 
 pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model> {
-    let (mut root, warning) = parse(path, &read_bytes(path, "model file")?)?;
+    let (mut root, warning) =
+        parse(path, &source::read_typed(path, "model file", &limits::MODEL_FILE)?)?;
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
     let physics = table.require("physics")?.choice("physics", &Physics::ALL, &["heat"])?;
@@ -136,6 +96,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         }
     }
     let materials = table.named("materials")?;
+    limits::MATERIALS.admit(materials.len()).map_err(|error| error.at(table.origin))?;
     materials.iter().try_for_each(|entry| numbers.material_table(&entry.node).map(drop))?;
     let sections = table
         .list("sections")
@@ -152,22 +113,10 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         .iter()
         .map(|node| numbers.load(node, physics))
         .collect::<Result<_>>()?;
-    let probes = table
-        .list("probes")
-        .iter()
-        .map(|node| numbers.probe(node, physics))
-        .collect::<Result<_>>()?;
     let combinations = table
         .named("combinations")?
         .iter()
         .map(|entry| numbers.combination(entry))
-        .collect::<Result<_>>()?;
-
-    let columns = table
-        .list("columns")
-        .iter()
-        .enumerate()
-        .map(|(index, node)| numbers.column(node, index, materials))
         .collect::<Result<_>>()?;
     let cuts = table.list("cuts").iter().map(|node| numbers.cut(node)).collect::<Result<_>>()?;
     if let Some(crack) = table.list("cracks").first().filter(|_| physics == Physics::Solid) {
@@ -197,8 +146,6 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         supports,
         loads,
         combinations,
-        probes,
-        columns,
         homogenisation,
         collocation,
         solid_element,
@@ -211,10 +158,16 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         warnings: warning.into_iter().collect(),
         ..Model::new(physics, geometry)
     };
-    table
-        .list("inclusions")
-        .iter()
-        .try_for_each(|node| numbers.add_inclusions(node, materials, (path, seed), &mut model))?;
+    let home = Home { model: path, encoding: table.get("encoding") };
+    for node in table.list("probes") {
+        numbers.add_probes(node, home, &mut model)?;
+    }
+    for node in table.list("columns") {
+        numbers.add_columns(node, (materials, home), &mut model)?;
+    }
+    for node in table.list("inclusions") {
+        numbers.add_inclusions(node, materials, (home, seed), &mut model)?;
+    }
     Ok(model)
 }
 

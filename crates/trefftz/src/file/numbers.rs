@@ -1,20 +1,23 @@
 //! Numbers, which may be expressions in the model's parameters.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use trefftz_mesh::show_number;
 
 use super::tree::{Content, Entry, Node};
 use crate::error::{Error, Result};
 use crate::expression::{Expression, RESERVED, is_name};
+use crate::limits;
 use crate::model::{Position, Stated, Value};
 
 /// The values of `[parameters]`.
+#[derive(Default)]
 pub(super) struct Numbers(BTreeMap<String, f64>);
 
 impl Numbers {
     /// Parameters may use each other, in any order.
     pub(super) fn new(entries: &[Entry]) -> Result<Self> {
+        limits::PARAMETERS.admit(entries.len())?;
         for Entry { key, key_origin, .. } in entries {
             if RESERVED.contains(&key.as_str()) || !is_name(key) {
                 let help =
@@ -24,38 +27,39 @@ impl Numbers {
                     .help(help));
             }
         }
-        let mut numbers = Self(BTreeMap::new());
-        let mut waiting: Vec<&Entry> = entries.iter().collect();
-        while let Some(&first) = waiting.first() {
-            let mut later = Vec::new();
-            for &entry in &waiting {
-                let mut blocked = false;
-                let value = constant(&entry.node, &mut |name| {
-                    blocked = !numbers.0.contains_key(name)
-                        && entries.iter().any(|other| other.key == name);
-                    numbers.0.get(name).copied().ok_or_else(|| {
-                        Error::unknown(
-                            "parameter",
-                            name,
-                            entries.iter().map(|other| other.key.as_str()),
-                        )
-                    })
-                });
-                if blocked {
-                    later.push(entry);
-                } else {
-                    numbers.0.insert(entry.key.clone(), value?);
-                }
-            }
-            if later.len() == waiting.len() {
-                return Err(first.node.error(format!(
-                    "the parameter `{}` depends on itself, or on one that does",
-                    first.key
-                )));
-            }
-            waiting = later;
+        let places: HashMap<&str, usize> =
+            entries.iter().map(|entry| entry.key.as_str()).zip(0..).collect();
+        // For each parameter: those that use it, and how many uses of others it still waits for.
+        let (mut users, mut waits) = (vec![Vec::new(); entries.len()], vec![0; entries.len()]);
+        for (place, Entry { node, .. }) in entries.iter().enumerate() {
+            let Content::Text(text) = &node.content else { continue };
+            let mut note = |name: &str| {
+                let known = entries.iter().map(|other| other.key.as_str());
+                let used =
+                    places.get(name).ok_or_else(|| Error::unknown("parameter", name, known))?;
+                users[*used].push(place);
+                waits[place] += 1;
+                Ok(0.0)
+            };
+            Expression::parse(text, &mut note).map_err(|error| error.at(&node.origin))?;
         }
-        Ok(numbers)
+        let mut numbers = Self::default();
+        let mut ready: Vec<usize> =
+            (0..entries.len()).rev().filter(|&own| waits[own] == 0).collect();
+        while let Some(place) = ready.pop() {
+            let value = numbers.number(&entries[place].node)?;
+            numbers.0.insert(entries[place].key.clone(), value);
+            for &user in &users[place] {
+                waits[user] -= 1;
+                ready.extend((waits[user] == 0).then_some(user));
+            }
+        }
+        entries.iter().zip(waits).find(|own| own.1 > 0).map_or(Ok(numbers), |(entry, _)| {
+            Err(entry.node.error(format!(
+                "the parameter `{}` depends on itself, or on one that does",
+                entry.key
+            )))
+        })
     }
 
     fn parameter(&self, name: &str) -> Result<f64> {
@@ -66,7 +70,12 @@ impl Numbers {
     }
 
     pub(super) fn number(&self, node: &Node) -> Result<f64> {
-        constant(node, &mut |name| self.parameter(name))
+        match self.expression(node)? {
+            Expression::Constant(value) => Ok(value),
+            _ => Err(node
+                .error("this number cannot depend on x, y or z")
+                .help("only loads, prescribed values and springs can")),
+        }
     }
 
     pub(super) fn stated(&self, node: &Node) -> Result<Stated<f64>> {
@@ -96,36 +105,26 @@ impl Numbers {
 
     /// A number that may depend on x, y and z too.
     pub(super) fn value(&self, node: &Node) -> Result<Value> {
-        let mut value = match expression(node, &mut |name| self.parameter(name))? {
+        let mut value = match self.expression(node)? {
             Expression::Constant(value) => Value::from(value),
             varying => Value::function(move |position| varying.evaluate(position)),
         };
         value.origin = node.origin.clone();
         Ok(value)
     }
-}
 
-fn expression(node: &Node, parameter: &mut dyn FnMut(&str) -> Result<f64>) -> Result<Expression> {
-    let expression = match &node.content {
-        Content::Number(value) => Expression::Constant(*value),
-        Content::Text(text) => {
-            Expression::parse(text, parameter).map_err(|error| error.at(&node.origin))?
+    fn expression(&self, node: &Node) -> Result<Expression> {
+        let expression = match &node.content {
+            Content::Number(value) => Expression::Constant(*value),
+            Content::Text(text) => Expression::parse(text, &mut |name| self.parameter(name))
+                .map_err(|error| error.at(&node.origin))?,
+            _ => return Err(node.expected("a number, or an expression in quotes")),
+        };
+        match expression {
+            Expression::Constant(value) if !value.is_finite() => {
+                Err(node.error("this is not a finite number"))
+            }
+            _ => Ok(expression),
         }
-        _ => return Err(node.expected("a number, or an expression in quotes")),
-    };
-    match expression {
-        Expression::Constant(value) if !value.is_finite() => {
-            Err(node.error("this is not a finite number"))
-        }
-        _ => Ok(expression),
-    }
-}
-
-fn constant(node: &Node, parameter: &mut dyn FnMut(&str) -> Result<f64>) -> Result<f64> {
-    match expression(node, parameter)? {
-        Expression::Constant(value) => Ok(value),
-        _ => Err(node
-            .error("this number cannot depend on x, y or z")
-            .help("only loads, prescribed values and springs can")),
     }
 }

@@ -3,11 +3,25 @@
 use super::numbers::Numbers;
 use super::tree::{Content, Entry, Node};
 use crate::error::Result;
+use crate::limits;
 use crate::model::{Column, Contour, Cut, DropPanel, FarEnd, Footprint, Stiffness};
+
+pub(super) const COLUMN_KEYS: [&str; 12] = [
+    "name", "at", "radius", "size", "angle", "axial", "bending", "material", "below", "above",
+    "far_end", "drop",
+];
+
+impl Node {
+    /// Errs if it lists more than a contour may have.
+    pub(super) fn admit_vertices(&self) -> Result<()> {
+        limits::VERTICES.admit(self.items().len()).map_err(|error| error.at(&self.origin))
+    }
+}
 
 impl Numbers {
     /// A list of vertices, or a circle.
     pub(super) fn contour(&self, node: &Node) -> Result<Contour> {
+        node.admit_vertices()?;
         let mut contour = match &node.content {
             Content::List(vertices) => Contour::with_arcs(
                 &vertices
@@ -55,11 +69,7 @@ impl Numbers {
     }
 
     pub(super) fn column(&self, node: &Node, index: usize, materials: &[Entry]) -> Result<Column> {
-        let keys = [
-            "name", "at", "radius", "size", "angle", "axial", "bending", "material", "below",
-            "above", "far_end", "drop",
-        ];
-        let table = node.table("a column", &keys, &[])?;
+        let table = node.table("a column", &COLUMN_KEYS, &[])?;
         let optional = |key: &str| table.get(key).map(|node| self.number(node)).transpose();
         let shape = table.exactly_one(&["radius", "size"])?;
         let footprint = if shape.key == "radius" {

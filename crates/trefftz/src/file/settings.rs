@@ -1,15 +1,19 @@
 //! `--set NAME=VALUE`: changes to the tree before it is read.
 
+use trefftz_mesh::text::composed;
+
 use super::tree::{Content, Entry, Node, parse_setting};
 use crate::error::{Error, Origin, Result};
+use crate::limits::NESTING;
 
 /// Top-level keys that hold one value, and so can be set by their bare name.
-const PLAIN_KEYS: [&str; 2] = ["physics", "title"];
+const PLAIN_KEYS: [&str; 3] = ["physics", "title", "encoding"];
 
 /// Keys of `[solver]` of which a model has one at most.
 const RIVALS: [[&str; 2]; 2] = [["solver.order", "tolerance"], ["solver.tolerance", "order"]];
 
 pub(super) fn apply(root: &mut Node, name: &str, value: &str) -> Result<()> {
+    let [name, value] = [name, value].map(composed);
     let (name, value) = (name.trim(), value.trim());
     let origin = Origin::Override(format!("{name}={value}").into());
     let parameters: Vec<&str> = match root.child("parameters").map(|node| &node.content) {
@@ -30,7 +34,8 @@ pub(super) fn apply(root: &mut Node, name: &str, value: &str) -> Result<()> {
     } else {
         return Err(Error::unknown("parameter", bare, parameters).at(&origin));
     };
-    *reach(root, &path, &origin)? = parse_setting(value, &origin);
+    NESTING.admit(path.len()).map_err(|error| error.at(&origin))?;
+    *reach(root, &path, &origin)? = parse_setting(value, &origin, path.len())?;
     if let Some([_, rival]) = RIVALS.into_iter().find(|pair| pair[0] == name)
         && let Content::Table(entries) = &mut reach(root, &["solver"], &origin)?.content
     {

@@ -13,6 +13,7 @@ impl Numbers {
 
     /// A contour. In a folded plate or a solid its points are in space, and it has no arcs.
     pub(super) fn region(&self, node: &Node, physics: Physics) -> Result<Contour> {
+        node.admit_vertices()?;
         let mut contour = match &node.content {
             Content::List(vertices) if physics.dimension() == 3 => Contour::polygon_in_space(
                 &vertices.iter().map(|vertex| self.triple(vertex)).collect::<Result<Vec<_>>>()?,
@@ -43,6 +44,7 @@ impl Numbers {
 
     pub(super) fn panel(&self, node: &Node) -> Result<Panel> {
         let table = node.table("a panel", &["name", "corners", "openings"], &[])?;
+        table.get("corners").map_or(Ok(()), Node::admit_vertices)?;
         Ok(Panel {
             name: table.require("name")?.text()?.to_owned(),
             corners: table

@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::value::require_moderate;
 use super::{
     Boundaries, Component, Load, LoadKind, Mean, Model, Physics, Restraint, Shape, Support,
 };
 use crate::error::{Error, Origin, Result};
+use crate::limits;
 
 pub(crate) fn require_unique<'a>(
     what: &str,
@@ -19,7 +21,9 @@ pub(crate) fn require_unique<'a>(
 }
 
 impl Model {
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check_entries(&self) -> Result<()> {
+        limits::admit_counts(self)?;
+        self.check_magnitudes()?;
         let (physics, code) = (self.physics, Origin::Code);
         let (of_plates, of_planes, of_elastic_planes) = (
             (physics.is_plate(), "`kirchhoff` and `mindlin`"),
@@ -124,6 +128,17 @@ impl Model {
             .try_for_each(|load| load.check(physics).map_err(|error| error.at(&load.origin)))
     }
 
+    fn check_magnitudes(&self) -> Result<()> {
+        for load in &self.loads {
+            load.in_plane.iter().flatten().chain([&load.value]).try_for_each(|own| own.check())?;
+            let mut tensor = load.tensor.into_iter().flatten();
+            tensor.try_for_each(require_moderate).map_err(|error| error.at(&load.origin))?;
+        }
+        self.supports.iter().flat_map(|own| &own.fixed).try_for_each(|own| own.1.check())?;
+        let mut factors = self.combinations.iter().flat_map(|own| &own.factors);
+        factors.try_for_each(|own| require_moderate(own.1).map_err(|error| error.at(&own.0.origin)))
+    }
+
     /// Whether the loads of a case prescribe this mean.
     pub(crate) fn prescribes(&self, case: &str, mean: Mean) -> bool {
         self.loads.iter().any(|load| load.case == case && load.kind == LoadKind::Mean(mean))
@@ -131,8 +146,11 @@ impl Model {
 
     fn check_means(&self) -> Result<()> {
         let pairs = [[Mean::Strain, Mean::Stress], [Mean::Field, Mean::ElectricDisplacement]];
+        let mut seen = HashSet::new();
         let has_both = |load: &&Load| {
-            pairs.iter().any(|pair| pair.iter().all(|&mean| self.prescribes(&load.case, mean)))
+            let is_whole =
+                |pair: &[Mean; 2]| pair.iter().all(|&mean| self.prescribes(&load.case, mean));
+            seen.insert(load.case.clone()) && pairs.iter().any(is_whole)
         };
         self.loads.iter().find(has_both).map_or(Ok(()), |load| {
             let error = Error::input(format!(

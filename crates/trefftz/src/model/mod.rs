@@ -309,7 +309,7 @@ impl Model {
             Physics::Solid => solid::mesh_of,
             _ => sheet::mesh_of,
         };
-        self.check().and_then(|()| mesh(self)).map_err(|error| error.at(&self.origin))
+        self.check_entries().and_then(|()| mesh(self)).map_err(|error| error.at(&self.origin))
     }
 
     /// Checks the model and solves all its cases together. A tolerance that cannot be met is no
@@ -320,6 +320,6 @@ impl Model {
             Physics::Solid => solid::solve,
             _ => sheet::solve,
         };
-        self.check().and_then(|()| solve(self)).map_err(|error| error.at(&self.origin))
+        self.check_entries().and_then(|()| solve(self)).map_err(|error| error.at(&self.origin))
     }
 }

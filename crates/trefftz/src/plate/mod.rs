@@ -17,6 +17,7 @@ mod sample;
 mod select;
 mod site;
 mod size;
+mod sketch;
 mod smooth;
 mod supports;
 mod system;
@@ -29,6 +30,7 @@ use crate::error::Result;
 use crate::solution::Outcome;
 use crate::{Mesh, Model, Solution};
 use corners::Corners;
+use layout::Layout;
 use pass::{Pass, Problem};
 pub(crate) use recovery::{PlateCase, SolvedPlate};
 use site::Site;
@@ -38,14 +40,33 @@ pub(crate) fn mesh_of(model: &Model) -> Result<Mesh> {
     Ok(plan::mesh(model)?.mesh)
 }
 
+/// The problem, and the layout to start from.
+fn start<'a>(model: &'a Model, warnings: &mut Vec<String>) -> Result<(Problem<'a>, Layout)> {
+    let site = Arc::new(Site::new(model, warnings)?);
+    let corners = Corners::new(&site, warnings);
+    let shared = reactions::shared_corners(&site, &corners, warnings);
+    let problem = Problem { model, corners: Arc::new(corners), shared: Arc::new(shared) };
+    let layout = adapt::first_layout(&problem, &site)?;
+    Ok((problem, layout))
+}
+
+/// The first pass, up to where it would form the cells.
+pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
+    let layout = start(model, warnings)?.1;
+    let mut supports = supports::Supports::new(model, &layout)?;
+    let loads = loads::Loads::new(model, &layout, warnings)?.0;
+    recovery::locate_probes(model, &layout)?;
+    cuts::place_cuts(model, &layout)?;
+    motions::FreeMotions::find(&layout, &supports, &loads, warnings)?
+        .pin(&mut supports.constraints);
+    supports.eliminate(model).map(drop)
+}
+
 pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let mut clock = Clock::new();
     let mut warnings = model.warnings.clone();
-    let site = Arc::new(Site::new(model, &mut warnings)?);
-    let corners = Corners::new(&site, &mut warnings);
-    let shared = reactions::shared_corners(&site, &corners, &mut warnings);
-    let problem = Problem { model, corners: Arc::new(corners), shared: Arc::new(shared) };
-    let layout = adapt::first_layout(&problem, &site)?;
+    let (problem, layout) = start(model, &mut warnings)?;
+    let site = layout.site.clone();
     clock.lap("mesh");
     let first = problem.solve(layout, None, &mut clock)?;
     let (unknowns, tolerance) = (first.unknowns, site.method.tolerance());

@@ -23,6 +23,7 @@ mod recovery;
 mod ring;
 mod sample;
 mod site;
+mod sketch;
 mod spot;
 mod stiffness;
 mod supports;
@@ -38,6 +39,7 @@ use crate::error::Result;
 use crate::solution::Outcome;
 use crate::{Model, Solution};
 use adapt::Problem;
+use contact::Mortar;
 use site::Site;
 pub(crate) use surface::mesh_of;
 
@@ -46,6 +48,23 @@ const CLEARLY_LOADED: f64 = 0.01;
 
 /// A polynomial that misses this share of a load is reported, if no tolerance looks after it.
 const ROUGH: f64 = 1e-3;
+
+/// The first pass, up to where it would form the elements.
+pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
+    let site = Arc::new(Site::new(model, warnings)?);
+    let layout = Problem::new(&site).first_layout()?;
+    let mut supports = supports::Supports::new(&layout, warnings)?;
+    let loads = loads::Loads::new(&layout)?.0;
+    layout.spots()?;
+    let mortars: Vec<_> = site.pairings.iter().map(|own| Mortar::new(&layout, own)).collect();
+    let gaps = mortars.iter().flat_map(Mortar::gaps);
+    let free = motions::FreeMotions::find(&layout, &supports.grips, gaps);
+    if site.volume.is_none() {
+        free.check(&site, &loads, warnings)?;
+    }
+    free.pin(&layout, &mut supports.constraints);
+    supports.eliminate(&layout).map(drop)
+}
 
 pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let mut clock = Clock::new();

@@ -75,3 +75,25 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
     };
     Ok(Solution { effective, ..Solution::new(model, outcome, pass.solved, pass.cases) })
 }
+
+/// The first pass without its elements, and so without body forces or any field.
+pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
+    use crate::model::LoadKind::{Body, SelfWeight};
+    let site = Arc::new(Site::new(model, warnings)?);
+    let layout = Layout::new(site.clone(), adapt::first_mesh(&site), Vec::new())?;
+    let cells: Vec<_> = layout.cells.iter().map(|&cell| layout.cell(cell)).collect();
+    let free = motions::FreeMotions::find(&layout, &site);
+    let system = system::System::new(&layout, (&cells, &[]), &free)?;
+    if site.volume.is_none() {
+        let forces = (0..site.cases.len()).map(|case| system.forces_of(case));
+        let forces: Vec<_> = forces.collect::<Result<_>>()?;
+        if !model.loads.iter().any(|load| matches!(load.kind, Body | SelfWeight)) {
+            free.check(&layout, &forces, warnings)?;
+        }
+    }
+    drop(system);
+    let blank = recovery::Solved::new(layout, (cells, &[]), Vec::new()).0;
+    model.probes.iter().try_for_each(|probe| {
+        blank.spots(probe.at.value.0.into()).map(drop).map_err(|error| error.at(&probe.at.origin))
+    })
+}
