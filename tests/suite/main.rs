@@ -11,6 +11,7 @@ mod cracks;
 mod eshelby;
 mod exact;
 mod folded;
+mod formats;
 mod homogenisation;
 mod inclusions;
 mod limits;

@@ -1,5 +1,7 @@
 //! What can be wrong with a mesh.
 
+use std::path::PathBuf;
+
 use trefftz_core::{Vec2, Vec3};
 
 /// A fault in a mesh or its file.
@@ -13,11 +15,17 @@ pub struct MeshError {
     pub help: Option<String>,
     /// The line of the file, counted from 1.
     pub line: Option<usize>,
+    /// That file, if it is an included one.
+    pub file: Option<PathBuf>,
 }
 
 impl MeshError {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), help: None, line: None }
+        Self { message: message.into(), help: None, line: None, file: None }
+    }
+
+    pub(crate) fn at(self, line: Option<usize>) -> Self {
+        Self { line, ..self }
     }
 
     pub(crate) fn help(self, help: impl Into<String>) -> Self {

@@ -61,6 +61,7 @@ impl Mesh {
             mesh.groups.push(Group {
                 name: name.into(),
                 named: true,
+                is_spare: false,
                 dimension: 1,
                 cells: (start..start + count).collect(),
             });

@@ -54,7 +54,7 @@ const SHAPES: [Shape; 8] = [
             &[[0, 1], [0, 2], [0, 3], [1, 2], [1, 4], [2, 5], [3, 4], [3, 5], [4, 5]],
             &[[0, 1], [1, 2], [2, 0], [3, 4], [4, 5], [5, 3], [0, 3], [1, 4], [2, 5]],
         ],
-        faces: [&[[0, 1, 4, 3], [0, 2, 5, 3], [1, 2, 5, 4]], &[]],
+        faces: [&[[0, 1, 4, 3], [0, 2, 5, 3], [1, 2, 5, 4]], &[[0, 1, 4, 3], [1, 2, 5, 4], [2, 0, 3, 5]]],
     },
     Shape {
         dimension: 3, corners: 8, meshio_name: "hexahedron", types: &[(5, 8), (17, 20), (12, 27)],
@@ -70,6 +70,10 @@ const SHAPES: [Shape; 8] = [
 ];
 
 impl Shape {
+    fn of(dimension: usize, corners: usize) -> Option<&'static Self> {
+        SHAPES.iter().find(|shape| (shape.dimension, shape.corners) == (dimension, corners))
+    }
+
     fn kind(&self, nodes: usize, format: usize) -> Kind {
         Kind {
             dimension: self.dimension,
@@ -92,6 +96,17 @@ impl Kind {
         Self { dimension: 2, corners, nodes: corners, edges: &[], faces: &[] }
     }
 
+    /// With the first so many of the shape's nodes.
+    pub(crate) fn in_vtk_order(dimension: usize, corners: usize, nodes: usize) -> Option<Self> {
+        Some(Shape::of(dimension, corners)?.kind(nodes, 1))
+    }
+
+    /// With all nodes of second order, as Gmsh or else as VTK has them.
+    pub(crate) fn complete(dimension: usize, corners: usize, is_gmsh: bool) -> Option<Self> {
+        let shape = Shape::of(dimension, corners)?;
+        Some(shape.kind(shape.types.last()?.1, usize::from(!is_gmsh)))
+    }
+
     pub(crate) fn of_gmsh(number: usize) -> Option<Self> {
         SHAPES.iter().find_map(|shape| {
             shape.types.iter().find(|known| known.0 == number).map(|known| shape.kind(known.1, 0))
@@ -109,6 +124,18 @@ impl Kind {
             .then(|| shape.kind(nodes, 1))
         })
     }
+}
+
+/// Gmsh's number for the cell of this dimension that has so many nodes.
+pub(crate) fn gmsh_type(dimension: usize, nodes: usize) -> usize {
+    let mut types =
+        SHAPES.iter().filter(|shape| shape.dimension == dimension).flat_map(|shape| shape.types);
+    types.find(|own| own.1 == nodes).map_or(0, |own| own.0)
+}
+
+pub(crate) fn meshio_name(dimension: usize, corners: usize, nodes: usize) -> String {
+    let name = Shape::of(dimension, corners).map_or("polygon", |shape| shape.meshio_name);
+    if nodes == corners { name.into() } else { format!("{name}{nodes}") }
 }
 
 /// The faces of the solid with this many corners, anticlockwise from outside.

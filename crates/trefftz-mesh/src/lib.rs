@@ -2,22 +2,36 @@
 //!
 //! This crate is a part of `trefftz`, which holds the stable interface.
 
+mod abaqus;
 mod builder;
+#[cfg_attr(not(feature = "dxf"), allow(dead_code))]
+mod drawing;
 mod error;
+mod export;
+mod faces;
 mod gmsh;
 mod grid;
+mod input;
 mod kinds;
+mod limits;
 mod measure;
 mod mesh;
 mod meshio;
 mod micro;
+mod neper;
+mod node_sets;
 mod plan;
 mod plane;
 mod polyhedra;
+mod read;
 mod sheets;
+mod skfem;
 pub mod text;
+mod vtk;
 
+pub use drawing::{Drawing, DrawnColumn, Layers, ROLES, Ring, is_drawing};
 pub use error::{MeshError, show_number, show_point, show_position};
+pub use export::{Listed, Listing};
 pub use grid::GridCells;
 pub use mesh::{Group, Mesh};
 pub use micro::{Clash, Domain, Index, Oval, Packer, Welder, separation};

@@ -1,11 +1,10 @@
 //! Area and volume, curved where the mesh is of second order.
 
+use trefftz_core::Vec3;
 use trefftz_core::quadrature::gauss;
-use trefftz_core::{Vec3, area_vector};
 
 use crate::Mesh;
 use crate::kinds::faces_of_solid;
-use crate::mesh::sorted;
 
 /// A surface cell or a solid's face, measured from some origin.
 struct Face {
@@ -30,15 +29,12 @@ impl Mesh {
                 .sum();
             flux.abs() / 3.0
         };
-        let of_polyhedron = |faces: &Vec<Vec<usize>>| {
-            let arm =
-                |&node: &usize| Vec3::from(self.nodes[node]) - Vec3::from(self.nodes[faces[0][0]]);
-            let corners = faces.iter().map(|face| face.iter().map(arm).collect::<Vec<_>>());
-            corners.map(|own| area_vector(&own).dot(&own[0]) / 3.0).sum::<f64>()
+        let volume = |(cell, corners)| {
+            self.polyhedron(cell)
+                .map_or_else(|| of_solid(corners), |faces| self.volume_within(faces))
         };
         match self.dimension() {
-            3 if !self.polyhedra.is_empty() => self.polyhedra.iter().map(of_polyhedron).sum(),
-            3 => self.cells[3].iter().map(of_solid).sum(),
+            3 => self.cells[3].iter().enumerate().map(volume).sum(),
             _ => self.cells[2]
                 .iter()
                 .map(|cell| self.face(cell, cell[0]).area() + self.segments(cell))
@@ -67,12 +63,12 @@ impl Mesh {
         };
         let corners: Vec<Vec3> = nodes.iter().map(|&node| position(node)).collect();
         let bulges: Vec<Vec3> = nodes.iter().zip(nodes.iter().cycle().skip(1)).map(bulge).collect();
-        let middle = nodes.try_into().ok().and_then(|quad| self.face_nodes.get(&sorted(quad)));
+        let middle = self.face_node(nodes);
         let implied = 0.25 * corners.iter().sum::<Vec3>() + 0.5 * bulges.iter().sum::<Vec3>();
         Face {
             corners,
             bulges,
-            dome: middle.map_or(Vec3::zeros(), |&node| position(node) - implied),
+            dome: middle.map_or(Vec3::zeros(), |node| position(node) - implied),
         }
     }
 }

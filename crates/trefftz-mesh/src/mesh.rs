@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use nalgebra::Matrix3;
 use trefftz_core::{Axes, Lists, Side, Vec2, Vec3};
 
+use crate::MeshError;
 use crate::builder::Builder;
 use crate::kinds::Kind;
-use crate::{MeshError, gmsh, meshio, text};
 
 /// Nodes in space, cells of dimension 0 to 3, and named groups of cells.
 #[derive(Clone, Debug, Default)]
@@ -18,12 +19,17 @@ pub struct Mesh {
     /// The second-order node of an edge or quadrilateral, by its sorted corners.
     pub(crate) edge_nodes: HashMap<[usize; 2], usize>,
     pub(crate) face_nodes: HashMap<[usize; 4], usize>,
+    /// The node within a hexahedron, by its cell.
+    pub(crate) centre_nodes: HashMap<usize, usize>,
     /// The turning of each edge that is an arc, in both its directions.
     pub(crate) arcs: HashMap<[usize; 2], f64>,
     /// If it was made from panels: the axes of each, and its cells.
     pub(crate) panels: Vec<(Axes, Range<usize>)>,
-    /// If its solids are of any shape: the faces of each, anticlockwise from outside.
+    /// The faces of each solid of any shape, anticlockwise from outside. Other solids have none, or no entry.
     pub(crate) polyhedra: Vec<Vec<Vec<usize>>>,
+    pub(crate) orientations: Vec<Matrix3<f64>>,
+    pub(crate) periodic_box: Option<[Vec3; 2]>,
+    pub(crate) is_partly_periodic: bool,
     pub(crate) groups: Vec<Group>,
     pub(crate) warnings: Vec<String>,
 }
@@ -40,6 +46,8 @@ pub struct Group {
     pub dimension: usize,
     /// Ascending indices into the mesh's cells of that dimension.
     pub cells: Vec<usize>,
+    /// Whether it has the points of a node set that lie on the set's sides or faces. They serve only where those cannot.
+    pub is_spare: bool,
 }
 
 impl Group {
@@ -55,27 +63,6 @@ pub(crate) fn sorted<const N: usize>(mut nodes: [usize; N]) -> [usize; N] {
 }
 
 impl Mesh {
-    /// Reads the bytes of a Gmsh file or of meshio-style JSON, whichever they are.
-    pub fn parse(bytes: &[u8]) -> Result<Self, MeshError> {
-        if gmsh::is_binary(bytes) {
-            return gmsh::read(bytes);
-        }
-        let text = text::decode(bytes);
-        let mut mesh = match text.content.trim_start().chars().next() {
-            Some('{') => meshio::read(&text.content),
-            Some(_) if text.content.contains("$MeshFormat") => gmsh::read(text.content.as_bytes()),
-            Some(_) => Err(MeshError::new("this is neither a Gmsh mesh (it has no $MeshFormat) nor meshio-style JSON")
-                .help("save the mesh from Gmsh in format 4.1 or 2.2; for a .geo file, run `gmsh -2 FILE.geo` first")),
-            None => Err(MeshError::new("the file is empty")),
-        }?;
-        if text.guessed {
-            mesh.warnings.push(
-                "the mesh file is not UTF-8; its group names were read as Windows-1252".into(),
-            );
-        }
-        Ok(mesh)
-    }
-
     /// A plane mesh of polygons, each given by its corners in either direction.
     pub fn from_polygons<'a>(
         points: &[[f64; 2]],
@@ -105,20 +92,19 @@ impl Mesh {
         if self.cells[3].is_empty() { 2 } else { 3 }
     }
 
-    /// The corner nodes of the cells of one dimension. A solid with 4, 5, 6 or 8 corners is a
+    /// The corner nodes of the cells of one dimension. A solid that is not given by its faces is a
     /// tetrahedron, pyramid, prism or hexahedron in Gmsh's order.
     pub fn cells(&self, dimension: usize) -> &Lists<usize> {
         &self.cells[dimension]
     }
 
-    /// The faces of each solid, if it was generated from polyhedra. Its corners are then in no order.
-    pub fn polyhedra(&self) -> &[Vec<Vec<usize>>] {
-        &self.polyhedra
-    }
-
     /// The node in the middle of a second-order edge.
     pub fn edge_node(&self, ends: [usize; 2]) -> Option<usize> {
         self.edge_nodes.get(&sorted(ends)).copied()
+    }
+
+    pub(crate) fn face_node(&self, corners: &[usize]) -> Option<usize> {
+        self.face_nodes.get(&sorted(corners.try_into().ok()?)).copied()
     }
 
     /// Whether any second-order edge is not straight.
@@ -130,12 +116,6 @@ impl Mesh {
         })
     }
 
-    /// The middle of an edge that is an arc. Such edges lie in z = 0.
-    pub fn arc_middle(&self, ends: [usize; 2]) -> Option<[f64; 3]> {
-        let middle = self.arc(ends)?.point(0.0);
-        Some([middle.x, middle.y, 0.0])
-    }
-
     pub(crate) fn arc(&self, ends: [usize; 2]) -> Option<Side> {
         let [start, end] = ends.map(|node| Vec2::new(self.nodes[node][0], self.nodes[node][1]));
         Some(Side::arc(start, end, *self.arcs.get(&ends)?))
@@ -144,6 +124,28 @@ impl Mesh {
     /// The groups, by dimension and then by name.
     pub fn groups(&self) -> &[Group] {
         &self.groups
+    }
+
+    /// If the file gives them: the axes of each cell's crystal, as columns.
+    pub fn orientations(&self) -> &[Matrix3<f64>] {
+        &self.orientations
+    }
+
+    /// If it repeats along all its axes: the corners of one period, beyond which its cells may reach.
+    pub fn periodic_box(&self) -> Option<[Vec3; 2]> {
+        self.periodic_box
+    }
+
+    /// Whether it repeats along some of its axes only.
+    pub fn is_partly_periodic(&self) -> bool {
+        self.is_partly_periodic
+    }
+
+    /// Adds to the warnings, unless it is among them.
+    pub fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     /// What the reader had to assume.

@@ -1,9 +1,11 @@
 //! JSON that mirrors meshio's `Mesh`: points, blocks of cells, and sets or Gmsh's physical tags.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use crate::builder::{Builder, CellId};
+use crate::builder::{Builder, CellId, Naming};
 use crate::kinds::Kind;
 use crate::{Mesh, MeshError};
 
@@ -53,11 +55,11 @@ fn fill(builder: &mut Builder, dump: &Dump) -> Result<(), String> {
     for (index, position) in dump.points.iter().enumerate() {
         builder.add_node(position.0).map_err(|cause| format!("points[{index}]: {cause}"))?;
     }
-    let blocks = add_blocks(builder, &dump.cells)?;
+    let blocks = Blocks::new(add_blocks(builder, &dump.cells)?);
 
     if let Some(tags) = dump.cell_data.as_ref().and_then(|data| data.get("gmsh:physical")) {
-        for (block, tags) in per_block(&blocks, tags)
-            .map_err(|cause| format!("cell_data[\"gmsh:physical\"]: {cause}"))?
+        for (block, tags) in
+            blocks.with(tags).map_err(|cause| format!("cell_data[\"gmsh:physical\"]: {cause}"))?
         {
             if tags.len() != block.cells.len() {
                 return Err(format!(
@@ -67,7 +69,7 @@ fn fill(builder: &mut Builder, dump: &Dump) -> Result<(), String> {
                     block.name
                 ));
             }
-            block.cells.iter().zip(tags).for_each(|(&cell, tag)| builder.tag(cell, tag));
+            block.cells.iter().zip(tags).try_for_each(|(&cell, tag)| builder.tag(cell, tag))?;
         }
         for (name, value) in dump.field_data.iter().flatten() {
             if let Ok(&[tag, dimension @ 0..=3]) = integers(value).as_deref() {
@@ -77,19 +79,21 @@ fn fill(builder: &mut Builder, dump: &Dump) -> Result<(), String> {
     }
     // The tags keep only a cell's first group; the sets have them all.
     for (name, set) in
-        dump.cell_sets.iter().flatten().filter(|(name, _)| !name.starts_with("gmsh:"))
+        dump.cell_sets.iter().flatten().filter(|(name, _)| *name != "gmsh:bounding_entities")
     {
         let fault = |cause: String| format!("cell_sets[{name:?}]: {cause}");
-        for (block, rows) in per_block(&blocks, set).map_err(fault)? {
-            for row in rows {
-                let cell = usize::try_from(row).ok().and_then(|row| block.cells.get(row));
-                builder.add_to_group(
-                    *cell.ok_or_else(|| {
-                        fault(format!("the {} block has no cell {row}", block.name))
-                    })?,
-                    name,
-                );
-            }
+        for (block, rows) in blocks.with(set).map_err(fault)? {
+            let cell = |row: i64| {
+                let found = usize::try_from(row).ok().and_then(|row| block.cells.get(row));
+                found
+                    .copied()
+                    .ok_or_else(|| fault(format!("the {} block has no cell {row}", block.name)))
+            };
+            builder.add_group(
+                name,
+                Naming::Given,
+                rows.into_iter().map(cell).collect::<Result<Vec<_>, _>>()?,
+            )?;
         }
     }
     for (name, set) in dump.point_sets.iter().flatten() {
@@ -115,47 +119,59 @@ fn add_blocks<'a>(builder: &mut Builder, cells: &'a Value) -> Result<Vec<Block<'
     let mut blocks = Vec::new();
     for (name, data) in entries.ok_or("`cells` must be a list of {\"type\", \"data\"} or [type, data], or a map from type to data")? {
         let known = Kind::of_meshio(name);
-        if known.is_none() && !name.starts_with("polygon") {
+        if known.is_none() && !name.starts_with("polygon") && !name.starts_with("polyhedron") {
             return Err(format!("cells of type {name:?} are not read; use polygons, or cells of first order"));
         }
         let rows = data.as_array().ok_or_else(|| format!("the data of the {name} block is not a list"))?;
-        let mut add = |row: &Value| indices(row).and_then(|nodes| builder.add_cell(known.unwrap_or(Kind::polygon(nodes.len())), &nodes));
+        let mut add = |row: &Value| match row.as_array().filter(|_| name.starts_with("polyhedron")) {
+            Some(faces) => builder.add_polyhedron(faces.iter().map(indices).collect::<Result<_, _>>()?),
+            None => indices(row).and_then(|nodes| builder.add_cell(known.unwrap_or(Kind::polygon(nodes.len())), &nodes)),
+        };
         let cells = rows.iter().enumerate().map(|(index, row)| add(row).map_err(|cause| format!("block {} ({name}), cell {index}: {cause}", blocks.len())));
         blocks.push(Block { name, cells: cells.collect::<Result<_, _>>()? });
     }
     Ok(blocks)
 }
 
-/// Lists that go with the blocks, by position or by type. Keyed by type, a list counts through all blocks of that type.
-fn per_block<'a>(
-    blocks: &[Block<'a>],
-    lists: &'a Value,
-) -> Result<Vec<(Block<'a>, Vec<i64>)>, String> {
-    match lists {
-        Value::Array(lists) if lists.len() == blocks.len() => blocks
-            .iter()
-            .zip(lists)
-            .map(|(block, list)| {
-                Ok((Block { name: block.name, cells: block.cells.clone() }, integers(list)?))
-            })
-            .collect(),
-        Value::Object(lists) => {
-            let cells = |name: &str| {
-                blocks
-                    .iter()
-                    .filter(|block| block.name == name)
-                    .flat_map(|block| block.cells.clone())
-                    .collect()
-            };
-            lists
-                .iter()
-                .map(|(name, list)| Ok((Block { name, cells: cells(name) }, integers(list)?)))
-                .collect()
+struct Blocks<'a> {
+    listed: Vec<Block<'a>>,
+    /// All blocks of a type as one.
+    by_type: BTreeMap<&'a str, Block<'a>>,
+}
+
+impl<'a> Blocks<'a> {
+    fn new(listed: Vec<Block<'a>>) -> Self {
+        let mut by_type = BTreeMap::new();
+        for Block { name, cells } in &listed {
+            by_type.entry(*name).or_insert(Block { name, cells: Vec::new() }).cells.extend(cells);
         }
-        _ => Err(format!(
-            "expected one list for each of the {} blocks, or a map from type to list",
-            blocks.len()
-        )),
+        Self { listed, by_type }
+    }
+
+    /// The lists that go with them, by position or by type.
+    fn with(&self, lists: &Value) -> Result<Vec<(&Block<'a>, Vec<i64>)>, String> {
+        match lists {
+            Value::Array(lists) if lists.len() == self.listed.len() => self
+                .listed
+                .iter()
+                .zip(lists)
+                .map(|(block, list)| Ok((block, integers(list)?)))
+                .collect(),
+            Value::Object(lists) => {
+                let of_type = |(name, list): (&String, &Value)| match (
+                    self.by_type.get(name.as_str()),
+                    integers(list)?,
+                ) {
+                    (None, list) if !list.is_empty() => Err(format!("there is no {name} block")),
+                    (block, list) => Ok(block.map(|block| (block, list))),
+                };
+                lists.iter().map(of_type).filter_map(Result::transpose).collect()
+            }
+            _ => Err(format!(
+                "expected one list for each of the {} blocks, or a map from type to list",
+                self.listed.len()
+            )),
+        }
     }
 }
 
@@ -175,7 +191,7 @@ fn integers(list: &Value) -> Result<Vec<i64>, String> {
     }
 }
 
-fn indices(list: &Value) -> Result<Vec<usize>, String> {
+pub(crate) fn indices(list: &Value) -> Result<Vec<usize>, String> {
     integers(list)?
         .into_iter()
         .map(|index| usize::try_from(index).map_err(|_| format!("the index {index} is negative")))

@@ -18,11 +18,13 @@ const COMPRESSION_LEVEL: u32 = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CellShape {
+    /// A point, or a line: its ends, then perhaps its middle.
+    Line,
     /// A triangle, quadrilateral or other polygon.
     Polygon,
-    /// A triangle or quadrilateral: its corners, then the middles of its sides.
+    /// A triangle or quadrilateral: its corners, then the middles of its sides, then perhaps its own.
     Quadratic,
-    /// A tetrahedron, pyramid, prism or hexahedron.
+    /// A tetrahedron, pyramid, prism or hexahedron, of first or second order.
     Solid,
 }
 
@@ -34,6 +36,14 @@ pub struct Grid {
     offsets: Vec<u64>,
     types: Vec<CellType>,
     data: Attributes,
+}
+
+/// XML has no form for control characters, so they are spelled out. vtkio escapes the rest.
+fn as_text(name: &str) -> String {
+    let is_barred = |own: char| own.is_control() || matches!(own, '\u{fffe}' | '\u{ffff}');
+    name.chars()
+        .map(|own| if is_barred(own) { own.escape_default().to_string() } else { own.into() })
+        .collect()
 }
 
 impl Grid {
@@ -65,36 +75,52 @@ impl Grid {
         self.connectivity.extend(points.into_iter().map(|point| point as u64));
         self.offsets.push(self.connectivity.len() as u64);
         self.types.push(match (shape, self.connectivity.len() - first) {
+            (CellShape::Line, 1) => CellType::Vertex,
+            (CellShape::Line, 2) => CellType::Line,
+            (CellShape::Line, _) => CellType::QuadraticEdge,
             (CellShape::Polygon, 3) => CellType::Triangle,
             (CellShape::Polygon, 4) => CellType::Quad,
             (CellShape::Polygon, _) => CellType::Polygon,
             (CellShape::Quadratic, 6) => CellType::QuadraticTriangle,
+            (CellShape::Quadratic, 9) => CellType::BiquadraticQuad,
             (CellShape::Quadratic, _) => CellType::QuadraticQuad,
             (CellShape::Solid, 4) => CellType::Tetra,
             (CellShape::Solid, 5) => CellType::Pyramid,
             (CellShape::Solid, 6) => CellType::Wedge,
+            (CellShape::Solid, 10) => CellType::QuadraticTetra,
+            (CellShape::Solid, 13) => CellType::QuadraticPyramid,
+            (CellShape::Solid, 15) => CellType::QuadraticWedge,
+            (CellShape::Solid, 18) => CellType::BiquadraticQuadraticWedge,
+            (CellShape::Solid, 20) => CellType::QuadraticHexahedron,
+            (CellShape::Solid, 27) => CellType::TriquadraticHexahedron,
             (CellShape::Solid, _) => CellType::Hexahedron,
         });
     }
 
     /// Adds a scalar for each point.
     pub fn add_point_scalars(&mut self, name: &str, values: Vec<f64>) {
-        self.data.point.push(Attribute::scalars(name, 1).with_data(values));
+        self.data.point.push(Attribute::scalars(as_text(name), 1).with_data(values));
     }
 
     /// Adds a vector for each point. The first such array is what Warp By Vector offers.
     pub fn add_point_vectors(&mut self, name: &str, values: Vec<[f64; 3]>) {
-        self.data.point.push(Attribute::vectors(name).with_data(values.into_flattened()));
+        self.data.point.push(Attribute::vectors(as_text(name)).with_data(values.into_flattened()));
     }
 
     /// Adds a scalar for each cell.
     pub fn add_cell_scalars(&mut self, name: &str, values: Vec<f64>) {
-        self.data.cell.push(Attribute::scalars(name, 1).with_data(values));
+        self.data.cell.push(Attribute::scalars(as_text(name), 1).with_data(values));
     }
 
     /// Adds a whole number for each cell.
     pub fn add_cell_integers(&mut self, name: &str, values: Vec<i64>) {
-        self.data.cell.push(Attribute::scalars(name, 1).with_data(values));
+        self.data.cell.push(Attribute::scalars(as_text(name), 1).with_data(values));
+    }
+
+    /// Adds a byte of 1 or 0 for each cell.
+    pub fn add_cell_flags(&mut self, name: &str, values: &[bool]) {
+        let bytes: Vec<u8> = values.iter().map(|&flag| flag.into()).collect();
+        self.data.cell.push(Attribute::scalars(as_text(name), 1).with_data(bytes));
     }
 
     /// Writes the file whole, or leaves the path as it was.

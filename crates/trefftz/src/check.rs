@@ -14,10 +14,10 @@ impl Model {
             Physics::Solid => solid::check,
             _ => sheet::check,
         };
-        let mut warnings = self.warnings.clone();
-        self.check_entries()
-            .and_then(|()| check(self, &mut warnings))
-            .map_err(|error| error.at(&self.origin))?;
+        let mut warnings = self.analyse(|model| {
+            let mut warnings = model.warnings.clone();
+            check(model, &mut warnings).map(|()| warnings)
+        })?;
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         Ok(warnings)

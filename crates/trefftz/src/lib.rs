@@ -50,9 +50,10 @@ pub use fields::{
 pub use file::CsvFile;
 pub use mesh::{GridShape, Mesh};
 pub use model::{
-    Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Filling, Geometry,
-    Inclusion, Load, Magnitude, Material, Microstructure, Model, Outline, Packing, Panel, Panels,
-    Physics, Poling, Position, Section, Selection, SolidElement, Support, Value,
+    Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Filling, FloorPlan,
+    Geometry, Inclusion, Layers, Load, Magnitude, Material, Microstructure, Model, Outline,
+    Packing, Panel, Panels, Physics, Poling, Position, Section, Selection, SolidElement, Support,
+    Value,
 };
 pub use plot::Picture;
 pub use solution::{Case, Solution};

@@ -1,11 +1,11 @@
 //! The mesh as users see it.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use trefftz_core::Vec3;
-use trefftz_mesh::GridCells;
-use trefftz_vtk::{CellShape, Grid};
+use trefftz_mesh::{GridCells, Listing};
+use trefftz_vtk::{CellShape, Grid, write_whole};
 
 use crate::error::{Error, ErrorKind, Origin, Result};
 use crate::{file, memory};
@@ -28,9 +28,16 @@ pub struct Mesh {
 }
 
 impl Mesh {
-    /// Reads a Gmsh file, meshio-style JSON, or the mesh of a model file.
+    /// Reads a Gmsh, VTK, Abaqus, Neper or JSON mesh, or meshes a model file or a DXF drawing on its usual [`Layers`](crate::Layers).
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         file::read_any_mesh(path.as_ref())
+    }
+
+    pub(crate) fn parse(bytes: &[u8], path: &Path) -> Result<Self> {
+        let mesh = trefftz_mesh::Mesh::parse(bytes, path);
+        let file =
+            mesh.as_ref().err().and_then(|error| error.file.as_deref()).unwrap_or(path).into();
+        Self::new(mesh, Origin::File(file, None))
     }
 
     pub(crate) fn new(
@@ -82,11 +89,32 @@ impl Mesh {
 
     /// The names of the groups, sorted.
     pub fn group_names(&self) -> Vec<&str> {
+        self.names(true)
+    }
+
+    /// Those of the groups that the file only numbers or labels, such as `line 3` or `mat_id 2`, sorted.
+    pub fn unnamed_groups(&self) -> Vec<&str> {
+        let (named, mut names) = (self.names(true), self.names(false));
+        names.retain(|name| named.binary_search(name).is_err());
+        names
+    }
+
+    /// Whether its file says that it repeats along all axes. It is then homogenised with [`Boundaries::Periodic`](crate::Boundaries::Periodic).
+    pub fn is_periodic(&self) -> bool {
+        self.data.periodic_box().is_some()
+    }
+
+    /// Whether its file gives each cell a crystal's orientation.
+    pub fn has_orientations(&self) -> bool {
+        !self.data.orientations().is_empty()
+    }
+
+    fn names(&self, are_named: bool) -> Vec<&str> {
         let mut names: Vec<&str> = self
             .data
             .groups()
             .iter()
-            .filter(|group| group.named)
+            .filter(|group| group.named == are_named)
             .map(|group| group.name.as_str())
             .collect();
         names.sort_unstable();
@@ -99,69 +127,88 @@ impl Mesh {
         self.data.warnings()
     }
 
-    /// Writes the cells for ParaView. A group of cells is a cell array of ones and zeros, and a
-    /// group of lower dimension is such a point array. A Voronoi cell is written as tetrahedra.
+    /// Writes the cells for ParaView, with those of the groups of lower dimension. A group is a cell
+    /// array of ones and zeros. Polyhedra and curved polygons are split.
+    ///
+    /// Like the other writers, it writes the file whole or not at all, and without orientations or periods.
     pub fn write_vtu(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (mesh, dimension) = (&self.data, self.dimension());
+        let (listing, highest) = (self.data.listing(), self.dimension());
         let mut grid = Grid::default();
-        for &node in mesh.nodes() {
-            grid.add_point(node);
-        }
-        // The cell of the mesh that each one of the file is, or is a part of.
-        let mut elements = Vec::new();
-        for (index, cell) in mesh.cells(dimension).iter().enumerate() {
-            if let Some(faces) = mesh.polyhedra().get(index) {
-                let sum: Vec3 = cell.iter().map(|&node| Vec3::from(mesh.nodes()[node])).sum();
-                let middle = grid.add_point((sum / cell.len() as f64).into());
-                for (face, pair) in
-                    faces.iter().flat_map(|face| face[1..].windows(2).map(move |pair| (face, pair)))
-                {
-                    grid.add_cell(CellShape::Solid, [middle, face[0], pair[0], pair[1]]);
-                    elements.push(index);
-                }
-                continue;
-            }
-            elements.push(index);
-            let sides = cell.iter().zip(cell.iter().cycle().skip(1));
-            let middles: Option<Vec<usize>> =
-                sides.clone().map(|(&a, &b)| mesh.edge_node([a, b])).collect();
-            // An arc is drawn through its middle, after the nodes.
-            let mut outline = Vec::new();
-            for (&a, &b) in sides {
-                outline.extend(
-                    std::iter::once(a)
-                        .chain(mesh.arc_middle([a, b]).map(|middle| grid.add_point(middle))),
-                );
-            }
-            match middles {
-                _ if dimension == 3 => grid.add_cell(CellShape::Solid, cell.iter().copied()),
-                Some(middles) if cell.len() <= 4 => {
-                    grid.add_cell(CellShape::Quadratic, cell.iter().copied().chain(middles))
-                }
-                _ => grid.add_cell(CellShape::Polygon, outline),
+        listing.nodes.iter().for_each(|&node| _ = grid.add_point(node));
+        let (mut elements, mut starts) = (Vec::new(), [0; 4]);
+        for (dimension, cells) in listing.cells.iter().enumerate().rev() {
+            starts[dimension] = elements.len();
+            for cell in cells {
+                let shape = match dimension {
+                    0 | 1 => CellShape::Line,
+                    2 if cell.nodes.len() == cell.corners => CellShape::Polygon,
+                    2 => CellShape::Quadratic,
+                    _ => CellShape::Solid,
+                };
+                grid.add_cell(shape, cell.nodes.iter().copied());
+                elements.push(if dimension == highest { cell.source as i64 } else { -1 });
             }
         }
-        grid.add_cell_integers("element", elements.iter().map(|&cell| cell as i64).collect());
-        for group in mesh.groups() {
-            if group.dimension == dimension {
-                let mut member = vec![0; self.cell_count()];
-                group.cells.iter().for_each(|&cell| member[cell] = 1);
-                grid.add_cell_integers(
-                    &group.name,
-                    elements.iter().map(|&cell| member[cell]).collect(),
-                );
-            } else {
-                let mut member = vec![0.0; grid.point_count()];
-                group
-                    .cells
-                    .iter()
-                    .flat_map(|&cell| &mesh.cells(group.dimension)[cell])
-                    .for_each(|&node| member[node] = 1.0);
-                grid.add_point_scalars(&group.name, member);
-            }
+        let count = elements.len();
+        if listing.groups().all(|group| group.name != "element") {
+            grid.add_cell_integers("element", elements);
         }
+        add_groups(&mut grid, &listing, starts, count)?;
         write_grid(grid, path.as_ref())
     }
+
+    /// Writes a Gmsh file of format 4.1, with its groups as physical ones. Polygons and polyhedra are split.
+    pub fn write_gmsh(&self, path: impl AsRef<Path>) -> Result<()> {
+        let text = self.data.to_gmsh().map_err(|error| Error::of_mesh(error, &self.origin))?;
+        write_text(&text, path.as_ref())
+    }
+
+    /// Writes JSON in the layout of meshio's `Mesh`, with its groups as `cell_sets`. Curved polygons are split.
+    pub fn write_json(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_text(&self.data.to_json(), path.as_ref())
+    }
+}
+
+/// `starts` has the first cell of each dimension, among `count` in all.
+fn add_groups(
+    grid: &mut Grid,
+    listing: &Listing<'_>,
+    starts: [usize; 4],
+    count: usize,
+) -> Result<()> {
+    let (mut numbered, mut flagged) = (BTreeMap::new(), BTreeMap::new());
+    for group in listing.groups() {
+        let cells: Vec<usize> =
+            listing.members(group).map(|cell| starts[group.dimension] + cell).collect();
+        // Thousands of grains share one array of their numbers, as far as they do not overlap.
+        let parts = group.name.rsplit_once(' ').filter(|own| !group.named && own.0 != "element");
+        if let Some((stem, Ok(number))) = parts.map(|own| (own.0, own.1.parse::<u32>())) {
+            let numbers = numbered.entry(stem).or_insert_with(|| vec![-1; count]);
+            if cells.iter().all(|&cell| numbers[cell] < 0) {
+                cells.iter().for_each(|&cell| numbers[cell] = i64::from(number));
+                continue;
+            }
+        }
+        flagged.entry(group.name.as_str()).or_insert_with(Vec::new).extend(cells);
+    }
+    memory::require(3.0 * (flagged.len() * count) as f64, || {
+        format!("the arrays of {} groups", flagged.len())
+    })?;
+    for (name, cells) in flagged {
+        // A viewer needs every array to have a name of its own.
+        if let Some(numbers) = numbered.remove(name) {
+            grid.add_cell_integers(&format!("{name} number"), numbers);
+        }
+        let mut flags = vec![false; count];
+        cells.into_iter().for_each(|cell| flags[cell] = true);
+        grid.add_cell_flags(name, &flags);
+    }
+    numbered.into_iter().for_each(|(stem, numbers)| grid.add_cell_integers(stem, numbers));
+    Ok(())
+}
+
+fn write_text(text: &str, path: &Path) -> Result<()> {
+    write_whole(path, text.as_bytes()).map_err(|error| unwritten(path, &error))
 }
 
 pub(crate) fn write_grid(grid: Grid, path: &Path) -> Result<()> {

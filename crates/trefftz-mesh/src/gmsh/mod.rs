@@ -2,16 +2,15 @@
 //!
 //! No count in the file is trusted for an allocation: a wrong one runs into the end of its section.
 
-mod input;
 mod version2;
 mod version4;
 
 use std::collections::HashMap;
 
 use crate::builder::{Builder, CellId};
+use crate::input::Input;
 use crate::kinds::Kind;
 use crate::{Mesh, MeshError, text};
-use input::Input;
 
 /// Whether the header announces binary data, which must not be decoded as text.
 pub(crate) fn is_binary(bytes: &[u8]) -> bool {
@@ -55,6 +54,12 @@ pub(crate) fn read(bytes: &[u8]) -> Result<Mesh, MeshError> {
                 return Err(reader.input.error(format!("${name} closes no section")));
             }
             _ => {
+                if name.ends_with("Orientations") {
+                    reader.builder.warn(
+                        "the orientations of a Gmsh file are not read; those of Neper's .tess are"
+                            .into(),
+                    );
+                }
                 reader.input.skip_section(&name)?;
                 continue;
             }

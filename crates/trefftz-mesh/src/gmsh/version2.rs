@@ -53,7 +53,6 @@ impl Reader<'_> {
         let physical = if tags > 0 { self.input.int("a physical tag")? } else { 0 };
         (1..tags).try_for_each(|_| self.input.int("a tag").map(drop))?;
         let cell = self.add_cell(number, kind, |input| input.natural("a node number"))?;
-        self.builder.tag(cell, physical);
-        Ok(())
+        self.builder.tag(cell, physical).map_err(|cause| self.input.error(cause))
     }
 }

@@ -66,7 +66,10 @@ impl Reader<'_> {
             for _ in 0..self.input.size("a number of elements")? {
                 let number = self.input.size("an element number")?;
                 let cell = self.add_cell(number, kind, |input| input.size("a node number"))?;
-                groups.iter().for_each(|&group| self.builder.tag(cell, group));
+                groups
+                    .iter()
+                    .try_for_each(|&group| self.builder.tag(cell, group))
+                    .map_err(|cause| self.input.error(cause))?;
             }
         }
         Ok(())

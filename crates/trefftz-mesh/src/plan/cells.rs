@@ -5,6 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::arrangement::{Arrangement, Role};
 use super::triangulation::Triangles;
+use super::{Plan, SideIndex};
 use crate::builder::Builder;
 use crate::kinds::Kind;
 use crate::mesh::sorted;
@@ -72,7 +73,11 @@ fn polygons(arrangement: &Arrangement, triangles: &Triangles) -> Vec<Vec<usize>>
     polygons
 }
 
-pub(super) fn build(arrangement: &Arrangement, triangles: &Triangles) -> Result<Mesh, MeshError> {
+pub(super) fn build(
+    plan: &Plan,
+    arrangement: &Arrangement,
+    triangles: &Triangles,
+) -> Result<Mesh, MeshError> {
     let polygons = polygons(arrangement, triangles);
     if polygons.is_empty() {
         return Err(MeshError::new("the openings leave nothing of the outline"));
@@ -90,6 +95,8 @@ pub(super) fn build(arrangement: &Arrangement, triangles: &Triangles) -> Result<
         let numbers: Vec<usize> = corners.iter().filter_map(|&corner| nodes[corner]).collect();
         builder.add_cell(Kind::polygon(corners.len()), &numbers).map_err(MeshError::new)?;
     }
+    let (walls, reach) =
+        (SideIndex::new(plan.walls.iter().map(|wall| wall.0).collect()), 8.0 * plan.tolerance());
     for piece in &arrangement.pieces {
         let [Some(from), Some(to)] = piece.ends.map(|end| nodes[end]) else { continue };
         builder.bend([from, to], piece.curve.turning());
@@ -100,6 +107,15 @@ pub(super) fn build(arrangement: &Arrangement, triangles: &Triangles) -> Result<
         if let Some((_, name)) = group {
             let cell = builder.add_cell(Kind::LINE, &[from, to]).map_err(MeshError::new)?;
             [name, "boundary"].into_iter().for_each(|name| builder.add_to_group(cell, name));
+        }
+        let is_on = |&wall: &usize| {
+            [-1.0, 0.0, 1.0]
+                .iter()
+                .all(|&xi| walls.sides[wall].nearest(piece.curve.point(xi)).1 <= reach)
+        };
+        for wall in walls.near([piece.curve.point(0.0); 2], reach).into_iter().filter(is_on) {
+            let cell = builder.add_cell(Kind::LINE, &[from, to]).map_err(MeshError::new)?;
+            plan.walls[wall].1.iter().for_each(|name| builder.add_to_group(cell, name));
         }
     }
     builder.finish()

@@ -4,13 +4,13 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 use trefftz_core::{Side, Vec2};
 
-pub(super) struct SideIndex {
-    pub(super) sides: Vec<Side>,
+pub(crate) struct SideIndex {
+    pub(crate) sides: Vec<Side>,
     boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
 }
 
 impl SideIndex {
-    pub(super) fn new(sides: Vec<Side>) -> Self {
+    pub(crate) fn new(sides: Vec<Side>) -> Self {
         let entry = |(index, side): (usize, &Side)| {
             let [low, high] = side.bounds();
             GeomWithData::new(Rectangle::from_corners(low.into(), high.into()), index)
@@ -19,7 +19,7 @@ impl SideIndex {
     }
 
     /// Those whose boxes come within `margin` of a box, in ascending order.
-    pub(super) fn near(&self, [low, high]: [Vec2; 2], margin: f64) -> Vec<usize> {
+    pub(crate) fn near(&self, [low, high]: [Vec2; 2], margin: f64) -> Vec<usize> {
         let area =
             AABB::from_corners(low.add_scalar(-margin).into(), high.add_scalar(margin).into());
         let mut found: Vec<usize> =
@@ -29,7 +29,7 @@ impl SideIndex {
     }
 
     /// The nearest of the sides that `counts` accepts, and its distance.
-    pub(super) fn nearest(
+    pub(crate) fn nearest(
         &self,
         point: Vec2,
         counts: impl Fn(usize) -> bool,

@@ -18,6 +18,7 @@ use trefftz_core::{Polygon, Side, Vec2};
 use crate::{Disc, Mesh, MeshError};
 use arrangement::{Arrangement, Role};
 pub use boundaries::{circle, closed_curve};
+pub(crate) use index::SideIndex;
 pub use panels::{PanelPlan, mesh_panels};
 
 /// What to mesh.
@@ -31,6 +32,8 @@ pub struct Plan {
     pub voids: Vec<Polygon>,
     /// Curves that sides must follow where they are inside.
     pub lines: Vec<Side>,
+    /// More of those, each with the groups that its sides belong to.
+    pub walls: Vec<(Side, Vec<String>)>,
     /// Points that must be vertices.
     pub points: Vec<Vec2>,
     /// Convex cells that stay whole, from [`Plan::clearings`].
@@ -47,6 +50,7 @@ impl Plan {
             openings: Vec::new(),
             voids: Vec::new(),
             lines: Vec::new(),
+            walls: Vec::new(),
             points: Vec::new(),
             cells: Vec::new(),
             size: None,
@@ -68,7 +72,12 @@ impl Plan {
         let of = |polygons: &[Polygon], role: Role| {
             polygons.iter().flat_map(Polygon::sides).map(|side| (*side, role)).collect::<Vec<_>>()
         };
-        let lines = self.lines.iter().map(|side| (*side, Role::Line)).collect();
+        let lines = self
+            .lines
+            .iter()
+            .chain(self.walls.iter().map(|wall| &wall.0))
+            .map(|side| (*side, Role::Line))
+            .collect();
         [
             of(std::slice::from_ref(&self.outline), Role::Outline),
             of(&self.openings, Role::Opening),
@@ -110,6 +119,6 @@ impl Plan {
         let sizes = sizing::Sizes::new(self, &arrangement);
         sizes.divide(&mut arrangement);
         let triangles = triangulation::triangulate(&mut arrangement, &sizes)?;
-        cells::build(&arrangement, &triangles)
+        cells::build(self, &arrangement, &triangles)
     }
 }

@@ -32,6 +32,7 @@ impl Polyhedra {
             mesh.groups.push(crate::Group {
                 name: (*name).to_owned(),
                 named: true,
+                is_spare: false,
                 dimension: 2,
                 cells,
             });

@@ -48,6 +48,8 @@ pub struct Polyhedra {
     cells: Vec<Vec<usize>>,
     /// Points this near are at one place.
     pub reach: f64,
+    /// One period of a mesh file whose whole cells reach beyond it.
+    periodic_box: Option<[Vec3; 2]>,
 }
 
 impl Wall {
@@ -74,7 +76,7 @@ impl Polyhedra {
             cells.map(|cell| Piece { walls: Vec::new(), cell, grain: cell }).collect();
         let mut cells = vec![Vec::new(); pieces.last().map_or(0, |last| last.cell + 1)];
         pieces.iter().enumerate().for_each(|(index, piece)| cells[piece.cell].push(index));
-        Self { walls: Vec::new(), pieces, cells, reach }
+        Self { walls: Vec::new(), pieces, cells, reach, periodic_box: None }
     }
 
     fn add_wall(&mut self, wall: Wall) {
@@ -224,9 +226,10 @@ impl Polyhedra {
         first..self.cells.len()
     }
 
-    /// The least and the greatest coordinates.
+    /// The least and the greatest coordinates, or those of one period of a periodic mesh file.
     pub fn bounds(&self) -> [Vec3; 2] {
-        bounds((0..self.pieces.len()).flat_map(|piece| self.corners(piece)))
+        self.periodic_box
+            .unwrap_or_else(|| bounds((0..self.pieces.len()).flat_map(|piece| self.corners(piece))))
     }
 }
 

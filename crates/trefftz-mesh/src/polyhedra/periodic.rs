@@ -1,8 +1,11 @@
 //! Joining the opposite faces of a cuboid, and parting them.
 
+use std::collections::BTreeMap;
+
 use trefftz_core::{Face, Plane, Vec3};
 
 use super::{Polyhedra, Wall, bounds};
+use crate::{Domain, Welder};
 
 impl Polyhedra {
     fn rebuild(&mut self, walls: Vec<Wall>) {
@@ -38,9 +41,34 @@ impl Polyhedra {
         })
     }
 
+    /// Joins each boundary wall to the one whole periods away. Returns a point of one that has none.
+    fn join_whole_cells(&mut self, domain: Domain<3>, margin: f64) -> Option<Vec3> {
+        let (outer, mut walls): (Vec<Wall>, _) =
+            self.walls.iter().cloned().partition(Wall::is_boundary);
+        let (mut welder, mut single) = (Welder::new(domain, margin), BTreeMap::new());
+        for wall in outer {
+            let (middle, periods) = welder.add(wall.face.middle());
+            match single.remove(&middle) {
+                None => _ = single.insert(middle, wall),
+                Some(first) => {
+                    let pieces = [first.pieces[0], wall.pieces[0]];
+                    walls.push(Wall { pieces, shift: domain.shift(periods), ..first });
+                }
+            }
+        }
+        let left = single.values().next().map(|wall| wall.face.middle());
+        if left.is_none() {
+            self.rebuild(walls);
+        }
+        left
+    }
+
     /// Joins the walls on the planes of its box to those opposite, which need not match them.
     /// `margin` is how far a wall may be from such a plane. Returns a point of one that faces no material, and then does nothing.
     pub fn join_images(&mut self, margin: f64) -> Option<Vec3> {
+        if let Some([low, high]) = self.periodic_box {
+            return self.join_whole_cells(Domain { size: high - low, is_periodic: true }, margin);
+        }
         let (ends, mut walls) = (self.bounds(), self.walls.clone());
         for axis in 0..3 {
             let [low, high]: [Vec<Wall>; 2] = ends.map(|end| {

@@ -1,24 +1,21 @@
-//! The tetrahedra, pyramids, prisms and hexahedra of a mesh file as polyhedra.
+//! The tetrahedra, pyramids, prisms, hexahedra and other solids of a mesh file as polyhedra.
 
 use std::collections::HashMap;
 
 use trefftz_core::{Face, Vec3, moments};
 
 use super::{Polyhedra, bounds};
-use crate::kinds::faces_of_solid;
+use crate::faces::{key as sorted, sides};
 use crate::{Mesh, MeshError, show_position};
 
 /// A quadrilateral whose corners leave their plane by less than this share of its size is flat.
 const FLAT: f64 = 1e-10;
 
+/// The hub of a face that needs none.
+const WHOLE: usize = usize::MAX;
+
 /// A face's nodes, and its surface cell.
 type Facet = (Vec<usize>, Option<usize>);
-
-fn sorted(nodes: &[usize]) -> Vec<usize> {
-    let mut key = nodes.to_vec();
-    key.sort_unstable();
-    key
-}
 
 /// A face's flat convex parts. Both cells at a warped one divide it alike, along a diagonal from its lowest node.
 fn flat_parts(nodes: Vec<usize>, points: &[Vec3]) -> Vec<Vec<usize>> {
@@ -39,6 +36,35 @@ fn flat_parts(nodes: Vec<usize>, points: &[Vec3]) -> Vec<Vec<usize>> {
         .collect()
 }
 
+/// The same for any polygon, as triangles about its middle. `hubs` has the points that were added for those.
+fn fan(
+    nodes: Vec<usize>,
+    reach: f64,
+    points: &mut Vec<Vec3>,
+    hubs: &mut HashMap<Vec<usize>, usize>,
+) -> Vec<Vec<usize>> {
+    let face = Face::new(nodes.iter().map(|&node| points[node]).collect());
+    let hub = *hubs.entry(sorted(&nodes)).or_insert_with(|| {
+        let (plane, corners) = (face.plane(), face.corners());
+        let is_outer = |[start, end]: [Vec3; 2]| {
+            let outward = (end - start).cross(&plane.normal);
+            corners.iter().all(|corner| (corner - start).dot(&outward) <= reach * outward.norm())
+        };
+        if corners.iter().all(|&corner| plane.height_of(corner).abs() <= 0.5 * reach)
+            && face.sides().all(is_outer)
+        {
+            return WHOLE;
+        }
+        points.push(face.middle());
+        points.len() - 1
+    });
+    if hub == WHOLE {
+        vec![nodes]
+    } else {
+        sides(&nodes).map(|[from, to]| vec![from, to, hub]).collect()
+    }
+}
+
 impl Polyhedra {
     /// With straight edges. The second list has, for each wall, the mesh's surface cell that it is or is half of.
     ///
@@ -51,23 +77,20 @@ impl Polyhedra {
             mesh.cells(2).iter().map(sorted).zip(0..).collect();
         // Each piece's cell, and its faces.
         let mut pieces: Vec<(usize, Vec<Facet>)> = Vec::new();
+        let mut hubs = HashMap::new();
         for (cell, corners) in mesh.cells(3).iter().enumerate() {
             let middle =
                 corners.iter().map(|&node| points[node]).sum::<Vec3>() / corners.len() as f64;
             let mut faces = Vec::new();
-            for face in faces_of_solid(corners.len()) {
-                // A collapsed hexahedron repeats its nodes.
-                let mut nodes: Vec<usize> = face.iter().map(|&corner| corners[corner]).collect();
-                nodes.dedup();
-                nodes.truncate(
-                    nodes.len()
-                        - usize::from(nodes.len() > 1 && nodes[0] == nodes[nodes.len() - 1]),
-                );
-                if nodes.len() > 2 {
-                    let surface = surfaces.get(&sorted(&nodes)).copied();
-                    faces
-                        .extend(flat_parts(nodes, &points).into_iter().map(|part| (part, surface)));
-                }
+            for nodes in mesh.faces_of(cell) {
+                let surface = surfaces.get(&sorted(&nodes)).copied();
+                // A periodic image has other nodes, and so perhaps another diagonal.
+                let parts =
+                    match nodes.len() > 4 || (nodes.len() == 4 && mesh.periodic_box.is_some()) {
+                        true => fan(nodes, reach, &mut points, &mut hubs),
+                        false => flat_parts(nodes, &points),
+                    };
+                faces.extend(parts.into_iter().map(|part| (part, surface)));
             }
             let face_of = |nodes: &[usize]| {
                 Face::new(nodes.iter().map(|&node| points[node] - middle).collect())
@@ -94,7 +117,7 @@ impl Polyhedra {
             let is_within = |&node: &usize| {
                 planes.iter().all(|own| own.0.height_of(points[node] - middle) <= reach)
             };
-            if corners.iter().all(is_within) {
+            if faces.iter().flat_map(|own| &own.0).all(is_within) {
                 pieces.push((cell, faces));
                 continue;
             }
@@ -107,6 +130,7 @@ impl Polyhedra {
         }
 
         let mut this = Self::new(pieces.iter().map(|piece| piece.0), reach);
+        this.periodic_box = mesh.periodic_box;
         let (mut known, mut of_walls) = (HashMap::new(), Vec::new());
         for (piece, (nodes, surface)) in pieces
             .iter()

@@ -38,6 +38,7 @@ pub(crate) fn find_groups<'a>(
     let found: Vec<&Group> = all
         .iter()
         .filter(|group| group.name == name && dimensions.contains(&group.dimension))
+        .filter(|group| !group.is_spare || dimensions == [0])
         .collect();
     if found.iter().any(|group| !group.cells.is_empty()) {
         return Ok(found);

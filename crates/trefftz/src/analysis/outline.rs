@@ -17,6 +17,7 @@ pub(crate) fn bare_plan(outline: &Outline) -> Result<Plan> {
         require_inside(&plan, &polygon, &what, &opening.origin)?;
         plan.openings.push(polygon);
     }
+    plan.walls.clone_from(&outline.drawn.walls);
     if let Some(size) = &outline.size {
         size.require_positive("the mesh's `size`")?;
         let cells = (plan.outline.area() / size.value.powi(2)).ceil();

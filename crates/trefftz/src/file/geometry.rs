@@ -2,34 +2,52 @@
 
 use std::path::{Path, PathBuf};
 
+use trefftz_mesh::is_drawing;
+
+use super::access::Table;
 use super::numbers::Numbers;
-use super::tree::Node;
 use super::{parse, read_bytes, read_model, top_level};
 use crate::error::{Origin, Result};
-use crate::model::{Geometry, Outline, Panels, Shape};
-use crate::{GridShape, Mesh, Physics};
+use crate::model::{Boundaries, Geometry, Outline, Panels, Shape, Stated};
+use crate::{FloorPlan, GridShape, Layers, Mesh, Model, Physics};
 
 /// `fits` may refuse a grid before it is generated.
 pub(super) fn geometry(
-    node: &Node,
+    top: &Table<'_>,
     numbers: &Numbers,
     model: &Path,
     fits: &dyn Fn([usize; 2], GridShape) -> Result<()>,
 ) -> Result<Geometry> {
     let keys = [
         "file", "grid", "outline", "panels", "box", "openings", "size", "periodic", "grains",
-        "seed", "relax",
+        "seed", "relax", "layers", "scale", "columns",
     ];
-    let table = node.table("[mesh]", &keys, &[])?;
+    let table = top.require("mesh")?.table("[mesh]", &keys, &[])?;
     let source = table.exactly_one(&keys[..5])?;
     if source.key != "box" {
         let help = "another rectangular mesh is made periodic by `boundary` under [analysis]";
-        table.forbid(&keys[7..], "goes with a `box`").map_err(|error| error.help(help))?;
+        table.forbid(&keys[7..11], "goes with a `box`").map_err(|error| error.help(help))?;
     }
     let size = table.get("size").map(|size| numbers.stated(size)).transpose()?;
+    let mut file = None;
+    if source.key == "file" {
+        let path = beside(model, source.node.text()?);
+        let bytes = read_bytes(&path, "mesh file").map_err(|error| {
+            error.at(&source.node.origin).help("the path starts from the model file's folder")
+        })?;
+        if is_drawing(&bytes) {
+            table.forbid(&["openings"], "of a drawing are on its `layers`")?;
+            let plan = numbers.floor_plan(&table, (&bytes, &path), top.named("materials")?)?;
+            return Ok(Outline { size, ..plan.0 }.into());
+        }
+        file = Some(Mesh::parse(&bytes, &path)?);
+    }
+    table.forbid(&keys[11..], "goes with a `file` that is a DXF drawing")?;
     if source.key == "outline" {
         let openings = numbers.openings(&table, Physics::Kirchhoff)?;
-        return Ok(Outline { edge: numbers.contour(&source.node)?, openings, size }.into());
+        return Ok(
+            Outline { openings, size, ..Outline::new(numbers.contour(&source.node)?) }.into()
+        );
     }
     if let Some(extra) = table
         .get("openings")
@@ -47,13 +65,8 @@ pub(super) fn geometry(
             table.list("panels").iter().map(|panel| numbers.panel(panel)).collect::<Result<_>>()?;
         return Ok(Panels { panels, size }.into());
     }
-    if source.key == "file" {
-        let path = beside(model, source.node.text()?);
-        let bytes = read_bytes(&path, "mesh file").map_err(|error| {
-            error.at(&source.node.origin).help("the path starts from the model file's folder")
-        })?;
-        return Mesh::new(trefftz_mesh::Mesh::parse(&bytes), Origin::File(path.into(), None))
-            .map(Into::into);
+    if let Some(mesh) = file {
+        return Ok(mesh.into());
     }
     let grid = source.node.table("the grid", &["corners", "cells", "shape"], &[])?;
     let corners = grid.require("corners")?.array("four corners", |corner| numbers.pair(corner))?;
@@ -68,6 +81,17 @@ pub(super) fn geometry(
     Ok(Mesh { origin: grid.origin.clone(), ..mesh }.into())
 }
 
+/// A periodic mesh file is homogenised as such, unless the model gives a `boundary`.
+pub(super) fn with_periods(
+    stated: Option<Stated<Boundaries>>,
+    top: &Table<'_>,
+    geometry: &Geometry,
+) -> Option<Stated<Boundaries>> {
+    let is_periodic = matches!(&geometry.0, Shape::Mesh(mesh) if mesh.is_periodic())
+        && top.get("analysis").and_then(|own| own.child("boundary")).is_none();
+    stated.map(|own| if is_periodic { Stated { value: Boundaries::Periodic, ..own } } else { own })
+}
+
 /// A path from the model's folder. One written on Windows works elsewhere too.
 pub(super) fn beside(model: &Path, name: &str) -> PathBuf {
     let [literal, portable] =
@@ -78,14 +102,20 @@ pub(super) fn beside(model: &Path, name: &str) -> PathBuf {
 /// A mesh file, or the mesh of a model file.
 pub(crate) fn read_any_mesh(path: &Path) -> Result<Mesh> {
     let bytes = read_bytes(path, "file")?;
-    let as_mesh = Mesh::new(trefftz_mesh::Mesh::parse(&bytes), Origin::File(path.into(), None));
+    if is_drawing(&bytes) {
+        let mut model =
+            Model::new(Physics::Kirchhoff, FloorPlan::parse(&bytes, path, &Layers::default())?);
+        model.origin = Origin::File(path.into(), None);
+        return model.mesh();
+    }
+    let as_mesh = Mesh::parse(&bytes, path);
     if as_mesh.is_ok() {
         return as_mesh;
     }
     match parse(path, &bytes) {
         Ok((root, _)) if root.child("mesh").is_some() => {
             let (table, numbers) = top_level(&root)?;
-            match geometry(table.require("mesh")?, &numbers, path, &|_, _| Ok(()))?.0 {
+            match geometry(&table, &numbers, path, &|_, _| Ok(()))?.0 {
                 Shape::Mesh(mesh) => Ok(mesh),
                 _ => read_model(path, &[])?.mesh(),
             }

@@ -1,6 +1,7 @@
 //! The model file: a thin reader over [`Model`].
 
 mod access;
+mod drawing;
 mod entries;
 mod geometry;
 mod materials;
@@ -19,6 +20,7 @@ use crate::error::Result;
 use crate::model::{Accuracy, Boundaries, Stated};
 use crate::{GridShape, Model, Physics, SolidElement, limits, plate};
 use access::Table;
+pub(crate) use drawing::read_floor_plan;
 pub(crate) use geometry::read_any_mesh;
 use geometry::{beside, geometry};
 use numbers::Numbers;
@@ -139,7 +141,8 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
             shape,
         )
     };
-    let geometry = geometry(mesh, &numbers, path, &fits)?;
+    let geometry = geometry(&table, &numbers, path, &fits)?;
+    let homogenisation = geometry::with_periods(homogenisation, &table, &geometry);
     let mut model = Model {
         title: table.text("title")?.map(str::to_owned),
         sections,

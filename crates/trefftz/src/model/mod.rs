@@ -5,6 +5,8 @@ mod column;
 mod contact;
 mod cut;
 mod flaws;
+mod floor_plan;
+mod imported;
 mod load;
 mod material;
 mod microstructure;
@@ -33,6 +35,8 @@ pub use cut::Cut;
 pub(crate) use cut::Path as CutPath;
 pub(crate) use flaws::{Crack, Substance};
 pub use flaws::{Filling, Inclusion};
+pub(crate) use floor_plan::Drawn;
+pub use floor_plan::{FloorPlan, Layers};
 pub use load::{Load, Magnitude};
 pub(crate) use load::{LoadKind, Mean};
 pub use material::Material;
@@ -122,11 +126,13 @@ pub struct Model {
 impl Model {
     /// A model with nothing on its mesh or outline yet. Unless told otherwise, it is solved to a tolerance of 1e-3.
     pub fn new(physics: Physics, geometry: impl Into<Geometry>) -> Self {
+        let shape = geometry.into().0;
+        let drawn = if let Shape::Outline(own) = &shape { &own.drawn.columns[..] } else { &[] };
         Self {
             title: None,
             physics,
-            shape: geometry.into().0,
-            columns: Vec::new(),
+            columns: drawn.iter().map(|own| own.1.clone()).collect(),
+            shape,
             inclusions: Vec::new(),
             packings: Vec::new(),
             homogenisation: None,
@@ -309,7 +315,12 @@ impl Model {
             Physics::Solid => solid::mesh_of,
             _ => sheet::mesh_of,
         };
-        self.check_entries().and_then(|()| mesh(self)).map_err(|error| error.at(&self.origin))
+        let mut mesh = self.analyse(mesh)?;
+        if let Shape::Outline(outline) = &self.shape {
+            let data = Arc::make_mut(&mut mesh.data);
+            outline.drawn.warnings.iter().for_each(|warning| data.warn(warning.clone()));
+        }
+        Ok(mesh)
     }
 
     /// Checks the model and solves all its cases together. A tolerance that cannot be met is no
@@ -320,6 +331,6 @@ impl Model {
             Physics::Solid => solid::solve,
             _ => sheet::solve,
         };
-        self.check_entries().and_then(|()| solve(self)).map_err(|error| error.at(&self.origin))
+        self.analyse(solve)
     }
 }

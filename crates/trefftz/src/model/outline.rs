@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use trefftz_core::{Axes, Polygon};
 use trefftz_mesh::{circle, closed_curve};
 
-use super::{Microstructure, Panels, Stated};
+use super::{Drawn, Microstructure, Panels, Stated};
 use crate::Mesh;
 use crate::error::{Error, Origin, Result};
 
@@ -122,12 +122,13 @@ pub struct Outline {
     pub(crate) edge: Contour,
     pub(crate) openings: Vec<Contour>,
     pub(crate) size: Option<Stated<f64>>,
+    pub(crate) drawn: Drawn,
 }
 
 impl Outline {
     /// A plate within this edge.
     pub fn new(edge: impl Into<Contour>) -> Self {
-        Self { edge: edge.into(), openings: Vec::new(), size: None }
+        Self { edge: edge.into(), openings: Vec::new(), size: None, drawn: Drawn::default() }
     }
 
     /// Adds an opening. It may touch the edge or another opening, but not cross one.
@@ -144,7 +145,7 @@ impl Outline {
     }
 }
 
-/// What a model is built on. A [`Mesh`], an [`Outline`], [`Panels`] and a [`Microstructure`] convert to it.
+/// What a model is built on. A [`Mesh`], an [`Outline`], a [`FloorPlan`](super::FloorPlan), [`Panels`] and a [`Microstructure`] convert to it.
 #[derive(Clone, Debug)]
 pub struct Geometry(pub(crate) Shape);
 

@@ -149,6 +149,9 @@ impl Surface {
                 [Vec2::zeros(), own.size.into()],
                 is_jagged(model, own, self.holes.iter().map(|hole| hole.ellipse)),
             ),
+            Shape::Mesh(mesh) if let Some(period) = mesh.data.periodic_box() => {
+                (period.map(|corner| corner.xy()), true)
+            }
             _ => (self.tiling.bounds(), false),
         };
         let (size, walls) = (bounds[1] - bounds[0], [(0, 0), (0, 1), (1, 0), (1, 1)]);

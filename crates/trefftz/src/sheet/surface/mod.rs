@@ -12,7 +12,7 @@ use trefftz_mesh::{Location, Piece, Refinement, Sheets, Tiling, show_point, show
 
 use crate::error::{Error, Result};
 use crate::model::Shape;
-use crate::{Mesh, Model};
+use crate::{Boundaries, Mesh, Model};
 pub(super) use cracks::{Tip, crowded_tip};
 use holes::Hole;
 use marks::{Mark, Marks};
@@ -65,6 +65,9 @@ impl Surface {
             sheets.map_err(|error| Error::of_mesh(error, &mesh.origin))?;
         // The whole cells of a periodic box may touch at a corner, and are joined to their images later.
         let is_box = matches!(model.shape, Shape::Box(_));
+        let repeats = mesh.data.periodic_box().is_some()
+            && model.homogenisation.as_ref().is_some_and(|own| own.value == Boundaries::Periodic);
+        let assumed = assumed.into_iter().filter(|_| !repeats);
         warnings.extend(mesh.warnings().iter().cloned().chain(assumed).filter(|_| !is_box));
         tiling.restore_circles();
         let [low, high] = extent(nodes.iter().map(|&node| mesh.data.nodes()[node].into()));

@@ -99,7 +99,8 @@ fn plan_of(panel: &Panel, panels: &Panels, marks: &Marks<'_>, size: f64) -> Resu
     let mut edge = Contour::polygon_in_space(&panel.corners);
     edge.origin = panel.origin.clone();
     let openings = panel.openings.iter().map(seen).collect::<Result<_>>()?;
-    let plan = bare_plan(&Outline { edge: seen(&edge)?, openings, size: panels.size.clone() })?;
+    let plan =
+        bare_plan(&Outline { openings, size: panels.size.clone(), ..Outline::new(seen(&edge)?) })?;
     let curves = inner_curves(
         &plan,
         &axes,
