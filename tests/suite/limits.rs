@@ -31,9 +31,12 @@ fn chain(count: usize) -> String {
 fn a_model_at_a_limit_is_read_and_one_past_it_is_refused() {
     check(&chain(10_000), "", &[]).unwrap();
     assert_past(check(&chain(10_001), "", &[]), "10000 parameters");
-    let nested = |depth: usize| format!("{}1{}", "(".repeat(depth), ")".repeat(depth));
-    check(&chain(1), "", &[("p1", &nested(499))]).unwrap();
-    assert_past(check(&chain(1), "", &[("p1", &nested(500))]), "500 terms");
+    let with = |expression: String| check(&chain(1), "", &[("p1", &expression)]);
+    let nested = |depth: usize| format!("{}1{}", "abs(".repeat(depth), ")".repeat(depth));
+    with(nested(100)).unwrap();
+    assert_past(with(nested(101)), "100 levels");
+    with(["pi"; 500].join("+")).unwrap();
+    assert_past(with(["pi"; 501].join("+")), "500 terms");
 }
 
 #[test]
@@ -88,8 +91,10 @@ fn values_that_would_overflow_are_wrong_input() {
         "loads = { type = 'body', value = ['1e300 * x', 0] }",
         "supports = { on = 'left', fix.ux = -1e101 }",
         "combinations.c.default = 1e200",
+        "loads = { type = 'body', value = [0, 1e-300] }",
     ] {
-        let error = assert_refused(check(&format!("{HEAD}{BOX}{lines}"), "", &[]), "too large");
+        let error =
+            assert_refused(check(&format!("{HEAD}{BOX}{lines}"), "", &[]), "to compute with");
         assert_eq!((error.kind(), error.line()), (ErrorKind::Input, Some(5)));
     }
     assert_refused(thin(square(1), 3).load(Load::pressure(1e300)).solve(), "too large");

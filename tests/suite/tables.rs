@@ -160,6 +160,8 @@ fn no_row_is_left_out_or_misread_silently() {
     for (table, words) in [
         ("name,x,y\nA,1,2\nTotal,1,2", "list.csv:3: the last row is taken for a total"),
         ("B,3,4\nname,x,y\nA,1,2", "list.csv:1: this line looks like a row"),
+        ("name,x,y,z\nA,1,5,0,", "list.csv:2: the values may be under the wrong headings"),
+        ("name x y note\nA 1 2", "blanks cannot show which is missing"),
         ("name,x,y\n#2,3,4\nA,1,2", "list.csv:2: the row `#2` is left out"),
     ] {
         let solution = with_probes("", table).unwrap();
@@ -174,6 +176,7 @@ fn no_row_is_left_out_or_misread_silently() {
         ("name,x,y\nA,1,NaN", "`NaN`", 2),
         ("name,x,y\nA,1.2.3,4", "not a number", 2),
         ("name,x,y\nA,1,", "needs all of `x`, `y`", 2),
+        ("x,y,size\n1,2,400x400", "unknown column `size`", 1),
         ("name,x,y,X\nA,1,2,3", "given twice", 1),
         ("name,x,y\nA,1,2\n\nA,3,4", "two probes are named `A`", 4),
         ("name,x,y\nA,1,2\nB,1e5,4", "outside", 3),

@@ -55,7 +55,7 @@ impl Expression {
         text: &str,
         parameter: &mut dyn FnMut(&str) -> Result<f64>,
     ) -> Result<Self> {
-        let mut parser = Parser { rest: text, parameter, operations: 0 };
+        let mut parser = Parser { rest: text, parameter, operations: 0, depth: 0 };
         let expression = parser.sum()?;
         match parser.peek() {
             None => Ok(expression),
@@ -101,6 +101,7 @@ struct Parser<'a> {
     rest: &'a str,
     parameter: &'a mut dyn FnMut(&str) -> Result<f64>,
     operations: usize,
+    depth: usize,
 }
 
 pub(crate) fn is_name(text: &str) -> bool {
@@ -159,6 +160,14 @@ impl<'a> Parser<'a> {
     fn signed(&mut self) -> Result<Expression> {
         self.operations += 1;
         limits::TERMS.admit(self.operations)?;
+        limits::DEPTH.admit(self.depth)?;
+        self.depth += 1;
+        let operand = self.sign_or_power();
+        self.depth -= 1;
+        operand
+    }
+
+    fn sign_or_power(&mut self) -> Result<Expression> {
         if self.eat("-") {
             return Ok(Expression::unary(|value| -value, self.signed()?));
         }

@@ -4,6 +4,8 @@
 
 use std::collections::HashSet;
 
+use trefftz_mesh::show_number;
+
 use crate::Model;
 use crate::error::{Error, ErrorKind, Origin, Result};
 use crate::memory;
@@ -16,8 +18,9 @@ pub(crate) const MODEL_FILE: Limit = Limit(32_000_000, "bytes in a model file");
 pub(crate) const TABLE_FILE: Limit = Limit(200_000_000, "bytes in a table");
 pub(crate) const MESH_FILE: Limit = Limit(4_000_000_000, "bytes in a mesh file");
 pub(crate) const NESTING: Limit = Limit(32, "levels of nested lists and tables");
-/// It bounds the recursion of parsing and of evaluation too.
+/// These two bound the recursion of evaluation and of parsing, which must fit a thread's stack even unoptimised.
 pub(crate) const TERMS: Limit = Limit(500, "terms in an expression");
+pub(crate) const DEPTH: Limit = Limit(100, "levels of brackets, signs and powers in an expression");
 pub(crate) const PARAMETERS: Limit = Limit(10_000, "parameters");
 pub(crate) const MATERIALS: Limit = Limit(10_000, "materials");
 pub(crate) const VERTICES: Limit = Limit(100_000, "vertices in a contour");
@@ -36,8 +39,10 @@ const CUTS: Limit = Limit(10_000, "cuts");
 const CRACKS: Limit = Limit(10_000, "cracks");
 const CONTACTS: Limit = Limit(10_000, "contacts");
 
-/// Of a load, a factor or a prescribed value. Energies and errors are squares of these.
-pub(crate) const LARGEST_VALUE: f64 = 1e100;
+/// Of a load, a density, a factor or a prescribed value. Energies and errors are squares of these.
+const LARGEST_VALUE: f64 = 1e100;
+/// Of a constant load that is not zero, for the same reason.
+const SMALLEST_LOAD: f64 = 1e-100;
 
 impl Limit {
     pub(crate) fn exceeded(&self) -> Error {
@@ -80,4 +85,40 @@ pub(crate) fn admit_counts(model: &Model) -> Result<()> {
     CASES.admit(cases)?;
     // Each case has a factor for each load.
     memory::require(8.0 * (cases * loads) as f64, || format!("{cases} cases of {loads} loads"))
+}
+
+/// What is not finite has a message of its own elsewhere.
+pub(crate) fn admit_value(value: f64) -> Result<()> {
+    if value.abs() <= LARGEST_VALUE || !value.is_finite() {
+        return Ok(());
+    }
+    Err(out_of_range(value, "large", LARGEST_VALUE))
+}
+
+fn out_of_range(value: f64, fault: &str, limit: f64) -> Error {
+    let value = show_number(value);
+    Error::input(format!("{value} is too {fault} to compute with: the limit is {limit:e}"))
+        .help("look for a slip in an exponent, or choose other units")
+}
+
+/// Judges the constants. A function is judged where it is evaluated.
+pub(crate) fn admit_magnitudes(model: &Model) -> Result<()> {
+    let admit = |value: Option<f64>, origin: &Origin| {
+        value.map_or(Ok(()), admit_value).map_err(|error| error.at(origin))
+    };
+    for load in &model.loads {
+        let values = load.in_plane.iter().flatten().chain([&load.value]).map(|own| own.constant());
+        let values = values.chain(load.tensor.into_iter().flatten().map(Some));
+        values.clone().try_for_each(|value| admit(value, &load.origin))?;
+        let largest = values.map(|own| own.map_or(1.0, f64::abs)).fold(0.0, f64::max);
+        if largest > 0.0 && largest < SMALLEST_LOAD {
+            return Err(out_of_range(largest, "small", SMALLEST_LOAD).at(&load.origin));
+        }
+    }
+    let mut fixed = model.supports.iter().flat_map(|support| &support.fixed);
+    fixed.try_for_each(|(_, value)| admit(value.constant(), &value.origin))?;
+    let mut materials = model.sections.iter().map(|section| &section.material);
+    materials.try_for_each(|material| admit(material.density, &material.origin))?;
+    let mut factors = model.combinations.iter().flat_map(|combination| &combination.factors);
+    factors.try_for_each(|(case, factor)| admit(Some(*factor), &case.origin))
 }

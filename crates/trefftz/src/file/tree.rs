@@ -89,6 +89,8 @@ fn advice(line: &str) -> Option<&'static str> {
         "the line has typographic quotes; use straight ones"
     } else if line.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{feff}', '−', '–']) {
         "the line has a non-breaking or invisible space, or a typographic minus; type it again in a text editor"
+    } else if line.contains("NaN") || line.contains("Infinity") {
+        "NaN and Infinity are no numbers here; leave the key out, or give a finite one"
     } else if line.contains('\\') {
         "write a path with `/`"
     } else {

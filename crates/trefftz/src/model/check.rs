@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::value::require_moderate;
 use super::{
     Boundaries, Component, Load, LoadKind, Mean, Model, Physics, Restraint, Shape, Support,
 };
@@ -23,7 +22,7 @@ pub(crate) fn require_unique<'a>(
 impl Model {
     pub(crate) fn check_entries(&self) -> Result<()> {
         limits::admit_counts(self)?;
-        self.check_magnitudes()?;
+        limits::admit_magnitudes(self)?;
         let (physics, code) = (self.physics, Origin::Code);
         let (of_plates, of_planes, of_elastic_planes) = (
             (physics.is_plate(), "`kirchhoff` and `mindlin`"),
@@ -126,17 +125,6 @@ impl Model {
         self.loads
             .iter()
             .try_for_each(|load| load.check(physics).map_err(|error| error.at(&load.origin)))
-    }
-
-    fn check_magnitudes(&self) -> Result<()> {
-        for load in &self.loads {
-            load.in_plane.iter().flatten().chain([&load.value]).try_for_each(|own| own.check())?;
-            let mut tensor = load.tensor.into_iter().flatten();
-            tensor.try_for_each(require_moderate).map_err(|error| error.at(&load.origin))?;
-        }
-        self.supports.iter().flat_map(|own| &own.fixed).try_for_each(|own| own.1.check())?;
-        let mut factors = self.combinations.iter().flat_map(|own| &own.factors);
-        factors.try_for_each(|own| require_moderate(own.1).map_err(|error| error.at(&own.0.origin)))
     }
 
     /// Whether the loads of a case prescribe this mean.

@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use trefftz_core::{Vec2, Vec3};
-use trefftz_mesh::{show_number, show_point, show_position};
+use trefftz_mesh::{show_point, show_position};
 
 use crate::error::{Error, Origin, Result};
-use crate::limits::LARGEST_VALUE;
+use crate::limits;
 
 /// The size of a load or of a prescribed displacement: a number, or a function of the position.
 #[derive(Clone)]
@@ -46,14 +46,8 @@ impl Value {
         matches!(self.form, Form::Constant(0.0))
     }
 
-    /// Errs if it is a constant that would overflow. A function is judged where it is evaluated.
-    pub(crate) fn check(&self) -> Result<()> {
-        match self.form {
-            Form::Constant(value) => {
-                require_moderate(value).map_err(|error| error.at(&self.origin))
-            }
-            Form::Function(_) => Ok(()),
-        }
+    pub(crate) fn constant(&self) -> Option<f64> {
+        if let Form::Constant(value) = self.form { Some(value) } else { None }
     }
 
     pub(crate) fn at(&self, point: Vec2) -> Result<f64> {
@@ -65,8 +59,9 @@ impl Value {
             Form::Constant(value) => *value,
             Form::Function(function) => function(point.into()),
         };
-        if value.is_finite() && !self.is_constant() {
-            require_moderate(value).map_err(|error| error.at(&self.origin))?;
+        // A constant is judged with the model's entries, where a spring may be any larger.
+        if !self.is_constant() {
+            limits::admit_value(value).map_err(|error| error.at(&self.origin))?;
         }
         if value.is_finite() {
             return Ok(value);
@@ -79,18 +74,6 @@ impl Value {
             .at(&self.origin)
             .help("look for a division by zero, or the root or logarithm of a negative number"))
     }
-}
-
-/// What is not finite has a message of its own elsewhere.
-pub(super) fn require_moderate(value: f64) -> Result<()> {
-    if value.abs() <= LARGEST_VALUE || !value.is_finite() {
-        return Ok(());
-    }
-    Err(Error::input(format!(
-        "{} is too large to compute with: loads, factors and prescribed values may be up to {LARGEST_VALUE:e}",
-        show_number(value)
-    ))
-    .help("look for a slip in an exponent, or choose larger units"))
 }
 
 impl From<f64> for Value {

@@ -16,7 +16,7 @@ const LONGEST_FIELD: usize = 50;
 pub(super) type Line<'a> = (usize, Cow<'a, str>);
 
 /// Leaves out blank lines, and the rules and fences of a table that was copied from a document.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     let mut rest = (1..).zip(text.lines());
     let has_odd_quotes = |line: &str| line.matches('"').count() % 2 == 1;
     let joined = std::iter::from_fn(move || {
@@ -25,10 +25,11 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
         let opens = before.is_some_and(|before| {
             before.trim_end_matches(' ').bytes().last().is_none_or(|own| DELIMITERS.contains(&own))
         });
-        let mut ahead = rest.clone().take(if opens { LONGEST_FIELD } else { 0 });
-        // Ditto marks and stray quotes must not swallow rows.
-        let ahead = ahead.by_ref().take_while(|next| !(is_row(line) && is_row(next.1)));
-        let more = { ahead }.position(|next| has_odd_quotes(next.1)).map_or(0, |last| last + 1);
+        let more = (rest.clone().take(if opens { LONGEST_FIELD } else { 0 }))
+            // Ditto marks and stray quotes must not swallow rows.
+            .take_while(|next| !(is_row(line) && is_row(next.1)))
+            .position(|next| has_odd_quotes(next.1))
+            .map_or(0, |last| last + 1);
         let join = |all: Cow<'_, str>, next: (usize, &str)| format!("{all} {}", next.1).into();
         Some((number, rest.by_ref().take(more).fold(Cow::Borrowed(line), join)))
     });

@@ -1,5 +1,6 @@
 //! The one reader of tables: from a file to rows of numbers and words under known headings.
 
+use std::cmp::Ordering;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -137,6 +138,24 @@ impl Reader<'_> {
         axes.all(|axis| is_number(field(fields, axis.0)))
     }
 
+    /// Why a row that fits under the headings may still not line up with them.
+    fn shift_in(&self, row: &[String], starts_with_number: bool) -> Option<&'static str> {
+        let is_whole = |field: &String| field.parse::<i64>().is_ok();
+        let may_be_split = || {
+            row.windows(2).any(|pair| pair.iter().all(is_whole))
+                && row.iter().all(|field| is_whole(field) || !is_number(field))
+        };
+        match (self.header.delimiter, row.len().cmp(&self.header.headings.len())) {
+            (None, Ordering::Less) if !starts_with_number => {
+                Some("the row has too few, and blanks cannot show which is missing")
+            }
+            (Some(b','), Ordering::Greater) if may_be_split() => Some(
+                "the row has too many commas; with decimal ones, part the columns by semicolons",
+            ),
+            _ => None,
+        }
+    }
+
     /// The lines below the header, but for comments and empty ones.
     fn records(&mut self, text: &str, layout: &Layout) -> Result<Vec<Record>> {
         let (mut records, first) = (Vec::new(), self.header.headings[0].name.as_str());
@@ -178,6 +197,11 @@ impl Reader<'_> {
                     "with decimal commas, part the columns by semicolons; put a text with a delimiter in quotes",
                 ));
             }
+            if let Some(cause) = self.shift_in(&row, starts_with_number) {
+                self.doubt("shift", number, || {
+                    format!("the values may be under the wrong headings: {cause}")
+                });
+            }
             records.push((number, row));
             limits::ROWS.admit(records.len()).map_err(|error| error.at(&self.origin(number)))?;
         }
@@ -205,7 +229,9 @@ impl Reader<'_> {
                 used.push(Used { place, name, kind });
             } else if !LABELS.contains(&heading) && !NOTES.contains(&heading) {
                 let is_slip = nearest(heading, known.clone()).is_some_and(|own| own.1 > 0.7);
-                if is_slip || records.iter().any(|record| is_number(field(&record.1, place))) {
+                // A size such as 400x400 is no mere remark either.
+                let is_figure = |text: &str| is_number(text) || text.starts_with(char::is_numeric);
+                if is_slip || records.iter().any(|record| is_figure(field(&record.1, place))) {
                     let error = Error::unknown("column", heading, known).at(&origin);
                     return Err(
                         error.more_help(&format!("`ignore = [\"{heading:.40}\"]` leaves it out"))
