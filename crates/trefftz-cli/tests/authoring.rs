@@ -64,7 +64,7 @@ fn check_refuses_what_solve_does_in_the_same_words() {
     for (arguments, words) in [
         ("slab.toml --set solver.ordre=4", "did you mean `order`"),
         ("slab.toml --set t=-1", "positive"),
-        ("slab.toml --set span=0.1", "crosses|overlap|outside|touch"),
+        ("slab.toml --set span=0.1", "crosses"),
         ("slab.toml --set supports.0.on={x=-1}", "matches nothing"),
         ("slab.toml --set probes.0.at=[2,6]", "outside"),
         ("slab.toml --set cuts.0.column=B3", "unknown column"),
@@ -75,7 +75,7 @@ fn check_refuses_what_solve_does_in_the_same_words() {
         ("plane.toml --set supports.1.on={x=0}", "mechanism"),
         ("crack.toml --set loads.0.value.0=1/(y-150)", "not a finite number"),
         ("contact.toml --set contacts.0.on=rim", "unknown"),
-        ("folded.toml --set mesh.panels.0.corners.0.2=1", "flat|plane"),
+        ("folded.toml --set mesh.panels.0.corners.0.2=1", "warped"),
         ("fibres.toml --set fraction=0.9", "do not fit"),
         ("solid.toml --set probes.0.at=[0,0,101]", "outside"),
         ("solid.toml --set supports.0.on=left", "mechanism"),
@@ -85,10 +85,7 @@ fn check_refuses_what_solve_does_in_the_same_words() {
         let [checked, solved] =
             ["check", "solve"].map(|command| run(folder.path(), &format!("{command} {arguments}")));
         assert_eq!(checked, solved, "{arguments}");
-        assert!(
-            checked.0 == 2 && words.split('|').any(|word| checked.2.contains(word)),
-            "{arguments}: {checked:?}"
-        );
+        assert!(checked.0 == 2 && checked.2.contains(words), "{arguments}: {checked:?}");
     }
 }
 
@@ -112,7 +109,7 @@ fn check_gives_its_verdict_as_json() {
     );
 }
 
-/// For each table and choice of the schema: templates, each with a setting that puts an unknown word there.
+/// For each table and choice of the schema: models, each with a setting that puts an unknown word there.
 const PLACES: &[(&str, &str, &str)] = &[
     ("model", "slab", "unknown.key=1"),
     ("physics", "slab", "physics=?"),
@@ -126,6 +123,8 @@ const PLACES: &[(&str, &str, &str)] = &[
     ("grid", "plate", "mesh.grid.?=1"),
     ("shape", "plate", "mesh.grid.shape=?"),
     ("panel", "folded", "mesh.panels.0.?=1"),
+    ("layers", "plan", "mesh.layers.?=1"),
+    ("drawn_columns", "plan", "mesh.columns.?=1"),
     ("circle", "slab", "mesh.openings.0.?=1"),
     ("material", "slab", "materials.concrete.?=1"),
     ("section", "slab", "sections.0.?=1"),
@@ -158,7 +157,14 @@ const PLACES: &[(&str, &str, &str)] = &[
 #[test]
 fn the_schema_has_the_keys_and_words_of_the_reader() {
     let folder = templates().0;
-    std::fs::write(folder.path().join("list.csv"), "x,y\n1,1").unwrap();
+    let disc = "0 SECTION 2 ENTITIES 0 CIRCLE 8 slab 10 0 20 0 40 5 0 ENDSEC 0 EOF ";
+    for (name, content) in [
+        ("list.csv", "x,y\n1,1"),
+        ("plan.dxf", &disc.replace(' ', "\n")),
+        ("plan.toml", "physics = 'kirchhoff'\nmesh.file = 'plan.dxf'"),
+    ] {
+        std::fs::write(folder.path().join(name), content).unwrap();
+    }
     let mut of_reader: BTreeMap<&str, BTreeSet<String>> = BTreeMap::new();
     for (name, kind, settings) in PLACES {
         let settings: Vec<_> = settings.split(';').filter_map(|own| own.split_once('=')).collect();
