@@ -104,9 +104,10 @@ fn rounded_numbers_are_noticed_and_added_columns_are_kept() {
 
     let noted = read(text.replace('\n', ",mine\n")).unwrap();
     assert_eq!(read(as_csv(&noted)).unwrap().rows().last().unwrap().text("mine"), Some("mine"));
-    let bare = text.replacen(",warnings,error,", ",,,", 1);
+    let bare = text.replacen(",warnings,error,", ",a,b,", 1);
     assert_eq!(read(bare).unwrap().rows().last().unwrap().status(), Status::Failed);
     assert_refused(read(text.replace(",1,6,", ",2,6,")), "format 2");
+    assert_refused(read(text.replacen(",error,", ",,", 1)), "no heading");
     assert_refused(read(text.replace("solved", "fine")), "unknown status");
     assert_refused(read("x,y\n1,2\n".into()), "no table of a study");
 }

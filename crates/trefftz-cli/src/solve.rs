@@ -107,6 +107,7 @@ pub(crate) fn run(arguments: Solve) -> Outcome {
         _ => solution.write_vtu(path),
     };
     // One file that fails does not cost the others.
-    let written = outputs.iter().map(write).fold(Ok(status), |so_far, own| own.and(so_far));
+    let outcomes: Vec<_> = outputs.iter().map(write).collect();
+    let written = outcomes.into_iter().collect::<Result<(), _>>().map(|()| status);
     Ok((if json { solution.to_json() } else { solution.to_string() }, written))
 }

@@ -92,10 +92,12 @@ fn shards_join_to_the_whole_study_with_its_series() {
     let [_, errors] = run(folder, "study --join 2.csv 1.csv -o all.csv -o R&D.pvd -o all.svg", 0);
     assert_eq!(without_times(&read(folder, "all.csv")), without_times(&read(folder, "whole.csv")));
     assert!(errors.is_empty() && read(folder, "all.svg").contains("Sweep over q"), "{errors}");
+    let table = read(folder, "all.csv");
+    let identity = table.trim_end().rsplit(',').next().unwrap();
     for run in 1..=3 {
-        let entry = format!(r#"timestep="{run}" file="R&amp;D/run-00000{run}.vtu""#);
+        let entry = format!(r#"timestep="{run}" file="R&amp;D/{identity}-00000{run}.vtu""#);
         assert!(read(folder, "R&D.pvd").contains(&entry));
-        assert!(folder.join(format!("R&D/run-00000{run}.vtu")).is_file());
+        assert!(folder.join(format!("R&D/{identity}-00000{run}.vtu")).is_file());
     }
     run(folder, "study model.toml --vary q=1,2 -o other.csv", 0);
     assert!(run(folder, "study --join 1.csv other.csv", 2)[1].contains("another study"));

@@ -22,7 +22,7 @@ const SETBACK: f64 = 6.0;
 const CREASE: f64 = 0.8;
 
 /// The brightness of a facet that is turned from the light. Less would falsify its colour.
-const DIMMEST: f64 = 0.8;
+const DIMMEST: f64 = 0.85;
 
 #[derive(Clone, Copy)]
 struct Pixel {
@@ -180,17 +180,17 @@ impl Raster {
         }
     }
 
-    /// `is_lit` shades the facets, and `is_traced` outlines them.
-    pub(crate) fn image(&self, bands: &Bands, is_lit: bool, is_traced: bool) -> Option<Pixmap> {
+    /// A solid is shaded and outlined, since it has no lines of its own.
+    pub(crate) fn image(&self, bands: &Bands, is_solid: bool) -> Option<Pixmap> {
         let light = Vec3::new(-0.2, -0.5, 0.84).normalize();
         let colour = |pixel: &Pixel| {
             let Some((_, normal)) = self.facets.get(pixel.facet as usize) else { return [255; 3] };
-            let lit = if is_lit { (1.4 * normal.dot(&light)).clamp(0.0, 1.0) } else { 1.0 };
+            let lit = if is_solid { (1.4 * normal.dot(&light)).clamp(0.0, 1.0) } else { 1.0 };
             let brightness = DIMMEST + (1.0 - DIMMEST) * lit;
             bands.colour(pixel.value).map(|own| (f64::from(own) * brightness).round() as u8)
         };
         let mut colours: Vec<[u8; 3]> = self.pixels.iter().map(colour).collect();
-        if is_traced {
+        if is_solid {
             self.trace(&mut colours);
         }
         let (samples, [width, height]) = (self.samples, self.size.map(|own| own / self.samples));

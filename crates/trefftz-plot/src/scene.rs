@@ -55,7 +55,7 @@ impl Scene {
         let corner =
             [MARGIN + beside + 0.5 * (sheet.width - needed), top + 0.5 * (tallest - height)]
                 .map(f64::round);
-        sheet.underlay(raster.image(&bands, !is_plan, is_solid)?, corner);
+        sheet.underlay(raster.image(&bands, is_solid)?, corner);
         let bar_corner = [corner[0] + width + gap, top + 0.5 * (tallest - bar)];
         bands.draw(&mut sheet, bar_corner, bar, &self.quantity);
         if is_plan {

@@ -12,6 +12,9 @@ const STEADY: f64 = 0.25;
 /// A limit that lies more than so many last changes away is a guess.
 const FURTHEST: f64 = 5.0;
 
+/// The factor on the uncertainty where a rate is untested, or its law is a choice.
+const SAFETY: f64 = 3.0;
+
 /// How the error falls, at a rate r.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -59,7 +62,7 @@ pub struct Convergence {
     pub rates: Vec<Option<f64>>,
     /// The extrapolated value, if the runs allow one.
     pub limit: Option<f64>,
-    /// An estimate of its error: the greatest of the last change, its distance from the finest run, and that from the limit before.
+    /// An estimate of its error, and no bound.
     pub uncertainty: Option<f64>,
     /// Why there is no limit, or what to know before trusting it.
     pub remark: Option<String>,
@@ -122,16 +125,15 @@ fn judge(
         }
         [Some([_, limit])] if law == Law::PowerOfSize => {
             return (
-                Some([limit, (limit - last).abs().max(change)]),
+                Some([limit, SAFETY * (limit - last).abs().max(change)]),
                 Some("it rests on one rate; a fourth run would test that"),
             );
         }
         [_] => "it takes four orders to tell how the error falls",
         [.., Some([_, earlier]), Some([_, limit])] if unsteadiness(fits) <= STEADY => {
-            return (
-                Some([limit, (limit - last).abs().max((limit - earlier).abs()).max(change)]),
-                None,
-            );
+            let distance = (limit - last).abs().max((limit - earlier).abs()).max(change);
+            let factor = if law == Law::PowerOfSize { 1.0 } else { SAFETY };
+            return (Some([limit, factor * distance]), None);
         }
         _ => "the rate is not steady",
     };

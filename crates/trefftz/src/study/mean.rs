@@ -49,7 +49,11 @@ impl Mean {
             .map(|(runs, what)| format!("{runs} of {} runs {what}", group.rows.len()))
             .collect();
         remarks.extend((values.len() == 1).then(|| "one run gives no interval".into()));
-        remarks.extend((deviation == Some(0.0)).then(|| "the seed has no effect on it".into()));
+        remarks.extend(
+            deviation
+                .is_some_and(|own| own <= 1e-12 * mean.abs())
+                .then(|| "the seed has no effect on it".into()),
+        );
         mean.is_finite().then(|| Self {
             over: group.along.to_owned(),
             fixed: group.fixed.clone(),

@@ -164,7 +164,8 @@ impl<'a> Study<'a> {
         self.require_a_model(runs)?;
         let inputs = self.inputs()?;
         let varied = self.variables.iter().map(|own| own.name.clone()).collect();
-        let mut table = Table::new(self.identity(inputs.as_ref()), runs, varied);
+        let identity = self.identity(inputs.as_ref());
+        let mut table = Table::new(identity.clone(), runs, varied);
         let journal =
             self.table.as_ref().map(|(path, existing)| Journal::open(path, *existing, &mut table));
         let mut journal = journal.transpose()?;
@@ -172,8 +173,7 @@ impl<'a> Study<'a> {
             std::fs::create_dir_all(&folder).map_err(|error| unwritten(&folder, &error))?;
         }
         let own = (self.shard[0]..=runs).step_by(self.shard[1]);
-        let pending: Vec<usize> =
-            own.clone().filter(|&run| !self.is_done(table.row(run))).collect();
+        let pending: Vec<usize> = own.clone().filter(|&run| !self.is_done(&table, run)).collect();
         let total = own.count();
         let mut progress = Progress { done: total - pending.len(), failed: 0, total };
         watch(progress);
@@ -201,7 +201,12 @@ impl<'a> Study<'a> {
             }
             Ok(())
         };
-        schedule::solve_all(&pending, jobs, |run| self.attempt(run, inputs.as_ref()), record)?;
+        schedule::solve_all(
+            &pending,
+            jobs,
+            |run| self.attempt(run, &identity, inputs.as_ref()),
+            record,
+        )?;
         journal.map_or(Ok(()), |journal| journal.close(&table))?;
         self.series.iter().try_for_each(|path| table.write_pvd(path))?;
         Ok(table)
@@ -303,15 +308,15 @@ impl<'a> Study<'a> {
         fingerprint::identity(variables.finish(), inputs.map_or(code.finish(), |own| own.hash))
     }
 
-    fn is_done(&self, row: Option<&Row>) -> bool {
-        row.is_some_and(|row| {
+    fn is_done(&self, table: &Table, run: usize) -> bool {
+        table.row(run).is_some_and(|row| {
             row.status != Status::Failed
-                && self.series.iter().all(|path| grid_of(path, row.run).is_file())
+                && self.series.iter().all(|path| grid_of(path, &table.identity, run).is_file())
         })
     }
 
     /// It is an error only if the model's files are no longer those of the other rows.
-    fn attempt(&self, run: usize, inputs: Option<&Inputs>) -> Result<Attempt> {
+    fn attempt(&self, run: usize, identity: &str, inputs: Option<&Inputs>) -> Result<Attempt> {
         let point = self.point(run);
         let model = self.model(&point);
         if let Some(before) = inputs.filter(|own| own.are_touched())
@@ -322,7 +327,9 @@ impl<'a> Study<'a> {
             return Err(error.help("undo the change and resume, or start anew"));
         }
         let finish = |solution: Solution| {
-            self.series.iter().try_for_each(|path| solution.write_vtu(grid_of(path, run)))?;
+            self.series
+                .iter()
+                .try_for_each(|path| solution.write_vtu(grid_of(path, identity, run)))?;
             let row = Row::solved(run, &point.0, &solution, self.with_stations);
             let was_cramped = row.status == Status::Unconverged
                 && row.warnings.iter().any(|own| own.contains("memory"));

@@ -32,7 +32,8 @@ struct Headings {
     own: HashMap<&'static str, usize>,
     varied: Vec<String>,
     places: Places,
-    count: usize,
+    /// Whether each column has a heading.
+    is_named: Vec<bool>,
 }
 
 fn records(text: &str, delimiter: u8) -> csv::StringRecordsIntoIter<&[u8]> {
@@ -73,7 +74,8 @@ impl Headings {
                 error.help("the variables, and nothing else, stand between `run` and `status`")
             );
         }
-        Ok(Self { own, varied, places: Arc::new(places), count: record.len() })
+        let is_named = record.iter().map(|name| !name.is_empty()).collect();
+        Ok(Self { own, varied, places: Arc::new(places), is_named })
     }
 
     fn field<'a>(&self, record: &'a StringRecord, name: &str) -> &'a str {
@@ -120,6 +122,13 @@ impl Headings {
             ));
             return Err(error.help("a higher format needs a newer trefftz"));
         }
+        // The first may be the index of pandas. Any other would be lost when the table is written again.
+        let is_stray =
+            |&place: &usize| !record[place].is_empty() && self.is_named.get(place) != Some(&true);
+        if let Some(place) = (1..record.len()).find(is_stray) {
+            let error = Error::input(format!("column {} has a value and no heading", place + 1));
+            return Err(error.help("give it a heading, or delete it"));
+        }
         let (runs, word) = (whole("runs", 1, MOST_RUNS)?, self.field(record, "status"));
         let status = Status::ALL.into_iter().find(|own| own.name().eq_ignore_ascii_case(word));
         let message = |name: &str| {
@@ -132,7 +141,9 @@ impl Headings {
             status: status
                 .ok_or_else(|| Error::unknown("status", word, Status::ALL.map(Status::name)))?,
             places: self.places.clone(),
-            cells: (0..self.count).map(|place| cell(record.get(place).unwrap_or(""))).collect(),
+            cells: (0..self.is_named.len())
+                .map(|place| cell(record.get(place).unwrap_or("")))
+                .collect(),
             warnings: message("warnings")
                 .iter()
                 .flat_map(|all| all.split(SEPARATOR))

@@ -37,8 +37,9 @@ fn by_path(first: &str, second: &str) -> Ordering {
 }
 
 /// The `.vtu` file of a run: in a folder beside the `.pvd` file, with its name.
-pub(super) fn grid_of(series: &Path, run: usize) -> PathBuf {
-    series.with_extension("").join(format!("run-{run:06}.vtu"))
+/// The identity keeps a file that another study left there from being taken for this one's.
+pub(super) fn grid_of(series: &Path, identity: &str, run: usize) -> PathBuf {
+    series.with_extension("").join(format!("{identity}-{run:06}.vtu"))
 }
 
 impl Table {
@@ -177,7 +178,7 @@ impl Table {
     pub fn write_pvd(&self, path: impl AsRef<Path>) -> Result<()> {
         let (path, mut entries) = (path.as_ref(), String::new());
         for row in self.rows().filter(|row| row.status != Status::Failed) {
-            let file = grid_of(path, row.run);
+            let file = grid_of(path, &self.identity, row.run);
             if !file.is_file() {
                 let error = Error::input(format!("run {} has no file {}", row.run, file.display()));
                 return Err(error.help("resume the study with this series, to write it"));
