@@ -195,6 +195,38 @@ fn an_untidy_drawing_is_mended_and_what_is_left_out_is_reported() {
     );
 }
 
+/// An opening and a column are flush with the edge, and walls run along it, past an opening and into each other.
+#[test]
+fn a_turned_plan_with_rounded_coordinates_is_the_same_slab() {
+    let curves: [(&str, &[[f64; 2]]); 8] = [
+        ("slab 70 1", &[[0., 0.], [14., 0.], [14., 9.], [0., 9.]]),
+        ("holes 70 1", &[[5., 4.], [7., 4.], [7., 6.], [5., 6.]]),
+        ("holes 70 1", &[[9., 9.], [9., 8.], [10., 8.], [10., 9.]]),
+        ("columns 70 1", &[[13.6, 0.], [14., 0.], [14., 0.4], [13.6, 0.4]]),
+        ("walls", &[[0., 9.], [0., 0.], [4., 0.]]),
+        ("walls", &[[5., 2.], [5., 7.]]),
+        ("walls", &[[7., 4.], [5., 4.]]),
+        ("walls", &[[0., 3.], [5., 3.]]),
+    ];
+    let [exact, rounded] = [0.0, 0.6].map(|angle: f64| {
+        let turned = |&[x, y]: &[f64; 2]| {
+            [x * angle.cos() - y * angle.sin(), x * angle.sin() + y * angle.cos()]
+        };
+        let entities = curves.map(|(head, points)| {
+            let vertices = points.iter().map(turned).map(|[x, y]| format!(" 10 {x:.5} 20 {y:.5}"));
+            format!("LWPOLYLINE {head}{}", vertices.collect::<String>())
+        });
+        let file = drawing(&[], &entities.each_ref().map(String::as_str));
+        let mut model = Model::new(Physics::Kirchhoff, plan(file, &Layers::default()).unwrap());
+        model
+            .section(unit_section(0.01))
+            .support(Support::simple("walls"))
+            .load(Load::pressure(1.0));
+        probed(&converged(model.probe("bay", turned(&[10.0, 4.0]))), "bay", Field::W)
+    });
+    assert_relative(rounded, exact, 2e-3);
+}
+
 #[test]
 fn the_keys_of_a_drawing_are_checked() {
     for (key, value, words) in [

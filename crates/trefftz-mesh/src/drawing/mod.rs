@@ -5,14 +5,14 @@ mod columns;
 mod content;
 #[cfg(feature = "dxf")]
 mod figures;
+mod joints;
 mod layers;
 mod pairs;
 mod walls;
 
 use trefftz_core::{Side, Vec2};
 
-use crate::plan::SideIndex;
-use crate::{MeshError, Plan, bounds, circle, closed_curve, show_number, show_point};
+use crate::{MeshError, Plan, bounds, show_number, show_point};
 use chains::{Closed, rings};
 pub use columns::DrawnColumn;
 use content::Content;
@@ -127,7 +127,7 @@ impl Drawing {
         let gap = GAP * size;
         let (mut inner, loose) = rings(&edges, gap)?;
         inner.sort_by(|a, b| a.polygon.area().total_cmp(&b.polygon.area()));
-        let outline = match (inner.pop(), loose.first()) {
+        let mut outline = match (inner.pop(), loose.first()) {
             (_, Some(first)) => return Err(open_end(first, gap)),
             (outline, None) => outline.ok_or_else(|| edges[0].error("has no size"))?,
         };
@@ -148,27 +148,18 @@ impl Drawing {
         }));
         inner.extend(marked_rings(&openings, gap, &mut warnings)?);
 
-        let mut plan = Plan::new(outline.polygon);
-        let edge = SideIndex::new(plan.sides().collect());
-        for Closed { ring, polygon, .. } in &mut inner {
-            for vertex in &mut ring.vertices {
-                let point = Vec2::new(vertex[0], vertex[1]);
-                vertex[..2].copy_from_slice(
-                    walls::snapped(point, &edge, gap, |_| true).unwrap_or(point).as_slice(),
-                );
-            }
-            let round = ring.circle.map(|(centre, radius)| circle(centre, radius));
-            plan.openings.push(
-                round
-                    .or_else(|| closed_curve(&ring.vertices).ok())
-                    .unwrap_or_else(|| polygon.clone()),
-            );
-        }
+        let (links, mut points) = chains::links(&walls, gap);
+        let links = links.concat();
+        joints::join(&mut outline, &mut inner, (&links, &mut points), gap);
+        let (openings, rims) = inner.into_iter().map(|own| (own.ring, own.polygon)).unzip();
+        let plan = Plan { openings: rims, ..Plan::new(outline.polygon) };
+        let mut columns = columns::columns(&marked_rings(&columns, gap, &mut warnings)?, gap)?;
+        joints::make_flush(&mut columns, &plan, gap);
         Ok(Self {
             outline: outline.ring,
-            openings: inner.into_iter().map(|own| own.ring).collect(),
-            columns: columns::columns(&marked_rings(&columns, gap, &mut warnings)?, gap)?,
-            walls: walls::walls(&walls, &plan, gap, &mut warnings),
+            openings,
+            columns,
+            walls: walls::walls((&links, &points), &plan, gap, &mut warnings),
             warnings,
         })
     }

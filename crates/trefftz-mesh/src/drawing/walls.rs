@@ -1,9 +1,8 @@
-//! Walls by their centre lines, brought onto the edges and walls that they nearly meet.
+//! Walls by their centre lines, and what may be amiss with them.
 
 use trefftz_core::{Side, Vec2};
 
-use super::chains::links;
-use super::layers::Stroke;
+use super::chains::Link;
 use crate::plan::SideIndex;
 use crate::{Plan, show_number, show_point};
 
@@ -12,46 +11,16 @@ const FACES: [f64; 2] = [0.2, 0.05];
 /// A wall is looked for in the slab at so many points.
 const SAMPLES: u32 = 10;
 
-/// The corner within `gap` of a point, or else the foot on a side, among the sides that `counts` accepts.
-pub(super) fn snapped(
-    point: Vec2,
-    index: &SideIndex,
-    gap: f64,
-    counts: impl Fn(&Side) -> bool,
-) -> Option<Vec2> {
-    let near: Vec<&Side> = index
-        .near([point; 2], gap)
-        .into_iter()
-        .map(|own| &index.sides[own])
-        .filter(|own| counts(own))
-        .collect();
-    let corners = near.iter().flat_map(|side| [side.start(), side.end()]);
-    let feet = near.iter().map(|side| side.point(side.nearest(point).0));
-    corners.chain(feet).find(|own| (own - point).norm() <= gap)
-}
-
-/// Each side with its layer.
+/// Each side with its layer. `points` are the ends of the links.
 pub(super) fn walls(
-    strokes: &[Stroke<'_>],
+    (links, points): (&[Link<'_>], &[Vec2]),
     plan: &Plan,
     gap: f64,
     warnings: &mut Vec<String>,
 ) -> Vec<(String, Side)> {
-    let (links, drawn) = links(strokes, gap);
-    let links = links.concat();
-    let edges = SideIndex::new(plan.sides().collect());
-    let on_edges: Vec<Option<Vec2>> =
-        drawn.iter().map(|&point| snapped(point, &edges, gap, |_| true)).collect();
-    let mut points: Vec<Vec2> =
-        drawn.iter().zip(&on_edges).map(|(&own, moved)| moved.unwrap_or(own)).collect();
-    let others = SideIndex::new(links.iter().map(|link| link.side(&points)).collect());
-    for (point, _) in points.iter_mut().zip(on_edges).filter(|own| own.1.is_none()) {
-        *point = snapped(*point, &others, gap, |side| ![side.start(), side.end()].contains(point))
-            .unwrap_or(*point);
-    }
-    let sides = links.iter().map(|link| (link.stroke.layer.to_owned(), link.side(&points)));
+    let sides = links.iter().map(|link| (link.stroke.layer.to_owned(), link.side(points)));
     let walls: Vec<(String, Side)> = sides.filter(|own| own.1.chord().norm() > 0.5 * gap).collect();
-
+    let others = SideIndex::new(walls.iter().map(|own| own.1).collect());
     let samples = |side: Side| {
         (0..SAMPLES).map(move |own| side.point(f64::from(2 * own + 1) / f64::from(SAMPLES) - 1.0))
     };
