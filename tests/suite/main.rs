@@ -30,6 +30,7 @@ mod singular;
 mod slab_paper;
 mod slabs;
 mod solid_input;
+mod solid_points;
 mod solids;
 mod studies;
 mod study_tables;

@@ -152,6 +152,11 @@ impl Face {
             .unwrap_or(point)
     }
 
+    /// How far it is from a point.
+    pub fn distance(&self, point: Vec3) -> f64 {
+        (self.nearest(point) - point).norm()
+    }
+
     /// Its parts below and above a plane, unless it keeps to one side. Corners within `reach` count as on it.
     pub fn cut(&self, plane: &Plane, reach: f64) -> Option<[Option<Self>; 2]> {
         let side = |point: Vec3| match plane.height_of(point) {

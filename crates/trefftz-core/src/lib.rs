@@ -41,7 +41,7 @@ pub use frame::{Frame, FrameSide, PolygonFrame, SideFrame};
 pub use kernel::{Element, Kernel, KernelError};
 pub use lanes::Lanes;
 pub use lists::Lists;
-pub use matrices::{Columns, ElementMatrices, combine};
+pub use matrices::{Columns, ElementMatrices, combine, dot};
 pub use polygon::Polygon;
 pub use polynomials::{ComplexPolynomials, Derivatives};
 pub use rationals::Rationals;

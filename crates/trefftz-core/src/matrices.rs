@@ -31,7 +31,9 @@ pub struct ElementMatrices {
     pub(crate) rigid_unknowns: Mat<f64>,
 }
 
-fn dot(left: &[f64], right: &[f64]) -> f64 {
+/// The sum of the products of two lists.
+#[inline]
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     // Independent sums, so that no addition waits for the one before.
     let ((a, a_rest), (b, b_rest)) = (left.as_chunks::<4>(), right[..left.len()].as_chunks::<4>());
     let sums =

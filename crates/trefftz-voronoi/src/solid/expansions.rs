@@ -112,6 +112,20 @@ impl Expansions {
         }
     }
 
+    /// The same functions without the inclusion's part.
+    pub(super) fn polynomials(&self) -> Self {
+        Self { scale: self.scale, interface: None, lists: self.lists.clone() }
+    }
+
+    /// The inclusion's part alone, if there is one.
+    pub(super) fn scattered(&self) -> Option<Self> {
+        let mut part = Self::empty(self.scale, Some(self.interface.clone()?));
+        for (index, list) in self.lists.iter().enumerate() {
+            part.lists.push(list.iter().copied().filter(|_| index % LISTS >= POTENTIALS));
+        }
+        Some(part)
+    }
+
     /// The same functions within the inclusion, where they are polynomials.
     pub(super) fn within(&self) -> Option<Self> {
         let interface = self.interface.as_ref()?;

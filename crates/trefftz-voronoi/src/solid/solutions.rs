@@ -76,6 +76,15 @@ impl Solutions {
         Some(Self { expansions: Arc::new(self.expansions.within()?), swarm: None, ..*self })
     }
 
+    /// The two parts of these functions, if the cell has an inclusion: polynomials, and the inclusion's
+    /// answer to those, which is a solution everywhere outside it.
+    pub fn parts(&self) -> Option<[Self; 2]> {
+        let parts = [self.expansions.scattered()?, self.expansions.polynomials()];
+        let [scattered, polynomials] =
+            parts.map(|own| Self { expansions: Arc::new(own), swarm: None, ..*self });
+        Some([polynomials, scattered])
+    }
+
     /// For each function, its states at some points.
     pub fn states(&self, points: &[Vec3]) -> Vec<Vec<State>> {
         let (mut states, mut values) =

@@ -20,6 +20,9 @@ use trefftz_core::{Kernel, KernelError};
 
 use crate::error::{Error, ErrorKind, Result};
 
+/// A polynomial that misses this share of a load is reported, if no tolerance looks after it.
+pub(crate) const ROUGH: f64 = 1e-3;
+
 /// An imbalance above the first is reported, and above the second there is no result.
 const IMBALANCE: [f64; 2] = [1e-6, 1e-3];
 

@@ -286,9 +286,8 @@ impl Load {
                     "this load is six constants [xx, yy, zz, yz, xz, xy], for the whole model",
                 )),
             },
-            LoadKind::Point | LoadKind::Line => {
-                Err(Error::input("a solid carries no force on a point or a line")
-                    .help("spread it as a `traction` over a `patch`"))
+            LoadKind::Point | LoadKind::Line if self.patch.is_some() => {
+                Err(Error::input("a load on a point or a line takes no `patch`"))
             }
             LoadKind::Area => Err(Error::input("a solid takes no `area` load")
                 .help("use a `traction` or a `body` load")),

@@ -33,8 +33,8 @@ mod volume;
 
 use std::sync::Arc;
 
-use crate::analysis::Clock;
 use crate::analysis::adapt::converge;
+use crate::analysis::{Clock, ROUGH};
 use crate::error::Result;
 use crate::solution::Outcome;
 use crate::{Model, Solution};
@@ -45,9 +45,6 @@ pub(crate) use surface::mesh_of;
 
 /// A point support with this share of the loads in the first pass does not owe it to the mesh.
 const CLEARLY_LOADED: f64 = 0.01;
-
-/// A polynomial that misses this share of a load is reported, if no tolerance looks after it.
-const ROUGH: f64 = 1e-3;
 
 /// The first pass, up to where it would form the elements.
 pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {

@@ -4,6 +4,7 @@ use nalgebra::Matrix3;
 use trefftz_core::{Axes, Plane, Polygon, Vec3, area_vector};
 use trefftz_mesh::{Wall, bounds};
 
+use super::concentrated::Concentrated;
 use super::geometry::Geometry;
 use super::materials::Materials;
 use super::select;
@@ -28,6 +29,7 @@ pub(super) struct Conditions {
     pub(super) on_volumes: Vec<(usize, Option<Vec<usize>>)>,
     /// Each pressure in a void, with that inclusion.
     pub(super) in_voids: Vec<(usize, usize)>,
+    pub(super) concentrated: Vec<Concentrated>,
     /// The points of supports, which can only stop rigid motions.
     pub(super) pins: Vec<(usize, Vec3)>,
 }
@@ -160,6 +162,7 @@ impl Conditions {
             patches: model.loads.iter().map(|_| None).collect(),
             on_volumes: Vec::new(),
             in_voids: Vec::new(),
+            concentrated: Vec::new(),
             pins: Vec::new(),
         };
         for (index, support) in model.supports.iter().enumerate() {
@@ -245,6 +248,28 @@ impl Conditions {
                 sources.into_iter().for_each(|source| self.loads[source].push(index));
                 self.in_voids.extend(selected.inclusions.into_iter().map(|own| (index, own)));
             }
+            (LoadKind::Point | LoadKind::Line, Some(on)) => {
+                let (selected, is_line) =
+                    (geometry.select(model, on)?, load.kind == LoadKind::Line);
+                let is_right = |[from, to]: &[Vec3; 2]| is_line == (from != to);
+                if model.solid_element.is_some() {
+                    return Err(Error::input("these elements carry no force on a point or a line")
+                        .help(
+                            "leave the `element` out, or spread it as a `traction` over a `patch`",
+                        ));
+                } else if !(selected.walls.is_empty()
+                    && selected.inclusions.is_empty()
+                    && selected.lines.iter().all(is_right))
+                {
+                    let wanted = if is_line { "lines" } else { "points" };
+                    return Err(Error::input(format!(
+                        "this load needs {wanted}, and is on something else"
+                    ))
+                    .help("a load on faces is a `traction`"));
+                }
+                self.concentrated
+                    .extend(selected.lines.into_iter().map(|ends| Concentrated::new(index, ends)));
+            }
             _ => {}
         }
         Ok(())
@@ -302,6 +327,17 @@ impl Site {
                 Some(Hold { support, direction: direction((*component)?), value: Some(value) })
             })
             .collect()
+    }
+
+    /// That of the springs at a point of a wall.
+    pub(super) fn stiffness_at(&self, wall: &Wall, at: Vec3) -> Matrix3<f64> {
+        let of_spring =
+            |own: &Hold<'_>| own.at(at).unwrap_or(0.0) * own.direction * own.direction.transpose();
+        self.springs(wall).iter().map(of_spring).sum()
+    }
+
+    pub(super) fn is_held_or_loaded(&self, wall: &Wall) -> bool {
+        self.supports_on(wall).next().is_some() || !self.loads_on(wall).is_empty()
     }
 
     /// The loads on a wall, with their numbers.

@@ -25,6 +25,8 @@ const HALO: f64 = 1.0;
 /// With so many digits asked for, polynomials are integrated exactly.
 const FINEST_DIGITS: f64 = 16.0;
 
+const TOO_FINE: &str = "the `eshelby` elements need cells larger than the inclusions; use a coarser mesh, or leave the `element` out";
+
 pub(super) struct Element {
     pub(super) cell: Cell,
     /// Those of its walls.
@@ -84,9 +86,7 @@ impl Layout {
             let beyond = |face: &Face| {
                 face.plane().height_of(ellipsoid.centre) - ellipsoid.reach(face.normal())
             };
-            let gap = |face: &Face| {
-                (face.nearest(ellipsoid.centre) - ellipsoid.centre).norm() - ellipsoid.range()[1]
-            };
+            let gap = |face: &Face| face.distance(ellipsoid.centre) - ellipsoid.range()[1];
             let limit = HALO * ellipsoid.range()[1];
             if faces.iter().all(|face| beyond(face) <= 0.0)
                 || faces.iter().any(|face| gap(face) <= limit)
@@ -127,8 +127,8 @@ impl Layout {
                 * mass(materials.of_inclusions[own])
         };
         let around = mass(site.phase(&self.mesh, cell));
-        let inside = self
-            .centred_in(cell)
+        let inside = site
+            .centred_in(&self.mesh, cell)
             .into_iter()
             .map(|(own, shape)| shape.volume() * (of_inclusion(own) - around));
         [
@@ -137,13 +137,8 @@ impl Layout {
         ]
     }
 
-    /// The inclusions that the mesh ignores and whose centres lie in a cell.
-    pub(super) fn centred_in(&self, cell: usize) -> Vec<(usize, trefftz_core::Ellipsoid)> {
-        super::adapt::centred_in(&self.site, &self.mesh, cell)
-    }
-
     /// The loads of each case in a cell, if there are any. A value that is no number is left in `fault`.
-    fn cell_loads<'a>(
+    pub(super) fn cell_loads<'a>(
         &'a self,
         cell: usize,
         shape: &Cell,
@@ -162,7 +157,9 @@ impl Layout {
             site.conditions
                 .in_voids
                 .iter()
-                .filter(|own| Some(own.1) == site.geometry.home_of(cell))
+                .filter(|own| {
+                    shape.particle().is_some() && Some(own.1) == site.geometry.home_of(cell)
+                })
                 .map(|own| own.0)
         };
         if forces.is_empty() && in_void().next().is_none() {
@@ -281,9 +278,9 @@ impl Layout {
         // A rule that is too coarse for nearly dependent solutions shows in a negative energy.
         let matrices = integrate(self.digits(cell)).or_else(|_| integrate(FINEST_DIGITS));
         let matrices = matrices.map_err(|cause| match cell.content {
-Content::Swarm(_) => not_formed(&place(), cause).help("the `eshelby` elements need cells larger than the inclusions; use a coarser mesh, or leave the `element` out"),
-_ => not_formed(&place(), cause),
-})?;
+            Content::Swarm(_) => not_formed(&place(), cause).help(TOO_FINE),
+            _ => not_formed(&place(), cause),
+        })?;
         Ok(Element {
             cell: cell.clone(),
             orders: self.orders(element),

@@ -73,7 +73,16 @@ impl Node {
 }
 
 impl Layout {
-    pub(super) fn new(site: Arc<Site>, mesh: Polyhedra, growths: Vec<Growth>) -> Result<Self> {
+    /// That of the first pass, which alone may have the Wachspress frame.
+    pub(super) fn first(site: Arc<Site>, mesh: Polyhedra) -> Result<Self> {
+        let mut this = Self::new(site, mesh, Vec::new());
+        if this.site.has_vertex_frame() {
+            this.number_vertices()?;
+        }
+        Ok(this)
+    }
+
+    pub(super) fn new(site: Arc<Site>, mesh: Polyhedra, growths: Vec<Growth>) -> Self {
         let (cells, mut element_of): (Vec<usize>, _) =
             (mesh.cells().collect(), vec![usize::MAX; mesh.cell_count()]);
         cells.iter().enumerate().for_each(|(element, &cell)| element_of[cell] = element);
@@ -96,12 +105,10 @@ impl Layout {
             corners: Vec::new(),
             unknowns: 0,
         };
-        if this.site.has_vertex_frame() {
-            this.number_vertices()?;
-        } else {
+        if !this.site.has_vertex_frame() {
             this.number_polynomials();
         }
-        Ok(this)
+        this
     }
 
     fn number_polynomials(&mut self) {

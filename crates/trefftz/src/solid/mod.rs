@@ -1,16 +1,21 @@
 //! Solids: from a model to a solution.
 
 mod adapt;
+mod ball;
+mod concentrated;
 mod conditions;
 mod elements;
 mod geometry;
+mod interior;
 mod layout;
 mod materials;
 mod motions;
 mod pass;
 mod peaks;
 mod picture;
+mod probes;
 mod recovery;
+mod refit;
 mod ridges;
 mod select;
 mod site;
@@ -19,8 +24,8 @@ mod volume;
 
 use std::sync::Arc;
 
-use crate::analysis::Clock;
 use crate::analysis::adapt::converge;
+use crate::analysis::{Clock, ROUGH};
 use crate::error::Result;
 use crate::solution::Outcome;
 use crate::{Model, SolidElement, Solution};
@@ -29,14 +34,11 @@ pub(crate) use geometry::mesh_of;
 use layout::Layout;
 use site::Site;
 
-/// A polynomial that misses this share of a body force is reported, if no tolerance looks after it.
-const ROUGH: f64 = 1e-3;
-
 pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let mut clock = Clock::new();
     let mut warnings = model.warnings.clone();
     let site = Arc::new(Site::new(model, &mut warnings)?);
-    let layout = Layout::new(site.clone(), adapt::first_mesh(&site), Vec::new())?;
+    let layout = Layout::first(site.clone(), adapt::first_mesh(&site))?;
     clock.lap("mesh");
     let first = pass::solve(layout, Vec::new(), &mut clock)?;
     let (mut pass, estimates) = match site.accuracy.tolerance() {
@@ -78,16 +80,15 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
 
 /// The first pass without its elements, and so without body forces or any field.
 pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
-    use crate::model::LoadKind::{Body, SelfWeight};
     let site = Arc::new(Site::new(model, warnings)?);
-    let layout = Layout::new(site.clone(), adapt::first_mesh(&site), Vec::new())?;
+    let layout = Layout::first(site.clone(), adapt::first_mesh(&site))?;
     let cells: Vec<_> = layout.cells.iter().map(|&cell| layout.cell(cell)).collect();
     let free = motions::FreeMotions::find(&layout, &site);
     let system = system::System::new(&layout, (&cells, &[]), &free)?;
     if site.volume.is_none() {
         let forces = (0..site.cases.len()).map(|case| system.forces_of(case));
         let forces: Vec<_> = forces.collect::<Result<_>>()?;
-        if !model.loads.iter().any(|load| matches!(load.kind, Body | SelfWeight)) {
+        if site.conditions.on_volumes.is_empty() {
             free.check(&layout, &forces, warnings)?;
         }
     }

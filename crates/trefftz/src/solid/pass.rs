@@ -33,7 +33,8 @@ pub(super) struct SolvedCase {
     pub(super) index: usize,
     /// For each element.
     pub(super) errors: Vec<f64>,
-    /// The largest displacement of a wall's middle.
+    /// The strain energy, and the largest displacement of a wall's middle, away from concentrated loads.
+    pub(super) energy: f64,
     pub(super) shift: f64,
     /// The point of a support that is farthest from its place.
     worst_pin: Option<Miss>,
@@ -205,7 +206,13 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
         cases.push(CaseResults {
             name: case.name.clone(),
             is_combination: case.is_combination,
-            state: SolvedCase { index, errors: Vec::new(), shift, worst_pin: settled[index].1 },
+            state: SolvedCase {
+                index,
+                errors: Vec::new(),
+                energy,
+                shift,
+                worst_pin: settled[index].1,
+            },
             cuts: Vec::new(),
             cracks: Vec::new(),
             contacts: Vec::new(),
@@ -214,7 +221,7 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
             error_estimate: None,
             probes: probes.next().unwrap_or_default(),
             reactions,
-            strain_energy: Some(energy),
+            strain_energy: site.concentrated(index).next().is_none().then_some(energy),
             equilibrium_error,
         });
     }

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use trefftz_core::{Ellipsoid, Vec3};
 use trefftz_voronoi::solid::{sphere_rule, stress_tensor};
 
-use super::recovery::{Interior, Solved};
+use super::interior::Interior;
+use super::recovery::Solved;
 use crate::analysis::von_mises;
 use crate::{InterfaceStresses, Peak};
 

@@ -217,7 +217,9 @@ impl Solved {
         let ball = Skin::ball(
             ((0.5 * POINTS_WANTED / geometry.shapes.len() as f64).sqrt() as usize).clamp(3, 12),
         );
-        for (own, shape) in self.layout.centred_in(self.layout.cells[element]) {
+        for (own, shape) in
+            self.layout.site.centred_in(&self.layout.mesh, self.layout.cells[element])
+        {
             let first =
                 drawing.add_shell(&ball, None, |point| shape.from_ball((1.0 + 1e-9) * point));
             drawing.add_surface(&ball, first, own);
@@ -264,7 +266,7 @@ impl Structure for (Solved, Vec<SolvedCase>) {
     }
 
     fn fields_at(&self, case: usize, at: Position) -> Result<Fields> {
-        Ok(self.0.read(at.0.into(), None)?.0.swap_remove(self.1[case].index))
+        Ok(self.0.read(at.0.into(), None)?.fields.swap_remove(self.1[case].index))
     }
 
     fn errors(&self, case: usize) -> &[f64] {

@@ -28,6 +28,12 @@ impl Ridge {
     }
 }
 
+impl Site {
+    pub(super) fn is_on_ridge(&self, point: Vec3) -> bool {
+        self.ridges.iter().any(|ridge| ridge.distance(point) <= 2.0 * self.geometry.snap())
+    }
+}
+
 /// Errs if two walls are to move apart at a point of both.
 fn check_agreement(site: &Site, walls: [&Wall; 2], at: Vec3) -> Result<()> {
     for first in site.holds(walls[0]) {
@@ -107,7 +113,7 @@ pub(super) fn find(site: &Site) -> Result<Vec<Ridge>> {
     let phases = |wall: usize| mesh.cells_at(wall).map(|cell| Some(site.phase(mesh, cell?)));
     let is_special = |wall: usize| {
         let ([first, second], own) = (phases(wall), &mesh.walls[wall]);
-        first != second || site.supports_on(own).next().is_some() || !site.loads_on(own).is_empty()
+        first != second || site.is_held_or_loaded(own)
     };
     let special: Vec<usize> = (0..mesh.walls.len()).filter(|&wall| is_special(wall)).collect();
     if special.is_empty() {
@@ -124,7 +130,7 @@ pub(super) fn find(site: &Site) -> Result<Vec<Ridge>> {
             others.retain(|&other| {
                 other != own
                     && special.binary_search(&other).is_ok()
-                    && (mesh.walls[other].face.nearest(at) - at).norm() <= 2.0 * snap
+                    && mesh.walls[other].face.distance(at) <= 2.0 * snap
             });
             let mut strength = None;
             for &other in &others {

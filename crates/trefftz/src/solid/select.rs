@@ -20,7 +20,10 @@ const POINTS_PER_SEGMENT: u32 = 5;
 pub(super) struct Selected {
     /// Ascending walls of the first mesh.
     pub(super) walls: Vec<usize>,
+    /// Its points, and some on each of its lines.
     pub(super) points: Vec<Vec3>,
+    /// The ends of its lines, and each of its points twice.
+    pub(super) lines: Vec<[Vec3; 2]>,
     pub(super) inclusions: Vec<usize>,
 }
 
@@ -97,9 +100,13 @@ impl Geometry {
         }
         for group in groups {
             if group.dimension < 2 {
-                let nodes =
-                    group.cells.iter().flat_map(|&cell| &file.data.cells(group.dimension)[cell]);
-                selected.points.extend(nodes.map(|&node| Vec3::from(file.data.nodes()[node])));
+                for &cell in &group.cells {
+                    let nodes = &file.data.cells(group.dimension)[cell];
+                    let ends =
+                        [0, group.dimension].map(|end| Vec3::from(file.data.nodes()[nodes[end]]));
+                    selected.points.extend(&ends[..=group.dimension]);
+                    selected.lines.push(ends);
+                }
                 continue;
             }
             let mut is_found = vec![false; group.cells.len()];
@@ -147,13 +154,17 @@ impl Geometry {
                     walls => selected.walls.extend(walls),
                 },
                 Target::Segment(from, to) => {
+                    selected.lines.push([from.0.into(), to.0.into()]);
                     let shares = (0..POINTS_PER_SEGMENT)
                         .map(|step| f64::from(step) / f64::from(POINTS_PER_SEGMENT - 1));
                     selected.points.extend(
                         shares.map(|share| Vec3::from(from.0).lerp(&Vec3::from(to.0), share)),
                     );
                 }
-                Target::Point(at) => selected.points.push(at.0.into()),
+                Target::Point(at) => {
+                    selected.points.push(at.0.into());
+                    selected.lines.push([at.0.into(); 2]);
+                }
             }
             let is_outside = |at: &&Vec3| {
                 !at.iter().all(|value| value.is_finite())

@@ -1,6 +1,6 @@
 //! What stays the same in every pass of a solid.
 
-use trefftz_core::Lists;
+use trefftz_core::{Ellipsoid, Lists, Vec3};
 use trefftz_mesh::{Polyhedra, bounds};
 
 use super::conditions::Conditions;
@@ -109,6 +109,7 @@ impl Site {
             body_of,
         };
         this.ridges = ridges::find(&this)?;
+        this.add_load_ridges();
         super::adapt::require_memory_for_first_mesh(&this)?;
         Ok(this)
     }
@@ -119,6 +120,25 @@ impl Site {
 
     pub(super) fn has_vertex_frame(&self) -> bool {
         self.element.is_some() && !self.is_enhanced()
+    }
+
+    /// Whether a case has probes that are reported.
+    pub(super) fn is_read(&self, case: usize) -> bool {
+        !self.model.probes.is_empty()
+            && self.volume.as_ref().is_none_or(|volume| volume.is_reported(case))
+    }
+
+    /// The inclusions that the mesh ignores and whose centres lie in a cell.
+    pub(super) fn centred_in(&self, mesh: &Polyhedra, cell: usize) -> Vec<(usize, Ellipsoid)> {
+        if !self.is_enhanced() {
+            return Vec::new();
+        }
+        let faces = mesh.faces_of(cell);
+        let extent = bounds(faces.iter().flat_map(|face| face.corners().iter().copied()));
+        // A nudge gives a centre on a wall to one side.
+        let nudge = self.geometry.snap() * Vec3::new(0.83, 0.47, 0.29);
+        let near = self.geometry.shapes_near(extent, 0.0);
+        near.filter(|own| mesh.cell_holds(cell, own.1.centre + nudge)).collect()
     }
 
     /// The phase of a cell's matrix.

@@ -212,11 +212,21 @@ impl<'a> System<'a> {
         traction: impl Fn(Vec3) -> Result<Vec3>,
         forces: &mut Forces,
     ) -> Result<()> {
-        let (rule, body) =
-            (rule(self.layout, self.cells, wall, is_uniform), self.layout.body_at(wall));
+        self.add_forces(wall, &rule(self.layout, self.cells, wall, is_uniform), traction, forces)
+    }
+
+    /// Adds a value times its weight at each point of a rule on a wall.
+    fn add_forces(
+        &self,
+        wall: usize,
+        rule: &[(Vec3, f64)],
+        value: impl Fn(Vec3) -> Result<Vec3>,
+        forces: &mut Forces,
+    ) -> Result<()> {
+        let body = self.layout.body_at(wall);
         let shapes = self.layout.shapes(wall, rule.iter().map(|own| own.0));
         for (row, &(at, weight)) in rule.iter().enumerate() {
-            let force = weight * traction(at)?;
+            let force = weight * value(at)?;
             for (column, node) in self.layout.of_walls[wall].iter().enumerate() {
                 forces.values[node.unknowns()]
                     .iter_mut()
@@ -247,6 +257,14 @@ impl<'a> System<'a> {
                     let traction = |at: Vec3| Ok(factor * load.vector_at(at, wall.face.normal())?);
                     self.add_traction((index, load.is_uniform()), traction, &mut forces)?;
                 }
+            }
+        }
+        for own in site.concentrated(case) {
+            let (load, factor) = (&site.model.loads[own.load], site.cases[case].factors[own.load]);
+            let parts = own.parts(&layout.mesh, site.geometry.snap());
+            for (wall, at, weight) in parts.map_err(|error| error.at(&load.origin))? {
+                let value = |at: Vec3| load.vector_at(at, Vec3::z());
+                self.add_forces(wall, &[(at, factor * weight)], value, &mut forces)?;
             }
         }
         for (index, element) in self.elements.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, Matrix6, Vector6};
 use rayon::prelude::*;
-use trefftz_core::Vec3;
+use trefftz_core::{Vec3, dot};
 use trefftz_mesh::Wall;
 use trefftz_voronoi::solid::{Eshelby, Library, Particle, Substance, strain_tensor, stress_tensor};
 
@@ -183,7 +183,7 @@ impl Volume {
         for (&cell, field) in layout.cells.iter().zip(&solved.fields) {
             let around = site.phase(&layout.mesh, cell);
             fractions[around] += field.cell.volume() / self.volume;
-            let ignored = layout.centred_in(cell).into_iter().map(|own| own.0);
+            let ignored = site.centred_in(&layout.mesh, cell).into_iter().map(|own| own.0);
             for own in site.geometry.home_of(cell).into_iter().chain(ignored) {
                 let share = site.geometry.shapes[own].volume() / self.volume;
                 fractions[around] -= share;
@@ -251,8 +251,4 @@ impl Volume {
         }
         Some(stress * strain.try_inverse()?)
     }
-}
-
-fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
 }

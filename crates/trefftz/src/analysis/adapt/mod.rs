@@ -11,6 +11,7 @@ mod reported;
 
 use super::Clock;
 use crate::error::Result;
+use crate::solution::CaseResults;
 pub(crate) use enrich::{Enrichment, SMALLEST_MOVING, first_layers};
 pub(crate) use indicators::{Indicators, Wishes, crowding};
 pub(crate) use reported::{Kind, Reported};
@@ -19,9 +20,6 @@ pub(crate) use reported::{Kind, Reported};
 const LEAST_EFFECTIVITY: f64 = 3.0;
 
 const MOST_PASSES: usize = 16;
-
-/// Refinement ends when this many passes in a row have not halved the estimate.
-const PATIENCE: i32 = 4;
 
 /// The error left in a pass, for the values of the whole model and for those at points. `before`
 /// and `now` are what the indicators predicted for the last two passes.
@@ -61,6 +59,9 @@ pub(crate) trait Refiner {
     type Layout;
     type Pass;
 
+    /// Refinement ends when this many passes in a row have not halved the estimate.
+    const PATIENCE: i32 = 4;
+
     fn unknowns(layout: &Self::Layout) -> usize;
 
     fn judge(&self, pass: Self::Pass) -> Judged<Self::Pass>;
@@ -80,6 +81,14 @@ pub(crate) trait Refiner {
 
     /// A vertex's position, for a message.
     fn show(pass: &Self::Pass, vertex: usize) -> String;
+}
+
+/// Gives the peaks on the inclusions' surfaces their change from the pass before.
+pub(crate) fn compare_peaks<S>(cases: &mut [CaseResults<S>], earlier: &[CaseResults<S>]) {
+    let pairs = cases.iter_mut().zip(earlier);
+    let peaks =
+        pairs.filter_map(|(now, before)| now.interface.as_mut().zip(before.interface.as_ref()));
+    peaks.for_each(|(now, before)| now.compare_with(before));
 }
 
 /// The sum of a pass's hidden errors, with the cause of the largest.
@@ -158,7 +167,11 @@ pub(crate) fn converge<R: Refiner>(
         let seen = [change[0] / before[0], change[1] / (before[0] + before[1])];
         // What fails twice in a row is pressed harder.
         let pressure = estimates(change).map(|part| {
-            if part > tolerance && estimate > 0.5 * best { 3.0_f64.powi(stalled + 1) } else { 1.0 }
+            if part > tolerance && estimate > 0.5 * best {
+                3.0_f64.powi(stalled.min(3) + 1)
+            } else {
+                1.0
+            }
         });
         effectivity = [0, 1].map(|kind| seen[kind].clamp(LEAST_EFFECTIVITY, 30.0) * pressure[kind]);
         // A pass that round-off has spoilt must not replace a better one.
@@ -179,7 +192,7 @@ pub(crate) fn converge<R: Refiner>(
             cause = hidden.cause;
             break;
         }
-        if stalled >= PATIENCE {
+        if stalled >= R::PATIENCE {
             cause =
                 "refinement no longer gains on round-off or on a singularity near a probe".into();
             break;

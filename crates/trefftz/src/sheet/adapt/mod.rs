@@ -21,7 +21,7 @@ use super::spot::Spot;
 use crate::analysis::accuracy::first_order;
 use crate::analysis::adapt::{
     Enrichment, Hidden, Judged, MOST_FOCUSED_AT_ONCE, Refiner, SMALLEST_MOVING, Wishes,
-    first_layers,
+    compare_peaks, first_layers,
 };
 use crate::analysis::{Clock, numerical};
 use crate::error::Result;
@@ -346,12 +346,7 @@ impl Refiner for Problem {
             )));
         }
         let mut pass = pass::solve(layout, std::mem::take(&mut earlier.solved.elements), clock)?;
-        let peaks = pass
-            .cases
-            .iter_mut()
-            .zip(&earlier.cases)
-            .filter_map(|(now, before)| now.interface.as_mut().zip(before.interface.as_ref()));
-        peaks.for_each(|(now, before)| now.compare_with(before));
+        compare_peaks(&mut pass.cases, &earlier.cases);
         Ok(pass)
     }
 

@@ -20,6 +20,9 @@ const THINNEST: f64 = 1e-6;
 /// A cut keeps this many times an inclusion's own reach from its centre.
 const CLEARANCE: f64 = 1.15;
 
+/// A probe beyond this many times that reach can have a plain cell, which can be cut further.
+const PROBE_CLEARANCE: f64 = 1.5;
+
 /// An inclusion's cell is trimmed to this share of its farthest corner's distance, by so many cuts at most.
 const TRIMMING: f64 = 0.6;
 const MOST_TRIMMINGS: usize = 10;
@@ -30,14 +33,14 @@ pub(super) struct Cutter<'a> {
 }
 
 /// The normal of a cell's large face that is near a direction, or else that direction. Boxes thus stay boxes.
-fn squared(shape: &Cell, direction: Vec3) -> Vec3 {
+pub(super) fn squared(shape: &Cell, direction: Vec3) -> Vec3 {
     let normals = shape.faces.iter().filter(|face| face.normal().dot(&direction).abs() > 0.69);
     let score = |face: &&trefftz_core::Face| face.area() * face.normal().dot(&direction).powi(8);
     normals.max_by(|a, b| score(a).total_cmp(&score(b))).map_or(direction, |face| face.normal())
 }
 
 /// The direction in which a cell is longest, and its width there.
-pub(super) fn longest(shape: &Cell) -> (Vec3, f64) {
+pub(in crate::solid) fn longest(shape: &Cell) -> (Vec3, f64) {
     let axes = shape.principal_axes();
     let directions = axes.column_iter().map(|axis| squared(shape, axis.into()));
     let widths = directions.map(|direction| (direction, shape.width(direction)));
@@ -120,6 +123,27 @@ impl Cutter<'_> {
         self.cut(cell, plane(best.unwrap_or(0.5)))
     }
 
+    /// The one of some cells that a point is in, or least far out of.
+    fn nearest(&self, cells: impl Iterator<Item = usize>, point: Vec3) -> usize {
+        let height = |&cell: &usize| {
+            let faces = self.mesh.faces_of(cell);
+            faces.iter().map(|face| face.plane().height_of(point)).fold(f64::MIN, f64::max)
+        };
+        cells.min_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or_default()
+    }
+
+    /// Shrinks the one of some cells that is nearest to a probe, or parts the probe from its inclusion.
+    pub(super) fn close_in(&mut self, cells: &[usize], probe: Vec3) -> Vec<usize> {
+        let (cell, geometry) = (self.nearest(cells.iter().copied(), probe), &self.site.geometry);
+        let Some(own) = geometry.home_of(cell).map(|own| geometry.shapes[own]) else {
+            return self.shrink_towards(cell, Vec3::zeros(), probe);
+        };
+        match self.plane_between(&own, probe, PROBE_CLEARANCE).map(|plane| self.cut(cell, plane)) {
+            Some(parts) if !parts.is_empty() => parts,
+            _ => self.trim(cell),
+        }
+    }
+
     /// Shortens a cell at a point of a wall with this span, in each direction in which it is long.
     pub(super) fn shrink_towards(
         &mut self,
@@ -139,41 +163,29 @@ impl Cutter<'_> {
                 if is_along_wall { span.normalize() } else { direction },
                 point,
             );
-            let height = |&own: &usize| {
-                self.mesh
-                    .faces_of(own)
-                    .iter()
-                    .map(|face| face.plane().height_of(point))
-                    .fold(f64::MIN, f64::max)
-            };
-            cell = parts
-                .iter()
-                .copied()
-                .chain([cell])
-                .min_by(|a, b| height(a).total_cmp(&height(b)))
-                .unwrap_or(cell);
+            cell = self.nearest(parts.iter().copied().chain([cell]), point);
             new.extend(parts);
         }
         new
+    }
+
+    /// The plane that parts an inclusion from a point, if that is so many times its own reach from its centre.
+    pub(super) fn plane_between(&self, shape: &Ellipsoid, at: Vec3, least: f64) -> Option<Plane> {
+        let normal = shape.normal(shape.to_ball(at));
+        let (reach, distance) = (shape.reach(normal), normal.dot(&(at - shape.centre)));
+        let height = reach + 0.35 * (distance - reach);
+        (distance > least * reach).then(|| Plane::through(shape.centre + height * normal, normal))
     }
 
     /// Cuts the probes and the farthest corners off the cell of an inclusion, whose solutions then converge sooner.
     pub(super) fn trim(&mut self, cell: usize) -> Vec<usize> {
         let (geometry, mut new) = (&self.site.geometry, Vec::new());
         let Some(own) = geometry.home_of(cell).map(|own| geometry.shapes[own]) else { return new };
-        // A probe that is far enough from it gets a plain cell, which can be cut further.
         for at in self.site.model.probes.iter().map(|probe| Vec3::from(probe.at.value.0)) {
-            let normal = own.normal(own.to_ball(at));
-            let (reach, distance) = (own.reach(normal), normal.dot(&(at - own.centre)));
-            if distance > 1.5 * reach && self.mesh.cell_holds(cell, at - geometry.snap() * normal) {
-                new.extend(self.cut(
-                    cell,
-                    Plane::through(
-                        own.centre + (reach + 0.35 * (distance - reach)) * normal,
-                        normal,
-                    ),
-                ));
-            }
+            let inwards = geometry.snap() * (own.centre - at).normalize();
+            let plane = self.plane_between(&own, at, PROBE_CLEARANCE);
+            let plane = plane.filter(|_| self.mesh.cell_holds(cell, at + 10.0 * inwards));
+            new.extend(plane.map_or(Vec::new(), |plane| self.cut(cell, plane)));
         }
         let mut goal = None;
         for _ in 0..MOST_TRIMMINGS {

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use trefftz_core::Vec3;
 use trefftz_mesh::Wall;
 use trefftz_voronoi::solid::HIGHEST_DEGREE;
 
 use super::cuts::{Cutter, longest};
 use crate::analysis::adapt::{Indicators, Judged};
-use crate::error::Result;
 use crate::solid::layout::{Growth, Layout};
 use crate::solid::pass::Pass;
 use crate::solid::ridges::Ridge;
-use crate::solid::site::HIGHEST_ORDER;
+use crate::solid::site::{HIGHEST_ORDER, Site};
 
 /// The factors by which one order lowers a wall's share of the energy and its direct effect. A layer does about as much.
 const GAIN_PER_ORDER: f64 = 4.0;
@@ -39,6 +39,9 @@ const AIM: f64 = 1.4;
 
 /// That of the walls of the cells at a ridge, which gain more from layers.
 const ORDER_AT_RIDGE: usize = 2;
+
+/// A wall beside a probe is cut if it is this many times wider than the probe is far from a singular edge.
+const WIDEST_AT_PROBE: f64 = 2.5;
 
 /// An element gets more solutions if this share of a wall's residual is its own.
 const OWN_FAULT: f64 = 0.15;
@@ -80,13 +83,16 @@ struct Surgery {
     ridges: Vec<(Ridge, usize)>,
     /// The worst wall that gains nothing more from order, its side, and its error.
     stuck: Option<(usize, usize, f64)>,
+    /// A probe that it is too large for.
+    focus: Option<Vec3>,
 }
 
 impl Surgery {
     fn add_ridge(&mut self, ridge: &Ridge, layers: usize, snap: f64) {
-        let direction = (ridge.ends[1] - ridge.ends[0]).normalize();
+        let direction = (ridge.ends[1] - ridge.ends[0]).try_normalize(0.0).unwrap_or_default();
         let is_in_line = |own: &Ridge| {
-            own.ends.iter().all(|end| (end - ridge.ends[0]).cross(&direction).norm() <= 10.0 * snap)
+            let mut arms = own.ends.iter().map(|end| end - ridge.ends[0]);
+            arms.all(|arm| (arm - arm.dot(&direction) * direction).norm() <= 10.0 * snap)
         };
         match self.ridges.iter_mut().find(|own| is_in_line(&own.0)) {
             Some((known, most)) => {
@@ -109,9 +115,20 @@ struct Plan {
     growing: Vec<usize>,
 }
 
+/// The probe that a wall is too wide for. Orders gain little there.
+fn focus_of(site: &Site, wall: &Wall) -> Option<Vec3> {
+    let probes = site.model.probes.iter().map(|probe| Vec3::from(probe.at.value.0));
+    let nearest =
+        probes.min_by(|&a, &b| wall.face.distance(a).total_cmp(&wall.face.distance(b)))?;
+    let room =
+        site.ridges.iter().map(|ridge| ridge.distance(nearest)).fold(f64::INFINITY, f64::min);
+    let is_wide = wall.face.span().norm() > WIDEST_AT_PROBE * room;
+    (is_wide && wall.face.distance(nearest) < 0.5 * room).then_some(nearest)
+}
+
 impl Plan {
-    /// For a wall whose `error` should fall by so many `steps`.
-    fn add_wall(&mut self, pass: &Pass, index: usize, (steps, error): (usize, f64)) {
+    /// For a wall whose `errors`, to all values and at the probes, should fall by so many `steps`.
+    fn add_wall(&mut self, pass: &Pass, index: usize, (steps, errors): (usize, [f64; 2])) {
         let (layout, site) = (&pass.solved.layout, &pass.solved.layout.site);
         let (wall, blame, snap) =
             (&layout.mesh.walls[index], pass.blames[index], site.geometry.snap());
@@ -136,8 +153,12 @@ impl Plan {
         } else {
             HIGHEST_PLAIN_ORDER
         };
+        let error = errors[0] + errors[1];
+        let focus =
+            focus_of(site, wall).filter(|_| errors[1] > errors[0] && wall.order > ORDER_AT_RIDGE);
         self.orders.extend(
-            ridge.is_none().then_some((index, (wall.order + steps).min(highest).max(wall.order))),
+            (ridge.is_none() && focus.is_none())
+                .then_some((index, (wall.order + steps).min(highest).max(wall.order))),
         );
         let length = |cell: usize| longest(&pass.solved.fields[layout.element_of(cell)].cell).1;
         let largest = cells.clone().map(|own| length(own.1)).fold(0.0, f64::max);
@@ -160,7 +181,9 @@ impl Plan {
                         || (blame.is_rough[side] && shape.degree >= 6)
                 }
             };
-            if let Some(ridge) = ridge {
+            if focus.is_some() {
+                self.surgeries.entry(cell).or_default().focus = focus;
+            } else if let Some(ridge) = ridge {
                 self.surgeries.entry(cell).or_default().add_ridge(ridge, steps, snap);
             } else if is_stuck || (wall.order >= highest && length(cell) > 0.5 * largest) {
                 let stuck = &mut self.surgeries.entry(cell).or_default().stuck;
@@ -177,7 +200,7 @@ fn operate(
     cutter: &mut Cutter<'_>,
     pass: &Pass,
     cell: usize,
-    Surgery { ridges, stuck }: Surgery,
+    Surgery { ridges, stuck, focus }: Surgery,
 ) -> bool {
     let width = |wall: &Wall| wall.face.area() / wall.face.span().norm();
     let walls = cutter.mesh.walls_of(cell).map(|facing| &cutter.mesh.walls[facing.0]);
@@ -193,14 +216,15 @@ fn operate(
     }
     let is_graded = family.len() > 1;
     let has_inclusion = cutter.site.geometry.home_of(cell).is_some();
-    family.extend(match stuck {
+    family.extend(match (stuck, focus) {
+        (_, Some(probe)) => cutter.close_in(&family, probe),
         _ if is_graded => Vec::new(),
         _ if has_inclusion => cutter.trim(cell),
-        Some((index, side, _)) => {
+        (Some((index, side, _)), _) => {
             let wall = &pass.solved.layout.mesh.walls[index];
             cutter.shrink_towards(cell, wall.face.span(), pass.blames[index].at + wall.offset(side))
         }
-        None => cutter.halve(cell),
+        _ => cutter.halve(cell),
     });
     for &own in family.iter().filter(|&&own| family.len() > 1 && !(has_inclusion && own == cell)) {
         let shape = cutter.shape(own);
@@ -218,17 +242,14 @@ fn operate(
     family.len() > 1
 }
 
-pub(super) fn richer(
-    Judged { pass, indicators, .. }: &Judged<Pass>,
-    targets: [f64; 2],
-) -> Result<Layout> {
+pub(super) fn richer(Judged { pass, indicators, .. }: &Judged<Pass>, targets: [f64; 2]) -> Layout {
     let (layout, mut plan) = (&pass.solved.layout, Plan::default());
     for (index, steps) in steps(indicators, targets).into_iter().enumerate().filter(|own| own.1 > 0)
     {
         plan.add_wall(
             pass,
             index,
-            (steps, indicators.global[index] / targets[0] + indicators.local[index] / targets[1]),
+            (steps, [indicators.global[index] / targets[0], indicators.local[index] / targets[1]]),
         );
     }
     let mut cutter = Cutter { site: &layout.site, mesh: layout.mesh.clone() };

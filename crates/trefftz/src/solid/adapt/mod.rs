@@ -2,6 +2,7 @@
 
 mod cuts;
 mod enrich;
+mod loaded;
 mod residuals;
 mod start;
 
@@ -11,11 +12,12 @@ use super::layout::Layout;
 use super::pass::{self, Pass, SolvedCase};
 use crate::Field;
 use crate::analysis::Clock;
-use crate::analysis::adapt::{Hidden, Indicators, Judged, Kind, Refiner, Reported};
+use crate::analysis::adapt::{Hidden, Indicators, Judged, Kind, Refiner, Reported, compare_peaks};
 use crate::error::Result;
 use crate::solution::CaseResults;
+pub(super) use cuts::longest;
 pub(super) use residuals::Blame;
-pub(super) use start::{centred_in, first_mesh, require_memory_for_first_mesh};
+pub(super) use start::{first_mesh, require_memory_for_first_mesh};
 
 pub(super) struct Problem;
 
@@ -28,7 +30,8 @@ fn reported(pass: &Pass, case: &CaseResults<SolvedCase>) -> Reported {
             Kind::Stress
         }
     };
-    let probes = case.probes.iter().flat_map(|probe| probe.1.iter());
+    let is_read = pass.solved.layout.site.is_read(case.state.index);
+    let probes = case.probes.iter().filter(|_| is_read).flat_map(|probe| probe.1.iter());
     let mut values: Vec<(Kind, Option<f64>)> =
         probes.map(|(field, value)| (kind(field), value)).collect();
     for (_, reaction) in &case.reactions {
@@ -42,7 +45,7 @@ fn reported(pass: &Pass, case: &CaseResults<SolvedCase>) -> Reported {
     let [volume, softness] = cells
         .fold([0.0; 2], |sums, (volume, shear)| [sums[0] + volume, sums[1] + 0.5 * volume / shear]);
     let of_round_off = (1e-6 * shift * volume / size).powi(2) / softness;
-    let work = (2.0 * case.strain_energy.unwrap_or(0.0)).max(of_round_off).max(1e-280);
+    let work = (2.0 * case.state.energy).max(of_round_off).max(1e-280);
     // The root mean square.
     let stress = (work / softness).sqrt();
     let naturals = [
@@ -55,13 +58,14 @@ fn reported(pass: &Pass, case: &CaseResults<SolvedCase>) -> Reported {
 }
 
 impl Refiner for Problem {
-    type Layout = Result<Layout>;
+    type Layout = Layout;
     type Pass = Pass;
 
-    fn unknowns(layout: &Result<Layout>) -> usize {
-        layout.as_ref().map_or(0, |own| {
-            own.unknowns + own.growths.iter().map(|growth| growth.degrees).sum::<usize>()
-        })
+    /// The parts of a cut cell start at low orders, and take a few passes to catch up.
+    const PATIENCE: i32 = 7;
+
+    fn unknowns(layout: &Layout) -> usize {
+        layout.unknowns + layout.growths.iter().map(|growth| growth.degrees).sum::<usize>()
     }
 
     fn judge(&self, mut pass: Pass) -> Judged<Pass> {
@@ -72,23 +76,13 @@ impl Refiner for Problem {
         Judged { pass, reported, indicators }
     }
 
-    fn enrich(&self, judged: &Judged<Pass>, targets: [f64; 2]) -> (Result<Layout>, Vec<usize>) {
+    fn enrich(&self, judged: &Judged<Pass>, targets: [f64; 2]) -> (Layout, Vec<usize>) {
         (enrich::richer(judged, targets), Vec::new())
     }
 
-    fn solve_again(
-        &self,
-        layout: Result<Layout>,
-        earlier: &mut Pass,
-        clock: &mut Clock,
-    ) -> Result<Pass> {
-        let mut pass = pass::solve(layout?, std::mem::take(&mut earlier.elements), clock)?;
-        let peaks = pass
-            .cases
-            .iter_mut()
-            .zip(&earlier.cases)
-            .filter_map(|(now, before)| now.interface.as_mut().zip(before.interface.as_ref()));
-        peaks.for_each(|(now, before)| now.compare_with(before));
+    fn solve_again(&self, layout: Layout, earlier: &mut Pass, clock: &mut Clock) -> Result<Pass> {
+        let mut pass = pass::solve(layout, std::mem::take(&mut earlier.elements), clock)?;
+        compare_peaks(&mut pass.cases, &earlier.cases);
         Ok(pass)
     }
 

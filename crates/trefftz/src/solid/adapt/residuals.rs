@@ -4,20 +4,26 @@ use nalgebra::Matrix3;
 use rayon::prelude::*;
 use trefftz_core::Vec3;
 use trefftz_mesh::Wall;
-use trefftz_voronoi::solid::stress_tensor;
 
 use super::cuts::longest;
 use crate::analysis::adapt::{Indicators, Kind, Reported};
 use crate::solid::conditions::projector;
 use crate::solid::elements::Element;
 use crate::solid::pass::Pass;
-use crate::solid::recovery::{Solved, Spot};
+use crate::solid::probes::Spot;
+use crate::solid::recovery::Solved;
 
 /// The error in the energy over that of the residuals, at most, on cells with known solutions.
 const OF_ENERGY: f64 = 0.3;
 
+/// It is this much more on the boundary beside an inclusion, where no other cell shares the strain of the ligament.
+const AT_LIGAMENT: f64 = 4.0;
+
 /// A jump in the tractions is shared by two cells, each of which yields to half of it.
 const JUMP_SOFTENING: f64 = 4.0;
+
+/// A fit over a ball feels a wall as a point this share of the radius further away would.
+const BLURRING: f64 = 0.35;
 
 /// What a body force's polynomial misses has about so many radians of phase across its cell.
 const WAVES_OF_MISFIT: f64 = 5.0;
@@ -44,31 +50,37 @@ struct Residual {
     felt: [f64; 2],
 }
 
-/// A probe's position, and whether it has stresses.
-type Watched = (Vec3, bool);
+/// A probe's place in an element.
+#[derive(Clone, Copy)]
+struct Watched {
+    at: Vec3,
+    has_stress: bool,
+    /// The radius of its ball, or zero.
+    blur: f64,
+}
 
 /// For each probe near a wall: whether it has stresses, and the weight of each point's residual in the square of its effect there.
 fn influences(wall: &Wall, rule: &[(Vec3, f64)], watched: &[Watched]) -> Vec<(bool, Vec<f64>)> {
     let span = wall.face.span().norm();
     let (width, wave) = (wall.face.area() / span, span / (wall.order + 1) as f64);
-    let images = watched.iter().flat_map(|&(at, has_stress)| {
-        [at].into_iter()
-            .chain((wall.shift != Vec3::zeros()).then_some(at - wall.shift))
-            .map(move |at| (at, has_stress))
+    let images = watched.iter().flat_map(|&own| {
+        let image = Watched { at: own.at - wall.shift, ..own };
+        [own].into_iter().chain((wall.shift != Vec3::zeros()).then_some(image))
     });
-    let of_probe = |(at, has_stress): Watched| {
+    let of_probe = |Watched { at, has_stress, blur }| {
         // The residuals are orthogonal to the wall's polynomials, so their effect fades as a high power.
-        let distance = (wall.face.nearest(at) - at).norm();
+        let blur = BLURRING * blur;
+        let distance = wall.face.distance(at).hypot(blur);
         let fading = (1.0 + distance / width).powi(-2)
             * (1.0 + distance / span).powf(-1.5 * wall.order as f64);
         let weights = rule
             .iter()
-            .map(|&(point, weight)| weight * (1.0 + (point - at).norm() / wave).powi(-4));
+            .map(|&(point, weight)| weight * (1.0 + (point - at).norm() / (wave + blur)).powi(-4));
         let sum: f64 = weights.clone().sum();
         (has_stress, weights.map(|weight| fading * fading * weight / sum).collect())
     };
     images
-        .filter(|own| (own.0 - wall.face.corners()[0]).norm() < 12.0 * span)
+        .filter(|own| (own.at - wall.face.corners()[0]).norm() < 12.0 * span)
         .map(of_probe)
         .collect()
 }
@@ -92,25 +104,15 @@ fn residuals(solved: &Solved, index: usize, watched: &[Watched]) -> (Vec<Residua
     let sides: Vec<_> =
         layout.elements_at(index).into_iter().enumerate().filter_map(of_side).collect();
     let impedance = sides.iter().map(|side| side.2).sum::<f64>() / sides.len() as f64;
-    let (holds, springs, loads) = (site.holds(wall), site.springs(wall), site.loads_on(wall));
+    let holds = site.holds(wall);
     let free = Matrix3::identity() - projector(&holds);
     let influences = influences(wall, &rule, watched);
     let of_case = |(case, frame): (usize, &Vec<Vec3>)| {
         let (drive, mut residual) = (&solved.drives[case], Residual::default());
-        let pulled =
-            drive.means.filter(|_| site.volume.as_ref().is_some_and(|volume| volume.pulls(wall)));
         let mut densities = Vec::with_capacity(rule.len());
         let mut moments = vec![[Vec3::zeros(); 2]; shapes.ncols()];
         for (row, (&(at, weight), &shift)) in rule.iter().zip(frame).enumerate() {
-            let mut rest = pulled.map_or(Vec3::zeros(), |means| stress_tensor(&means[1]) * normal);
-            for (load, own) in &loads {
-                rest +=
-                    site.cases[case].factors[*load] * own.vector_at(at, normal).unwrap_or_default();
-            }
-            for spring in &springs {
-                rest -=
-                    spring.at(at).unwrap_or(0.0) * spring.direction.dot(&shift) * spring.direction;
-            }
+            let mut rest = solved.applied(case, wall, at) - site.stiffness_at(wall, at) * shift;
             let misfits = holds.iter().filter_map(|hold| {
                 Some(hold.value?.in_space(at).ok()? - hold.direction.dot(&shift))
             });
@@ -162,22 +164,21 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
     // An effective stiffness is judged against its largest entry.
     let first_unit = site.volume.as_ref().map_or(usize::MAX, |volume| volume.own_cases);
     let largest = reported.iter().skip(first_unit).map(|own| own.work).fold(0.0, f64::max);
-    let is_read = |case: usize| {
-        !site.model.probes.is_empty()
-            && site.volume.as_ref().is_none_or(|volume| volume.is_reported(case))
-    };
     let work = |case: usize| {
-        if case >= first_unit && !is_read(case) { largest } else { reported[case].work }
+        if case >= first_unit && !site.is_read(case) { largest } else { reported[case].work }
     };
-    let spots: Vec<Spot> = site
-        .model
-        .probes
-        .iter()
-        .flat_map(|probe| solved.spots(probe.at.value.0.into()).unwrap_or_default())
-        .collect();
-    let is_smooth =
-        |at: Vec3| site.ridges.iter().all(|ridge| ridge.distance(at) > 2.0 * site.geometry.snap());
-    let watched: Vec<Watched> = spots.iter().map(|spot| (spot.at, is_smooth(spot.at))).collect();
+    let (mut spots, mut watched) = (Vec::new(), Vec::new());
+    for (probe, blur) in site.model.probes.iter().zip(&solved.blurs) {
+        for spot @ Spot { at, .. } in solved.spots(probe.at.value.0.into()).unwrap_or_default() {
+            let is_finite = site.loads_at(at).next().is_none();
+            watched.extend(is_finite.then_some(Watched {
+                at,
+                has_stress: !site.is_on_ridge(at),
+                blur: blur.radius,
+            }));
+            spots.push((spot, blur));
+        }
+    }
     let walls: Vec<usize> = layout.walls().collect();
     let found: Vec<(Vec<Residual>, f64)> =
         walls.par_iter().map(|&wall| residuals(solved, wall, &watched)).collect();
@@ -187,28 +188,36 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
     let mut blames = vec![Blame::default(); layout.mesh.walls.len()];
     for (&index, (residuals, impedance)) in walls.iter().zip(found) {
         let (elements, mut worst) = (layout.elements_at(index), -1.0);
-        let has_probe = elements.map(|own| spots.iter().any(|spot| Some(spot.element) == own));
+        let blurs =
+            |side: usize| spots.iter().filter(move |own| Some(own.0.element) == elements[side]);
+        let has_probe = [0, 1].map(|side| blurs(side).next().is_some());
+        let wall = &layout.mesh.walls[index];
+        let is_ligament =
+            matches!(elements, [Some(own), None] if solved.fields[own].cell.particle().is_some());
         for (case, residual) in residuals.iter().enumerate() {
+            let share = OF_ENERGY
+                * if is_ligament { AT_LIGAMENT } else { 1.0 }
+                * site.relevance(case, wall.face.middle());
             let rough = elements
                 .map(|own| own.map_or([0.0; 2], |own| roughness(&pass.elements[own], case)));
             let (energy, at_probes) = (
                 residual.all + rough[0][0] + rough[1][0],
                 [0, 1].map(|side| f64::from(has_probe[side]) * rough[side][1]),
             );
-            let (global, stress) = (
-                OF_ENERGY * energy / work(case),
-                (residual.felt[1] * impedance.sqrt()).max(at_probes[0]).max(at_probes[1]),
-            );
+            let doubts = blurs(0).chain(blurs(1)).filter_map(|own| own.1.doubts.get(case));
+            let doubt = doubts.copied().fold(at_probes[0].max(at_probes[1]), f64::max);
+            let (global, stress) =
+                (share * energy / work(case), (residual.felt[1] * impedance.sqrt()).max(doubt));
             let shift =
                 residual.felt[0] / impedance.sqrt() / reported[case].scale(Kind::Displacement);
-            let local =
-                f64::from(is_read(case)) * shift.max(stress / reported[case].scale(Kind::Stress));
+            let local = f64::from(site.is_read(case))
+                * shift.max(stress / reported[case].scale(Kind::Stress));
             totals[case] += global;
             indicators.global[index] = indicators.global[index].max(global);
             indicators.local[index] = indicators.local[index].max(local);
             let count = elements.iter().flatten().count() as f64;
             elements.iter().flatten().for_each(|&own| {
-                errors[case][own] += OF_ENERGY * energy / (count * reported[case].work)
+                errors[case][own] += share * energy / (count * reported[case].work)
             });
             if global + local > worst {
                 worst = global + local;
@@ -216,7 +225,7 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
                     at: if residual.all > 0.0 {
                         residual.moment / residual.all
                     } else {
-                        layout.mesh.walls[index].face.middle()
+                        wall.face.middle()
                     },
                     on_cells: residual.seen.map(|part| part / energy.max(f64::MIN_POSITIVE)),
                     is_rough: [0, 1].map(|side| {

@@ -1,7 +1,6 @@
 //! The mesh and the orders of the first pass.
 
-use trefftz_core::{Ellipsoid, Face};
-use trefftz_mesh::{Polyhedra, bounds};
+use trefftz_mesh::Polyhedra;
 
 use super::cuts::{Cutter, longest};
 use crate::error::Result;
@@ -17,24 +16,6 @@ const FEWEST_ENHANCED: f64 = 64.0;
 
 /// A cell this many longest semi-axes wide is not halved. The energy of a part of an inclusion need not be positive.
 const SMALLEST_ENHANCED: f64 = 6.0;
-
-/// The inclusions that the mesh ignores and whose centres lie in a cell.
-pub(in crate::solid) fn centred_in(
-    site: &Site,
-    mesh: &Polyhedra,
-    cell: usize,
-) -> Vec<(usize, Ellipsoid)> {
-    if !site.is_enhanced() {
-        return Vec::new();
-    }
-    let faces: Vec<Face> = mesh.faces_of(cell);
-    let near = site
-        .geometry
-        .shapes_near(bounds(faces.iter().flat_map(|face| face.corners().iter().copied())), 0.0);
-    // A nudge gives a centre on a wall to one side.
-    let nudge = site.geometry.snap() * trefftz_core::Vec3::new(0.83, 0.47, 0.29);
-    near.filter(|own| mesh.cell_holds(cell, own.1.centre + nudge)).collect()
-}
 
 /// The greatest width of a plain cell.
 fn widest(site: &Site) -> Option<f64> {
@@ -61,12 +42,12 @@ pub(in crate::solid) fn first_mesh(site: &Site) -> Polyhedra {
     let mut waiting: Vec<usize> = cutter.mesh.cells().collect();
     if !site.has_vertex_frame() {
         waiting.iter().for_each(|&cell| cutter.centre_inclusion(cell));
+        site.conditions.concentrated.iter().for_each(|load| cutter.cut_through(load));
         waiting = cutter.mesh.cells().collect();
     }
     if let Some(size) = widest(site) {
         while let Some(cell) = waiting.pop() {
-            let is_crowded =
-                || centred_in(site, &cutter.mesh, cell).len() > 3 * INCLUSIONS_PER_CELL;
+            let is_crowded = || site.centred_in(&cutter.mesh, cell).len() > 3 * INCLUSIONS_PER_CELL;
             if site.geometry.home_of(cell).is_none()
                 && (longest(&cutter.shape(cell)).1 > size || is_crowded())
             {
