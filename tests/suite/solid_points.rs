@@ -114,7 +114,7 @@ fn a_skew_line_load_bends_a_bar_by_its_moment() {
     // The resultant is the line's length, two thirds along it.
     let (force, root) =
         (0.3_f64.hypot(1.0), solution.case("default").unwrap().reaction("root").unwrap());
-    assert_relative(root.force[2], force, 1e-7);
-    assert_relative(root.moment[0], force / 6.0, 1e-6);
+    assert_relative(root.force()[2], force, 1e-7);
+    assert_relative(root.moment()[0], force / 6.0, 1e-6);
     assert_relative(probed(&solution, "top", Field::Sxx), 6.0 * force * (5.2 - 2.5), 3e-3);
 }
