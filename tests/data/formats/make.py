@@ -57,9 +57,13 @@ def strips():
     write(legacy(), own, "strip-51.vtk")
     write(legacy(), own, "strip-51-binary.vtk", FileTypeToBinary=None)
     write(xml(), own, "strip-ascii.vtu", DataModeToAscii=None)
-    write(xml(), own, "strip-plain.vtu", DataModeToBinary=None, CompressorTypeToNone=None)
+    write(
+        xml(), own, "strip-plain.vtu", DataModeToBinary=None, CompressorTypeToNone=None
+    )
     write(xml(), own, "strip-lz4.vtu", CompressorTypeToLZ4=None)
-    write(xml(), own, "strip-lzma.vtu", DataModeToBinary=None, CompressorTypeToLZMA=None)
+    write(
+        xml(), own, "strip-lzma.vtu", DataModeToBinary=None, CompressorTypeToLZMA=None
+    )
     raw = {"ByteOrderToBigEndian": None, "HeaderTypeToUInt64": None, "BlockSize": 32}
     write(xml(), own, "strip-raw.vtu", EncodeAppendedData=False, **raw)
 
@@ -72,15 +76,32 @@ def blocks():
     walls = [[a, b, b + 8, a + 8] for a, b in zip(ring, ring[1:] + ring[:1])]
     faces = [ring, [node + 8 for node in ring], *walls]
     stream = [len(faces), *(number for face in faces for number in [len(face), *face])]
-    cells = [(11, [0, 1, 2, 3, 8, 9, 10, 11]), (42, stream), (13, [5, 7, 6, 13, 15, 14])]
+    cells = [
+        (11, [0, 1, 2, 3, 8, 9, 10, 11]),
+        (42, stream),
+        (13, [5, 7, 6, 13, 15, 14]),
+    ]
     own = grid(points, cells, mat_id=[1, 2, 2])
     write(vtk.vtkUnstructuredGridWriter(), own, "block.vtk")
     write(vtk.vtkXMLUnstructuredGridWriter(), own, "block.vtu", DataModeToAscii=None)
     prism = [[5, 7, 6], [13, 15, 14], [5, 7, 15, 13], [7, 6, 14, 15], [6, 5, 13, 14]]
-    cube = [[0, 1, 3, 2], [8, 9, 11, 10], [0, 1, 9, 8], [1, 3, 11, 9], [3, 2, 10, 11], [2, 0, 8, 10]]
-    solids = [("polyhedron8", [cube]), ("polyhedron10", [faces]), ("polyhedron6", [prism])]
+    cube = [
+        [0, 1, 3, 2],
+        [8, 9, 11, 10],
+        [0, 1, 9, 8],
+        [1, 3, 11, 9],
+        [3, 2, 10, 11],
+        [2, 0, 8, 10],
+    ]
+    solids = [
+        ("polyhedron8", [cube]),
+        ("polyhedron10", [faces]),
+        ("polyhedron6", [prism]),
+    ]
     data = {"mat id": [[1], [2], [2]]}
-    meshio.Mesh(np.array(points, float), solids, cell_data=data).write(HERE / "block-meshio.vtu")
+    meshio.Mesh(np.array(points, float), solids, cell_data=data).write(
+        HERE / "block-meshio.vtu"
+    )
 
     sides = {"left": lambda x: x[0] == 0, "right": lambda x: x[0] == 2}
     halves = {"mat id 1": lambda x: x[0] < 1, "mat id 2": lambda x: x[0] > 1}
@@ -103,7 +124,12 @@ def floor(version, walls="WALLS", encoding="cp1252"):
         add = layout.add_polyline2d if version == "R12" else layout.add_lwpolyline
         add(points, format="xyb", close=close, **style)
 
-    polyline(space, [(18000, 9000), (18000, 0), (0, 0), (0, 12000)], close=False, **on("SLAB"))
+    polyline(
+        space,
+        [(18000, 9000), (18000, 0), (0, 0), (0, 12000)],
+        close=False,
+        **on("SLAB"),
+    )
     space.add_line((0, 12000), (15000, 12000), **on("SLAB"))
     space.add_arc((15000, 9000), 3000, 0, 90, **on("SLAB"))
     mirrored = {"extrusion": (0, 0, -1)}
@@ -113,14 +139,19 @@ def floor(version, walls="WALLS", encoding="cp1252"):
     space.add_line((0, 0), (0, 12000), **on(walls))
     core = [(5000, 7000), (2000, 7000), (2000, 10000), (5000, 10000)]
     polyline(space, core, close=False, **on(walls))
-    polyline(drawing.blocks.new("RECTANGLE"), [(-250, -150), (250, -150), (250, 150), (-250, 150)])
+    polyline(
+        drawing.blocks.new("RECTANGLE"),
+        [(-250, -150), (250, -150), (250, 150), (-250, 150)],
+    )
     drawing.blocks.new("ROUND", base_point=(100, 100)).add_circle((100, 100), 100)
     row = space.add_blockref("RECTANGLE", (6000, 500), **on("COLUMNS"))
     row.grid(size=(1, 3), spacing=(0, 5500))
     for mark, at in [("B2", (11500, 6000)), ("B3", (17000, 6000))]:
         column = space.add_blockref("ROUND", at, **on("COLUMNS", xscale=2, yscale=2))
         column.add_attrib("MARK", mark, at)
-    space.add_blockref("RECTANGLE", (-11500, 11000), **on("COLUMNS", rotation=30, **mirrored))
+    space.add_blockref(
+        "RECTANGLE", (-11500, 11000), **on("COLUMNS", rotation=30, **mirrored)
+    )
     space.add_line((-1000, 6000), (19000, 6000), **on("GRID"))
     space.add_text("Level 2", **on("TITLE"))
     return drawing

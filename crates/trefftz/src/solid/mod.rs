@@ -95,6 +95,8 @@ pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
     drop(system);
     let blank = recovery::Solved::new(layout, (cells, &[]), Vec::new()).0;
     model.probes.iter().try_for_each(|probe| {
-        blank.spots(probe.at.value.0.into()).map(drop).map_err(|error| error.at(&probe.at.origin))
+        let at = probe.at.value.0.into();
+        let spots = blank.spots(at).and_then(|all| blank.chosen(at, all, probe.on.as_ref()));
+        spots.map(drop).map_err(|error| error.at(&probe.at.origin))
     })
 }

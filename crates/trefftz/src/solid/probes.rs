@@ -174,9 +174,20 @@ impl Solved {
         }
     }
 
-    pub(super) fn read(&self, point: Vec3, on: Option<&Selection>) -> Result<Reading> {
-        let (layout, site, mut spots) = (&self.layout, &self.layout.site, self.spots(point)?);
-        let fitted = self.refit(&spots).map(|own| (spots[0], own));
+    fn lies_in(&self, spots: &[Spot], substance: Substance) -> bool {
+        let materials = &self.layout.site.materials;
+        spots
+            .iter()
+            .any(|spot| spot.inside.is_some_and(|own| materials.substance(own) == substance))
+    }
+
+    /// Those of a point's spots that it is read at.
+    pub(super) fn chosen(
+        &self,
+        point: Vec3,
+        mut spots: Vec<Spot>,
+        on: Option<&Selection>,
+    ) -> Result<Vec<Spot>> {
         match on {
             Some(on) => self.pick(&mut spots, on)?,
             None if spots.iter().any(|spot| spot.inside.is_none()) => {
@@ -184,20 +195,22 @@ impl Solved {
             }
             None => {}
         }
-        let lies_in = |substance| {
-            spots.iter().any(|spot| {
-                spot.inside.is_some_and(|own| site.materials.substance(own) == substance)
-            })
-        };
-        if lies_in(Substance::Void) {
+        if self.lies_in(&spots, Substance::Void) {
             return Err(Error::input(format!("{} is in a void", show_position(point))));
         }
+        Ok(spots)
+    }
+
+    pub(super) fn read(&self, point: Vec3, on: Option<&Selection>) -> Result<Reading> {
+        let (layout, site, all) = (&self.layout, &self.layout.site, self.spots(point)?);
+        let fitted = self.refit(&all).map(|own| (all[0], own));
+        let spots = self.chosen(point, all, on)?;
         let snap = site.geometry.snap();
         let walls = spots.iter().flat_map(|spot| {
             layout.mesh.walls_of(layout.cells[spot.element]).map(|own| &layout.mesh.walls[own.0])
         });
         let walls: Vec<_> = walls.filter(|wall| wall.face.distance(point) <= snap).collect();
-        let lack = if lies_in(Substance::Rigid) {
+        let lack = if self.lies_in(&spots, Substance::Rigid) {
             Some("in a rigid inclusion")
         } else if site.loads_at(point).next().is_some() {
             Some("under a load on a point or a line, whose own displacement is infinite too")
