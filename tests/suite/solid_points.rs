@@ -106,7 +106,7 @@ fn a_skew_line_load_bends_a_bar_by_its_moment() {
     let line = Selection::segment([5.0, 0.0, 1.0], [5.3, 1.0, 1.0]);
     let rising = Value::function(|[_, y, _]| -2.0 * y);
     model
-        .support(Support::clamped("left").name("root"))
+        .support(Support::clamped("left").named("root"))
         .load(Load::line(line, [0.0.into(), 0.0.into(), rising]))
         .probe("top", [2.5, 0.5, 1.0])
         .tolerance(3e-3);
