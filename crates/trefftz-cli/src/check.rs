@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use serde_json::json;
 use trefftz::{Error, Model};
 
-use crate::options::setting;
+use crate::options::{borrowed, setting};
 use crate::{Outcome, report};
 
 #[derive(clap::Args)]
@@ -22,8 +22,7 @@ pub(crate) struct Check {
 }
 
 pub(crate) fn run(Check { model, json, settings }: Check) -> Outcome {
-    let settings: Vec<(&str, &str)> =
-        settings.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+    let settings = borrowed(&settings);
     let verdict = Model::read_with(&model, &settings).and_then(|model| model.check());
     let warnings = verdict.as_deref().unwrap_or_default();
     warnings.iter().for_each(|warning| report("warning", warning));

@@ -10,6 +10,11 @@ pub(crate) fn setting(text: &str) -> Result<(String, String), String> {
     Ok((name.to_owned(), value.to_owned()))
 }
 
+/// As the library takes them.
+pub(crate) fn borrowed(settings: &[(String, String)]) -> Vec<(&str, &str)> {
+    settings.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
+}
+
 pub(crate) fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
     let all: Option<Vec<f64>> = text.split(',').map(|own| own.trim().parse().ok()).collect();
     all.and_then(|all| all.try_into().ok())

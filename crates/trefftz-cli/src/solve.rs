@@ -5,7 +5,9 @@ use std::process::ExitCode;
 
 use trefftz::{Model, Picture};
 
-use crate::options::{ends_in, is_picture, numbers, output_path, refuse, setting, start_threads};
+use crate::options::{
+    borrowed, ends_in, is_picture, numbers, output_path, refuse, setting, start_threads,
+};
 use crate::{Outcome, TOLERANCE_MISSED, report};
 
 #[derive(clap::Args)]
@@ -91,8 +93,7 @@ pub(crate) fn run(arguments: Solve) -> Outcome {
     if let Err(failure) = start_threads(threads) {
         return Ok((String::new(), Ok(failure)));
     }
-    let settings: Vec<(&str, &str)> =
-        settings.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+    let settings = borrowed(&settings);
     let (model, picture) =
         (Model::read_with(model, &settings)?, drawing.unwrap_or_default().picture());
     picture.check(&model)?;

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use trefftz::Error;
 use trefftz::study::{Existing, Progress, Report, Role, Status, Study, Table, Variable};
 
-use crate::options::{ends_in, is_picture, output_path, refuse, setting, start_threads};
+use crate::options::{borrowed, ends_in, is_picture, output_path, refuse, setting, start_threads};
 use crate::{Outcome, TOLERANCE_MISSED, report};
 
 #[derive(clap::Args)]
@@ -130,8 +130,7 @@ impl Sweep {
         {
             refuse(&format!("`{name}` is not varied; add --vary {name}=..."));
         }
-        let settings: Vec<_> =
-            self.settings.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+        let settings = borrowed(&self.settings);
         let mut study = Study::of_file(model, &settings);
         self.vary.iter().for_each(|variable| _ = study.vary(variable.clone()));
         self.shard.iter().for_each(|&[index, count]| _ = study.shard(index, count));

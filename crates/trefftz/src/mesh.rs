@@ -160,12 +160,12 @@ impl Mesh {
     /// Writes a Gmsh file of format 4.1, with its groups as physical ones. Polygons and polyhedra are split.
     pub fn write_gmsh(&self, path: impl AsRef<Path>) -> Result<()> {
         let text = self.data.to_gmsh().map_err(|error| Error::of_mesh(error, &self.origin))?;
-        write_text(&text, path.as_ref())
+        write_file(text, path.as_ref())
     }
 
     /// Writes JSON in the layout of meshio's `Mesh`, with its groups as `cell_sets`. Curved polygons are split.
     pub fn write_json(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_text(&self.data.to_json(), path.as_ref())
+        write_file(self.data.to_json(), path.as_ref())
     }
 }
 
@@ -207,8 +207,9 @@ fn add_groups(
     Ok(())
 }
 
-fn write_text(text: &str, path: &Path) -> Result<()> {
-    write_whole(path, text.as_bytes()).map_err(|error| unwritten(path, &error))
+/// Whole or not at all.
+pub(crate) fn write_file(content: impl AsRef<[u8]>, path: &Path) -> Result<()> {
+    write_whole(path, content.as_ref()).map_err(|error| unwritten(path, &error))
 }
 
 pub(crate) fn write_grid(grid: Grid, path: &Path) -> Result<()> {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::analysis::Clock;
 use crate::analysis::picture::{self, Canvas};
 use crate::error::{Error, Result};
-use crate::mesh::{unwritten, write_grid};
+use crate::mesh::{write_file, write_grid};
 use crate::plot::Sketch;
 use crate::{
     ContactZone, CrackTip, Effective, Field, Fields, InterfaceStresses, Model, Physics, Position,
@@ -230,8 +230,7 @@ impl Solution {
 
     /// Writes the probes and the stations of cuts and contacts as a table, whole or not at all.
     pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<()> {
-        trefftz_vtk::write_whole(path.as_ref(), self.to_csv().as_bytes())
-            .map_err(|error| unwritten(path.as_ref(), &error))
+        write_file(self.to_csv(), path.as_ref())
     }
 }
 

@@ -24,6 +24,7 @@ pub(crate) use drawing::read_floor_plan;
 pub(crate) use geometry::read_any_mesh;
 use geometry::{beside, geometry};
 use numbers::Numbers;
+pub(crate) use source::read_within;
 use source::{parse, read_bytes};
 pub use table::CsvFile;
 use table::Home;

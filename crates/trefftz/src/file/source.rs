@@ -20,15 +20,21 @@ pub(super) const ENCODING_ADVICE: &str = "save it as UTF-8, or give its `encodin
 
 /// A mesh file, or a file that may be one.
 pub(super) fn read_bytes(path: &Path, what: &str) -> Result<Vec<u8>> {
-    read(path, what, &limits::MESH_FILE, MEMORY_PER_MESH_BYTE)
+    read_within(path, what, Some(&limits::MESH_FILE), MEMORY_PER_MESH_BYTE)
 }
 
 /// A model file or a table.
 pub(super) fn read_typed(path: &Path, what: &str, limit: &Limit) -> Result<Vec<u8>> {
-    read(path, what, limit, MEMORY_PER_TYPED_BYTE)
+    read_within(path, what, Some(limit), MEMORY_PER_TYPED_BYTE)
 }
 
-fn read(path: &Path, what: &str, limit: &Limit, memory_per_byte: f64) -> Result<Vec<u8>> {
+/// A regular file, unless it is past the limit or what is made of it would not fit in memory.
+pub(crate) fn read_within(
+    path: &Path,
+    what: &str,
+    limit: Option<&Limit>,
+    memory_per_byte: f64,
+) -> Result<Vec<u8>> {
     let unreadable =
         |cause: String| Error::input(format!("cannot read the {what} {}: {cause}", path.display()));
     let stored = as_stored(path);
@@ -37,7 +43,7 @@ fn read(path: &Path, what: &str, limit: &Limit, memory_per_byte: f64) -> Result<
         return Err(unreadable("it is not a regular file".into()));
     }
     limit
-        .admit(metadata.len().try_into().unwrap_or(usize::MAX))
+        .map_or(Ok(()), |own| own.admit(metadata.len().try_into().unwrap_or(usize::MAX)))
         .map_err(|error| error.at(&Origin::File(path.into(), None)))?;
     memory::require(memory_per_byte * metadata.len() as f64, || {
         format!("the contents of {}", path.display())

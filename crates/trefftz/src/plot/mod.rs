@@ -10,7 +10,7 @@ use trefftz_plot::{Caption, Figure, Scene, View};
 
 use crate::analysis::picture::{Canvas, displacement};
 use crate::error::{Error, Result};
-use crate::mesh::unwritten;
+use crate::mesh::{unwritten, write_file};
 use crate::{Field, Load, Physics, Solution};
 pub use options::Picture;
 use options::{DISPLACEMENT, ENVELOPES, ERROR, select};
@@ -22,13 +22,11 @@ const USUAL_VIEW: [f64; 2] = [-55.0, 25.0];
 const VIEWS_OF_SLICES: [[f64; 2]; 3] = [[-22.0, 18.0], [-68.0, 18.0], [-60.0, 50.0]];
 
 pub(crate) fn write_png(figure: &Figure, path: &Path) -> Result<()> {
-    let written = figure.png().and_then(|bytes| trefftz_vtk::write_whole(path, &bytes));
-    written.map_err(|error| unwritten(path, &error))
+    write_file(figure.png().map_err(|error| unwritten(path, &error))?, path)
 }
 
 pub(crate) fn write_svg(figure: &Figure, path: &Path) -> Result<()> {
-    let written = figure.svg().and_then(|text| trefftz_vtk::write_whole(path, text.as_bytes()));
-    written.map_err(|error| unwritten(path, &error))
+    write_file(figure.svg().map_err(|error| unwritten(path, &error))?, path)
 }
 
 /// The cells of a canvas, without a field.

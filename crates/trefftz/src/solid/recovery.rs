@@ -14,6 +14,7 @@ use super::layout::Layout;
 use super::motions::displacement;
 use super::pass::Drive;
 use super::refit::Blur;
+use crate::Load;
 use crate::analysis::von_mises;
 
 pub(super) struct Solved {
@@ -128,18 +129,18 @@ impl Solved {
             .fold(0.0, |most, own| if own > most || own.is_nan() { own } else { most })
     }
 
-    /// The traction that one case's loads or mean stress put on a point of a wall.
-    pub(super) fn applied(&self, case: usize, wall: &Wall, at: Vec3) -> Vec3 {
+    /// From a case and a point of a wall to the traction that the loads or the mean stress put there.
+    pub(super) fn applied(&self, wall: &Wall) -> impl Fn(usize, Vec3) -> Vec3 + use<'_> {
         let (site, normal) = (&self.layout.site, wall.face.normal());
         let is_pulled = site.volume.as_ref().is_some_and(|volume| volume.pulls(wall));
-        let pull = self.drives[case]
-            .means
-            .filter(|_| is_pulled)
-            .map(|means| stress_tensor(&means[1]) * normal);
-        let loads = site.loads_on(wall).into_iter().map(|(load, own)| {
-            site.cases[case].factors[load] * own.vector_at(at, normal).unwrap_or_default()
-        });
-        loads.chain(pull).sum()
+        let loads = site.loads_on(wall);
+        move |case, at| {
+            let means = self.drives[case].means.filter(|_| is_pulled);
+            let of_load = |&(load, own): &(usize, &Load)| {
+                site.cases[case].factors[load] * own.vector_at(at, normal).unwrap_or_default()
+            };
+            loads.iter().map(of_load).chain(means.map(|own| stress_tensor(&own[1]) * normal)).sum()
+        }
     }
 
     pub(super) fn locator(&self) -> &Locator {

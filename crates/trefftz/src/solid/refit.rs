@@ -124,8 +124,9 @@ impl Solved {
             }
             let (free, springs) =
                 (Matrix3::identity() - projector(&holds), site.stiffness_at(wall, own));
+            let applied = self.applied(wall);
             let tractions: Vec<Vec3> =
-                (0..self.drives.len()).map(|case| self.applied(case, wall, own)).collect();
+                (0..self.drives.len()).map(|case| applied(case, own)).collect();
             for direction in free.column_iter().filter(|own| own.norm() > 1e-6) {
                 let push: Vec3 =
                     root * direction / (1.0 / compliance + (springs * direction).norm());

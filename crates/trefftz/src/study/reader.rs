@@ -14,7 +14,7 @@ use super::row::{
 use super::table::{FORMAT, Table};
 use super::variable::MOST_RUNS;
 use crate::error::{Error, Origin, Result};
-use crate::memory;
+use crate::file::read_within;
 use crate::summary::unguarded;
 
 /// An empty cell is one byte of the file.
@@ -239,15 +239,6 @@ fn parse(path: &Path, bytes: &[u8]) -> Result<Table> {
 
 /// A file without a finished row gives an empty table.
 pub(super) fn read(path: &Path) -> Result<Table> {
-    let unreadable =
-        |cause: String| Error::input(format!("cannot read the table {}: {cause}", path.display()));
-    let metadata = path.metadata().map_err(|error| unreadable(error.to_string()))?;
-    if !metadata.is_file() {
-        return Err(unreadable("it is not a regular file".into()));
-    }
-    memory::require(MEMORY_PER_BYTE * metadata.len() as f64, || {
-        format!("the rows of {}", path.display())
-    })?;
-    let bytes = std::fs::read(path).map_err(|error| unreadable(error.to_string()))?;
+    let bytes = read_within(path, "table", None, MEMORY_PER_BYTE)?;
     parse(path, &bytes).map_err(|error| error.at(&Origin::File(path.into(), None)))
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::fingerprint::parts;
 use super::row::{COUNTS, Cell, MESSAGES, Places, Row, SEPARATOR, STAMPS, Status, is_path};
 use crate::error::{Error, Origin, Result};
-use crate::mesh::unwritten;
+use crate::mesh::write_file;
 use crate::summary::text_cell;
 
 /// The form of the table that is written, and the latest that is read.
@@ -169,8 +169,7 @@ impl Table {
         names.extend(columns.iter().map(String::as_str).chain(STAMPS));
         let mut text = names.into_iter().map(text_cell).collect::<Vec<_>>().join(",") + "\n";
         text.extend(self.rows().map(|row| self.line(row, &columns)));
-        trefftz_vtk::write_whole(path.as_ref(), text.as_bytes())
-            .map_err(|error| unwritten(path.as_ref(), &error))
+        write_file(text, path.as_ref())
     }
 
     /// Lists the `.vtu` files that its runs wrote for [this series](super::Study::series), so that
@@ -191,6 +190,6 @@ impl Table {
         let text = format!(
             "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n{entries}  </Collection>\n</VTKFile>\n"
         );
-        trefftz_vtk::write_whole(path, text.as_bytes()).map_err(|error| unwritten(path, &error))
+        write_file(text, path)
     }
 }

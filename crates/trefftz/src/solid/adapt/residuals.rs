@@ -104,7 +104,8 @@ fn residuals(solved: &Solved, index: usize, watched: &[Watched]) -> (Vec<Residua
     let sides: Vec<_> =
         layout.elements_at(index).into_iter().enumerate().filter_map(of_side).collect();
     let impedance = sides.iter().map(|side| side.2).sum::<f64>() / sides.len() as f64;
-    let holds = site.holds(wall);
+    let (holds, applied) = (site.holds(wall), solved.applied(wall));
+    let springs: Vec<Matrix3<f64>> = points.iter().map(|&at| site.stiffness_at(wall, at)).collect();
     let free = Matrix3::identity() - projector(&holds);
     let influences = influences(wall, &rule, watched);
     let of_case = |(case, frame): (usize, &Vec<Vec3>)| {
@@ -112,7 +113,7 @@ fn residuals(solved: &Solved, index: usize, watched: &[Watched]) -> (Vec<Residua
         let mut densities = Vec::with_capacity(rule.len());
         let mut moments = vec![[Vec3::zeros(); 2]; shapes.ncols()];
         for (row, (&(at, weight), &shift)) in rule.iter().zip(frame).enumerate() {
-            let mut rest = solved.applied(case, wall, at) - site.stiffness_at(wall, at) * shift;
+            let mut rest = applied(case, at) - springs[row] * shift;
             let misfits = holds.iter().filter_map(|hold| {
                 Some(hold.value?.in_space(at).ok()? - hold.direction.dot(&shift))
             });
