@@ -115,7 +115,7 @@ fn faults_name_their_line_and_cause() {
     let faults = [
         ("format = 1", "format = 2\nnew = 1", "newer trefftz", 1),
         ("\"kirchhoff\"", "\"kirchoff\"", "did you mean `kirchhoff`", 2),
-        ("\"kirchhoff\"", "\"heat\"", "not available", 2),
+        ("\"kirchhoff\"", "\"fluid\"", "unknown physics", 2),
         ("\"kirchhoff\"", "“kirchhoff”", "typographic quotes", 2),
         ("t = 0.01", "t = \"E\"", "depends on itself", 5),
         ("t = 0.01", "t = 0,01", "decimals with a point", 6),

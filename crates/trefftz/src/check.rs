@@ -1,7 +1,7 @@
 //! Checking a model without solving it.
 
 use crate::error::Result;
-use crate::{Model, Physics, plate, sheet, solid};
+use crate::{Model, Physics, heat, plate, sheet, solid};
 
 impl Model {
     /// Does all that [`solve`](Self::solve) does before it forms elements, and returns the warnings so far.
@@ -12,6 +12,7 @@ impl Model {
         let check = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => plate::check,
             Physics::Solid => solid::check,
+            Physics::Heat => heat::check,
             _ => sheet::check,
         };
         let mut warnings = self.analyse(|model| {

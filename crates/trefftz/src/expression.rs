@@ -40,7 +40,7 @@ const BINARY: [(&str, Binary); 5] = [
     ("pow", f64::powf),
 ];
 
-/// A function of the position. Whatever does not depend on it has been evaluated.
+/// A function of x, y, z and the time. Whatever does not depend on them has been evaluated.
 #[derive(Clone, Debug)]
 pub(crate) enum Expression {
     Constant(f64),
@@ -71,7 +71,7 @@ impl Expression {
         }
     }
 
-    pub(crate) fn evaluate(&self, position: [f64; 3]) -> f64 {
+    pub(crate) fn evaluate(&self, position: [f64; 4]) -> f64 {
         match self {
             Self::Constant(value) => *value,
             Self::Coordinate(axis) => position[*axis],
@@ -79,6 +79,15 @@ impl Expression {
             Self::Binary(function, both) => {
                 function(both[0].evaluate(position), both[1].evaluate(position))
             }
+        }
+    }
+
+    pub(crate) fn uses_time(&self) -> bool {
+        match self {
+            Self::Constant(_) => false,
+            Self::Coordinate(axis) => *axis == 3,
+            Self::Unary(_, argument) => argument.uses_time(),
+            Self::Binary(_, both) => both.iter().any(Self::uses_time),
         }
     }
 
@@ -226,7 +235,7 @@ impl<'a> Parser<'a> {
             "y" => Expression::Coordinate(1),
             "z" => Expression::Coordinate(2),
             "pi" => Expression::Constant(std::f64::consts::PI),
-            "time" => return Err(Error::input("`time` has no value in a static analysis")),
+            "time" => Expression::Coordinate(3),
             _ => Expression::Constant((self.parameter)(name)?),
         })
     }
@@ -262,13 +271,14 @@ mod tests {
     fn value(text: &str) -> Result<f64> {
         let mut parameter =
             |name: &str| if name == "E" { Ok(10.0) } else { Err(Error::input(name)) };
-        Ok(Expression::parse(text, &mut parameter)?.evaluate([3.0, 2.0, 0.0]))
+        Ok(Expression::parse(text, &mut parameter)?.evaluate([3.0, 2.0, 0.0, 5.0]))
     }
 
     #[test]
     fn precedence_is_that_of_mathematics() {
         let cases = [
             ("-x^2", -9.0),
+            ("time - x", 2.0),
             ("2^3^2", 512.0),
             ("2^-1 * 4", 2.0),
             ("1 - 2 - 3", -4.0),
@@ -332,7 +342,6 @@ mod tests {
             "sine(1)",
             "atan2(1)",
             "sin(1, 2)",
-            "time",
             "q",
             "1 − 2",
             &deep,

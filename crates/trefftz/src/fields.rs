@@ -16,9 +16,9 @@ pub enum Field {
     My,
     /// The twisting moment ∫ σxy z dz.
     Mxy,
-    /// The shear force mx,x + mxy,y.
+    /// The shear force mx,x + mxy,y, or the heat flux -k T,x.
     Qx,
-    /// The shear force mxy,x + my,y.
+    /// The shear force mxy,x + my,y, or the heat flux -k T,y.
     Qy,
     /// The larger principal moment.
     M1,
@@ -84,6 +84,8 @@ pub enum Field {
     Dx,
     /// The electric displacement along y.
     Dy,
+    /// The temperature.
+    Temperature,
 }
 
 impl Field {
@@ -130,6 +132,7 @@ impl Field {
             Self::Ey => "ey",
             Self::Dx => "dx",
             Self::Dy => "dy",
+            Self::Temperature => "temperature",
         }
     }
 }
@@ -159,11 +162,17 @@ pub struct Reaction {
     pub(crate) moment: [f64; 3],
     pub(crate) charge: f64,
     pub(crate) potential: Option<f64>,
+    pub(crate) heat: Option<f64>,
 }
 
 impl Reaction {
     pub(crate) fn new(centre: [f64; 3], force: [f64; 3], moment: [f64; 3]) -> Self {
-        Self { centre, force, moment, charge: 0.0, potential: None }
+        Self { centre, force, moment, charge: 0.0, potential: None, heat: None }
+    }
+
+    /// The heat that enters through it in unit time. It is `None` in other physics, and where a jump of the temperature makes it infinite.
+    pub fn heat(&self) -> Option<f64> {
+        self.heat
     }
 
     /// The charge that flows onto it to keep a prescribed potential.

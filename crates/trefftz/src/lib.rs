@@ -1,4 +1,4 @@
-//! Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity, solids and microstructures.
+//! Hybrid-Trefftz finite elements for plates, folded plates, plane elasticity, solids, heat conduction and microstructures.
 //!
 //! Build a [`Model`] in code or [read](Model::read) one from a file, solve it, and ask the
 //! [`Solution`] for fields at any point.
@@ -29,6 +29,7 @@ mod error;
 mod expression;
 mod fields;
 mod file;
+mod heat;
 mod limits;
 mod memory;
 mod mesh;
@@ -40,6 +41,7 @@ mod solid;
 mod solution;
 pub mod study;
 mod summary;
+mod surface;
 
 pub use effective::{Constants, Effective, Engineering, Phase, SolidModuli};
 pub use error::{Error, ErrorKind};
@@ -53,7 +55,7 @@ pub use model::{
     Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Filling, FloorPlan,
     Geometry, Inclusion, Layers, Load, Magnitude, Material, Microstructure, Model, Outline,
     Packing, Panel, Panels, Physics, Poling, Position, Section, Selection, SolidElement, Support,
-    Value,
+    Transient, Value,
 };
 pub use plot::Picture;
 pub use solution::{Case, Solution};

@@ -30,6 +30,7 @@ pub(crate) const TITLE_LINES: Limit = Limit(1000, "lines above a table's heading
 pub(crate) const INCLUSIONS: Limit = Limit(1_000_000, "inclusions");
 pub(crate) const COLUMNS: Limit = Limit(100_000, "columns");
 pub(crate) const PROBES: Limit = Limit(1_000_000, "probes");
+pub(crate) const TIMES: Limit = Limit(10_000, "reported times");
 const GRAINS: Limit = Limit(1_000_000, "grains");
 const SECTIONS: Limit = Limit(100_000, "sections");
 const SUPPORTS: Limit = Limit(100_000, "supports");
@@ -117,6 +118,9 @@ pub(crate) fn admit_magnitudes(model: &Model) -> Result<()> {
     }
     let mut fixed = model.supports.iter().flat_map(|support| &support.fixed);
     fixed.try_for_each(|(_, value)| admit(value.constant(), &value.origin))?;
+    let ambients = model.loads.iter().filter_map(|load| Some(&load.ambient.as_ref()?.0));
+    let mut temperatures = ambients.chain(model.transient.iter().map(|own| &own.initial));
+    temperatures.try_for_each(|value| admit(value.constant(), &value.origin))?;
     let mut materials = model.sections.iter().map(|section| &section.material);
     materials.try_for_each(|material| admit(material.density, &material.origin))?;
     let mut factors = model.combinations.iter().flat_map(|combination| &combination.factors);

@@ -14,12 +14,15 @@ pub(crate) struct LoadCase {
 
 pub(crate) fn cases(model: &Model) -> Result<Vec<LoadCase>> {
     let mut names: Vec<&str> = Vec::new();
-    for load in &model.loads {
+    // A convection holds once in every case.
+    let is_always_on = |load: &Load| load.ambient.is_some();
+    for load in model.loads.iter().filter(|load| !is_always_on(load)) {
         names.extend((!names.contains(&load.case.as_str())).then_some(load.case.as_str()));
     }
     names.extend(names.is_empty().then_some(Load::DEFAULT_CASE));
     let factors = |factor_of: &dyn Fn(&str) -> f64| {
-        model.loads.iter().map(|load| factor_of(&load.case)).collect()
+        let factor = |load: &Load| if is_always_on(load) { 1.0 } else { factor_of(&load.case) };
+        model.loads.iter().map(factor).collect()
     };
     let mut cases: Vec<LoadCase> = names
         .iter()

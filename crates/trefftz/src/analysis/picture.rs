@@ -25,11 +25,20 @@ impl Physics {
         let fields = self.fields().iter().map(|field| field.name());
         fields.chain(self.derived().iter().copied()).collect()
     }
-}
 
-/// The vector among the samples of one point.
-pub(crate) fn displacement(physics: Physics, at: &[f64]) -> [f64; 3] {
-    if physics.is_plate() { [0.0, 0.0, at[0]] } else { [at[0], at[1], at[2]] }
+    /// The name of its array of vectors.
+    pub(crate) fn vector_name(self) -> &'static str {
+        if self == Self::Heat { "flux" } else { "displacement" }
+    }
+
+    /// That vector among the samples of one point.
+    pub(crate) fn vector(self, at: &[f64]) -> [f64; 3] {
+        match self {
+            Self::Heat => [at[1], at[2], 0.0],
+            _ if self.is_plate() => [0.0, 0.0, at[0]],
+            _ => [at[0], at[1], at[2]],
+        }
+    }
 }
 
 /// `samples` has all fields of one point, then those of the next.
@@ -63,8 +72,8 @@ pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
             format!("{}.", case.name)
         };
         grid.add_point_vectors(
-            &format!("{prefix}displacement"),
-            samples.chunks(fields.len()).map(|at| displacement(physics, at)).collect(),
+            &format!("{prefix}{}", physics.vector_name()),
+            samples.chunks(fields.len()).map(|at| physics.vector(at)).collect(),
         );
         add_fields(&mut grid, &prefix, fields, &samples);
         if let errors @ [_, ..] = structure.errors(index) {

@@ -17,7 +17,7 @@ const RESTRAINTS: [(&str, Restraint); 5] = [
     ("floating", Restraint::Floating),
 ];
 
-const LOADS: [(&str, LoadKind); 12] = [
+const LOADS: [(&str, LoadKind); 15] = [
     ("pressure", LoadKind::Pressure),
     ("point", LoadKind::Point),
     ("line", LoadKind::Line),
@@ -26,6 +26,9 @@ const LOADS: [(&str, LoadKind); 12] = [
     ("body", LoadKind::Body),
     ("self-weight", LoadKind::SelfWeight),
     ("charge", LoadKind::Charge),
+    ("flux", LoadKind::Flux),
+    ("source", LoadKind::Source),
+    ("convection", LoadKind::Convection),
     ("mean-strain", LoadKind::Mean(Mean::Strain)),
     ("mean-stress", LoadKind::Mean(Mean::Stress)),
     ("mean-field", LoadKind::Mean(Mean::Field)),
@@ -44,11 +47,7 @@ impl Numbers {
         let table =
             node.table("a section", &["material", "thickness", "on", "patch", "poling"], &[])?;
         Ok(Section {
-            material: self.material(
-                table.require("material")?,
-                materials,
-                physics == Physics::Piezo,
-            )?,
+            material: self.material(table.require("material")?, materials, physics)?,
             thickness: match table.get("thickness") {
                 Some(given) if physics == Physics::Solid => {
                     return Err(given.error("a solid has no `thickness`"));
@@ -148,13 +147,12 @@ impl Numbers {
     }
 
     pub(super) fn load(&self, node: &Node, physics: Physics) -> Result<Load> {
-        let table =
-            node.table("a load", &["type", "value", "case", "on", "at", "patch"], &["ambient"])?;
-        let kind = table.require("type")?.choice(
-            "type of load",
-            &LOADS,
-            &["flux", "source", "convection"],
+        let table = node.table(
+            "a load",
+            &["type", "value", "case", "on", "at", "patch", "ambient", "name"],
+            &[],
         )?;
+        let kind = table.require("type")?.choice("type of load", &LOADS, &[])?;
         let kind = if kind == LoadKind::Charge && table.get("at").is_some() {
             LoadKind::PointCharge
         } else {
@@ -164,7 +162,9 @@ impl Numbers {
             LoadKind::Point | LoadKind::Charge | LoadKind::PointCharge => {
                 Some(table.exactly_one(&["at", "on"])?)
             }
-            LoadKind::Line | LoadKind::Traction => Some(table.exactly_one(&["on"])?),
+            LoadKind::Line | LoadKind::Traction | LoadKind::Flux | LoadKind::Convection => {
+                Some(table.exactly_one(&["on"])?)
+            }
             _ => table.at_most_one(&["on"])?,
         };
         if let Some(at) =
@@ -181,6 +181,12 @@ impl Numbers {
         } else {
             Load::new(kind, self.magnitude(value)?, on)
         };
+        if kind == LoadKind::Convection {
+            let name = table.text("name")?.unwrap_or("convection").to_owned();
+            load.ambient = Some((self.value(table.require("ambient")?)?, name));
+        } else {
+            table.forbid(&["ambient", "name"], "goes with `type = \"convection\"`")?;
+        }
         load.patch = table.get("patch").map(|patch| self.region(patch, physics)).transpose()?;
         load.origin = node.origin.clone();
         Ok(load.case(table.text("case")?.unwrap_or(Load::DEFAULT_CASE)))

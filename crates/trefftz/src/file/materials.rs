@@ -4,7 +4,7 @@ use super::access::Table;
 use super::numbers::Numbers;
 use super::tree::{Content, Entry, Node};
 use crate::error::{Error, Result};
-use crate::model::{Material, Poling, Stated};
+use crate::model::{Material, Physics, Poling, Stated};
 
 /// A material may carry the constants of other physics, which go unused.
 const KEYS: [&str; 16] = [
@@ -59,8 +59,9 @@ impl Numbers {
         &self,
         name: &Node,
         materials: &[Entry],
-        is_electric: bool,
+        physics: Physics,
     ) -> Result<Material> {
+        let is_electric = physics == Physics::Piezo;
         let wanted = name.text()?;
         let Some(entry) = materials.iter().find(|entry| entry.key == wanted) else {
             let known =
@@ -74,6 +75,11 @@ impl Numbers {
             origin: table.origin.clone(),
             ..Material::anisotropic([0.0; 5]).named(wanted)
         };
+        if physics == Physics::Heat {
+            let capacity = table.get("capacity").map(|own| self.stated(own)).transpose()?;
+            let conductivity = Some(self.stated(table.require("conductivity")?)?);
+            return Ok(Material { conductivity, capacity, stiffness: None, ..material });
+        }
         material.density = self.set_of(&table, ["density"])?.map(|[density]| density);
         material.has_moduli = table.get("c11").is_none() || table.get("E").is_some();
         if material.has_moduli {

@@ -73,7 +73,7 @@ impl Numbers {
                 Err(material.error("an inclusion must be a `void`").help("for another material, give a section a round `patch`; for a rigid disc in a plate, use a column"))
             }
             "rigid" => Ok(Filling::rigid()),
-            _ => self.material(material, materials, physics == Physics::Piezo).map(Into::into),
+            _ => self.material(material, materials, physics).map(Into::into),
         }
         };
         let filling = || named(table.require("material")?);

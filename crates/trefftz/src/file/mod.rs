@@ -1,6 +1,7 @@
 //! The model file: a thin reader over [`Model`].
 
 mod access;
+mod analysis;
 mod drawing;
 mod entries;
 mod geometry;
@@ -17,9 +18,10 @@ mod tree;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::model::{Accuracy, Boundaries, Stated};
+use crate::model::{Accuracy, Stated};
 use crate::{GridShape, Model, Physics, SolidElement, limits, plate};
 use access::Table;
+use analysis::Analysis;
 pub(crate) use drawing::read_floor_plan;
 pub(crate) use geometry::read_any_mesh;
 use geometry::{beside, geometry};
@@ -68,8 +70,9 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         parse(path, &source::read_typed(path, "model file", &limits::MODEL_FILE)?)?;
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
-    let physics = table.require("physics")?.choice("physics", &Physics::ALL, &["heat"])?;
-    let (homogenisation, mesh) = (homogenisation(&table)?, table.require("mesh")?);
+    let physics = table.require("physics")?.choice("physics", &Physics::ALL, &[])?;
+    let Analysis { homogenisation, transient } = numbers.analysis(&table)?;
+    let mesh = table.require("mesh")?;
     let seed = mesh.child("seed").map_or(Ok(0), |seed| numbers.count(seed))? as u64;
     let (mut accuracy, mut timoshenko, mut collocation, mut solid_element) =
         (None, None, None, None);
@@ -151,6 +154,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         loads,
         combinations,
         homogenisation,
+        transient,
         collocation,
         solid_element,
         cracks,
@@ -173,23 +177,4 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         numbers.add_inclusions(node, materials, (home, seed), &mut model)?;
     }
     Ok(model)
-}
-
-/// How the edges are held, if the model is to be homogenised.
-fn homogenisation(model: &Table<'_>) -> Result<Option<Stated<Boundaries>>> {
-    let Some(analysis) = model.get("analysis") else { return Ok(None) };
-    let table = analysis.table("[analysis]", &["type", "boundary"], &["initial", "end"])?;
-    let types = [("static", false), ("homogenize", true)];
-    if !table.get("type").map_or(Ok(false), |word| {
-        word.choice("type of analysis", &types, &["transient", "inverse"])
-    })? {
-        return table.forbid(&["boundary"], "goes with `type = \"homogenize\"`").map(|()| None);
-    }
-    let is_periodic = model.require("mesh")?.child("periodic").map_or(Ok(false), Node::flag)?;
-    let value = match table.get("boundary") {
-        Some(word) => word.choice("boundary", &Boundaries::ALL, &[])?,
-        None if is_periodic => Boundaries::Periodic,
-        None => Boundaries::Displacement,
-    };
-    Ok(Some(Stated { value, origin: table.require("type")?.origin.clone() }))
 }

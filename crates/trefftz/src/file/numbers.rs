@@ -73,7 +73,7 @@ impl Numbers {
         match self.expression(node)? {
             Expression::Constant(value) => Ok(value),
             _ => Err(node
-                .error("this number cannot depend on x, y or z")
+                .error("this number cannot depend on x, y or z, or on the time")
                 .help("only loads, prescribed values and springs can")),
         }
     }
@@ -103,11 +103,14 @@ impl Numbers {
         }
     }
 
-    /// A number that may depend on x, y and z too.
+    /// A number that may depend on x, y, z and the time too.
     pub(super) fn value(&self, node: &Node) -> Result<Value> {
         let mut value = match self.expression(node)? {
             Expression::Constant(value) => Value::from(value),
-            varying => Value::function(move |position| varying.evaluate(position)),
+            varying if varying.uses_time() => {
+                Value::in_time(move |[x, y, z], time| varying.evaluate([x, y, z, time]))
+            }
+            varying => Value::function(move |[x, y, z]| varying.evaluate([x, y, z, 0.0])),
         };
         value.origin = node.origin.clone();
         Ok(value)

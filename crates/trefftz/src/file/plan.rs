@@ -97,7 +97,11 @@ impl Numbers {
                     .flatten()
                     .filter(|height| *height != 0.0);
                 Stiffness::Storeys(
-                    Box::new(self.material(table.require("material")?, materials, false)?),
+                    Box::new(self.material(
+                        table.require("material")?,
+                        materials,
+                        crate::Physics::Kirchhoff,
+                    )?),
                     heights.collect(),
                     far_end,
                 )

@@ -26,12 +26,20 @@ impl Model {
         let (physics, code) = (self.physics, Origin::Code);
         let (of_plates, of_planes, of_elastic_planes) = (
             (physics.is_plate(), "`kirchhoff` and `mindlin`"),
-            (physics.is_plane(), "`plane-stress`, `plane-strain` and `piezo`"),
-            (physics.is_plane() && physics != Physics::Piezo, "`plane-stress` and `plane-strain`"),
+            (
+                physics.is_plane() && physics != Physics::Heat,
+                "`plane-stress`, `plane-strain` and `piezo`",
+            ),
+            (
+                matches!(physics, Physics::PlaneStress | Physics::PlaneStrain),
+                "`plane-stress` and `plane-strain`",
+            ),
         );
         let of_solids = (physics == Physics::Solid, "`solid`");
-        let of_volumes =
-            (of_planes.0 || of_solids.0, "`plane-stress`, `plane-strain`, `piezo` and `solid`");
+        let of_volumes = (
+            physics.is_plane() || of_solids.0,
+            "`plane-stress`, `plane-strain`, `piezo`, `heat` and `solid`",
+        );
         let in_space =
             self.inclusions.iter().find(|own| own.in_space.is_some()).map(|own| &own.origin);
         let turned = self.packings.iter().find(|own| own.axes.is_some()).map(|own| &own.origin);
@@ -59,7 +67,7 @@ impl Model {
             (
                 "an inclusion's `angle` and `poling`",
                 plane_packing.map(|own| &own.origin).or(poled),
-                of_planes,
+                (physics.is_plane(), of_planes.1),
             ),
             ("these elements", self.solid_element.as_ref().map(|stated| &stated.origin), of_solids),
             (
@@ -104,6 +112,7 @@ impl Model {
             }
             _ => {}
         }
+        self.check_time()?;
         self.check_analysis()?;
         require_unique(
             "probes",
@@ -236,6 +245,10 @@ impl Model {
 
 impl Support {
     fn check(&self, physics: Physics) -> Result<()> {
+        if physics == Physics::Heat && (self.restraint.is_some() || !self.springs.is_empty()) {
+            return Err(Error::input("a support of heat conduction takes no `type` or `spring`")
+                .help("give `fix = { temperature = … }`, or a `convection` load; an edge with neither is insulated"));
+        }
         if self.restraint == Some(Restraint::Floating)
             && (physics != Physics::Piezo
                 || self.fixed.iter().any(|entry| entry.0 == Component::Potential))
@@ -313,6 +326,7 @@ impl Load {
         let (kind, origin) = (self.kind, &self.value.origin);
         let vector = if physics.is_plane() { "[x, y]" } else { "[x, y, z]" };
         match (kind, &self.in_plane) {
+            _ if kind.is_thermal() || physics == Physics::Heat => self.check_thermal(physics),
             (
                 LoadKind::Charge
                 | LoadKind::PointCharge

@@ -16,6 +16,16 @@ pub(crate) enum LoadKind {
     Charge,
     PointCharge,
     Mean(Mean),
+    Flux,
+    Source,
+    /// Its value is the coefficient.
+    Convection,
+}
+
+impl LoadKind {
+    pub(crate) fn is_thermal(self) -> bool {
+        matches!(self, Self::Flux | Self::Source | Self::Convection)
+    }
 }
 
 /// What a load on a homogenised model prescribes the mean of.
@@ -82,6 +92,8 @@ pub struct Load {
     pub(crate) is_pair: bool,
     /// A solid's mean strains or stresses.
     pub(crate) tensor: Option<[f64; 6]>,
+    /// A convection's temperature of the surroundings, and the name of its reaction.
+    pub(crate) ambient: Option<(Value, String)>,
     pub(crate) on: Option<Selection>,
     pub(crate) patch: Option<Contour>,
     pub(crate) case: String,
@@ -100,6 +112,7 @@ impl Load {
             in_plane,
             is_pair,
             tensor: None,
+            ambient: None,
             on,
             patch: None,
             case: Self::DEFAULT_CASE.into(),
@@ -190,6 +203,27 @@ impl Load {
         Self::new(LoadKind::Mean(Mean::ElectricDisplacement), displacement.into(), None)
     }
 
+    /// The heat that enters in unit time through unit area of some edges, which is their length times the thickness.
+    pub fn flux(on: impl Into<Selection>, value: impl Into<Value>) -> Self {
+        Self::new(LoadKind::Flux, value.into().into(), Some(on.into()))
+    }
+
+    /// The heat that arises in unit time and volume.
+    pub fn source(value: impl Into<Value>) -> Self {
+        Self::new(LoadKind::Source, value.into().into(), None)
+    }
+
+    /// A flux into the body of `coefficient` × (`ambient` - T). Like a support it holds in every case, and has a reaction of this name.
+    pub fn convection(
+        name: impl Into<String>,
+        on: impl Into<Selection>,
+        coefficient: impl Into<Value>,
+        ambient: impl Into<Value>,
+    ) -> Self {
+        let load = Self::new(LoadKind::Convection, coefficient.into().into(), Some(on.into()));
+        Self { ambient: Some((ambient.into(), name.into())), ..load }
+    }
+
     /// Sets where it acts: cells for a pressure, lines for a line load, points for a point load.
     #[must_use]
     pub fn on(self, on: impl Into<Selection>) -> Self {
@@ -201,9 +235,10 @@ impl Load {
         matches!(self.kind, LoadKind::Line | LoadKind::Point | LoadKind::Charge)
     }
 
-    /// Whether it is a force per area of free edges.
+    /// Whether it acts per area of free edges.
     pub(crate) fn is_on_free_edge(&self, physics: Physics) -> bool {
-        self.kind == LoadKind::Traction || (self.kind == LoadKind::Pressure && physics.is_plane())
+        matches!(self.kind, LoadKind::Traction | LoadKind::Flux | LoadKind::Convection)
+            || (self.kind == LoadKind::Pressure && physics.is_plane())
     }
 
     /// The force per area that a unit of a load on an area or a volume is, in a section with this thickness.

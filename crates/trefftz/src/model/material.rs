@@ -32,6 +32,8 @@ pub struct Material {
     pub(crate) stiffness: Option<[f64; 5]>,
     pub(crate) coupling: Option<[f64; 3]>,
     pub(crate) permittivity: Option<[f64; 2]>,
+    pub(crate) conductivity: Option<Stated<f64>>,
+    pub(crate) capacity: Option<Stated<f64>>,
     pub(crate) origin: Origin,
 }
 
@@ -47,6 +49,8 @@ impl Material {
             stiffness: None,
             coupling: None,
             permittivity: None,
+            conductivity: None,
+            capacity: None,
             origin: Origin::Code,
         }
     }
@@ -55,6 +59,18 @@ impl Material {
     /// until a [poling](super::Section::poling) turns it. A cubic crystal has c13 = c12 and c33 = c11.
     pub fn anisotropic(stiffness: [f64; 5]) -> Self {
         Self { has_moduli: false, stiffness: Some(stiffness), ..Self::isotropic(0.0, 0.0) }
+    }
+
+    /// A material for heat conduction.
+    pub fn conductor(conductivity: f64) -> Self {
+        let conductivity = Some(conductivity.into());
+        Self { has_moduli: false, conductivity, ..Self::isotropic(0.0, 0.0) }
+    }
+
+    /// Gives it a heat capacity per volume: its density times its specific heat.
+    #[must_use]
+    pub fn capacity(self, capacity: f64) -> Self {
+        Self { capacity: Some(capacity.into()), ..self }
     }
 
     /// `PZT-4`, `PZT-5H`, `PZT-7A`, `BaTiO3` or `LaRC-SI`, in SI units.
@@ -105,7 +121,12 @@ impl Material {
         let constants = |own: &Self| {
             (own.modulus.value, own.poisson.value, own.stiffness, own.coupling, own.permittivity)
         };
-        self.name == other.name && constants(self) == constants(other)
+        let thermal = |own: &Self| {
+            [&own.conductivity, &own.capacity].map(|value| value.as_ref().map(|own| own.value))
+        };
+        self.name == other.name
+            && constants(self) == constants(other)
+            && thermal(self) == thermal(other)
     }
 
     pub(crate) fn check_moduli(&self) -> Result<()> {

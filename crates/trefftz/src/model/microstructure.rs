@@ -70,7 +70,7 @@ impl Microstructure {
 
     pub(crate) fn misplaced(&self) -> Error {
         Error::input(
-            "a `box` is for the physics `plane-stress`, `plane-strain`, `piezo` and `solid`",
+            "a `box` is for the physics `plane-stress`, `plane-strain`, `piezo`, `heat` and `solid`",
         )
         .at(&self.origin)
         .help("give an `outline`")

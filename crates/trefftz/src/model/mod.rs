@@ -16,6 +16,7 @@ mod physics;
 mod section;
 mod selection;
 mod support;
+mod thermal;
 mod value;
 
 use std::fmt;
@@ -25,7 +26,7 @@ use std::sync::Arc;
 use trefftz_plate::PlateElement;
 
 use crate::error::{Origin, Result};
-use crate::{Mesh, Solution, file, plate, sheet, solid};
+use crate::{Mesh, Solution, file, heat, plate, sheet, solid, surface};
 pub(crate) use check::require_unique;
 pub use column::{Column, DropPanel, FarEnd};
 pub(crate) use column::{DropForm, Footprint, Stiffness};
@@ -50,6 +51,7 @@ pub(crate) use selection::Target;
 pub use selection::{Position, Selection};
 pub(crate) use support::Restraint;
 pub use support::{Component, Support};
+pub use thermal::Transient;
 pub use value::Value;
 
 /// A part of a model, and where it was stated.
@@ -103,6 +105,7 @@ pub struct Model {
     pub(crate) inclusions: Vec<Inclusion>,
     pub(crate) packings: Vec<Packing>,
     pub(crate) homogenisation: Option<Stated<Boundaries>>,
+    pub(crate) transient: Option<Transient>,
     pub(crate) cracks: Vec<Crack>,
     pub(crate) contacts: Vec<Contact>,
     pub(crate) cuts: Vec<Cut>,
@@ -136,6 +139,7 @@ impl Model {
             inclusions: Vec::new(),
             packings: Vec::new(),
             homogenisation: None,
+            transient: None,
             collocation: None,
             cracks: Vec::new(),
             contacts: Vec::new(),
@@ -243,8 +247,15 @@ impl Model {
 
     /// Finds the [effective constants](Solution::effective) of a rectangle or a cuboid. It takes no supports, and only
     /// loads like [`Load::mean_strain`]. Without any, its cases are the unit strains `exx`, `eyy`, `gxy` and so on, and the unit fields `ex` and `ey`.
+    /// In heat conduction it takes no loads, and they are the unit gradients `gx` and `gy`.
     pub fn homogenize(&mut self, boundaries: Boundaries) -> &mut Self {
         self.homogenisation = Some(boundaries.into());
+        self
+    }
+
+    /// Follows a heat model through time. Its results are then those at the end, and each case has a [history](crate::Case::history).
+    pub fn transient(&mut self, transient: Transient) -> &mut Self {
+        self.transient = Some(transient);
         self
     }
 
@@ -313,7 +324,7 @@ impl Model {
         let mesh = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => plate::mesh_of,
             Physics::Solid => solid::mesh_of,
-            _ => sheet::mesh_of,
+            _ => surface::mesh_of,
         };
         let mut mesh = self.analyse(mesh)?;
         if let Shape::Outline(outline) = &self.shape {
@@ -329,6 +340,7 @@ impl Model {
         let solve = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => plate::solve,
             Physics::Solid => solid::solve,
+            Physics::Heat => heat::solve,
             _ => sheet::solve,
         };
         self.analyse(solve)

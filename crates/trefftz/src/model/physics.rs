@@ -21,11 +21,13 @@ pub enum Physics {
     Piezo,
     /// An isotropic elastic body in space.
     Solid,
+    /// Conduction of heat in the plane, steady or transient.
+    Heat,
 }
 
 impl Physics {
     /// With their names in a model file.
-    pub(crate) const ALL: [(&str, Self); 7] = [
+    pub(crate) const ALL: [(&str, Self); 8] = [
         ("kirchhoff", Self::Kirchhoff),
         ("mindlin", Self::Mindlin),
         ("plane-stress", Self::PlaneStress),
@@ -33,6 +35,7 @@ impl Physics {
         ("folded", Self::Folded),
         ("piezo", Self::Piezo),
         ("solid", Self::Solid),
+        ("heat", Self::Heat),
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -48,6 +51,7 @@ impl Physics {
             "Folded plate",
             "Piezoelectric plane strain",
             "Solid",
+            "Heat conduction",
         ];
         format!("{}, {method}", theory[self as usize])
     }
@@ -57,7 +61,7 @@ impl Physics {
     }
 
     pub(crate) fn is_plane(self) -> bool {
-        matches!(self, Self::PlaneStress | Self::PlaneStrain | Self::Piezo)
+        matches!(self, Self::PlaneStress | Self::PlaneStrain | Self::Piezo | Self::Heat)
     }
 
     /// The number of a point's coordinates.
@@ -72,6 +76,7 @@ impl Physics {
             Self::Kirchhoff | Self::Mindlin => &[W, Rx, Ry],
             Self::PlaneStress | Self::PlaneStrain => &[Ux, Uy],
             Self::Piezo => &[Ux, Uy, Potential],
+            Self::Heat => &[Temperature],
             Self::Solid => &[Ux, Uy, Uz],
             Self::Folded => &[Ux, Uy, Uz, Rx, Ry, Rz],
         }
@@ -117,6 +122,7 @@ impl Physics {
                 &[Ux, Uy, Uz, Sxx, Syy, Szz, Sxy, Syz, Sxz, VonMises, Potential, Ex, Ey, Dx, Dy]
             }
             Self::Folded => &OF_PANEL,
+            Self::Heat => &[Temperature, Qx, Qy],
         }
     }
 
@@ -124,6 +130,8 @@ impl Physics {
     pub(crate) fn derived(self) -> &'static [&'static str] {
         if self == Self::Solid {
             return &["s1", "s2", "s3", "strain_energy_density"];
+        } else if self == Self::Heat {
+            return &[];
         }
         let count = 3 * usize::from(self.is_plane()) + usize::from(self == Self::Piezo);
         &["s1", "s2", "strain_energy_density", "electric_energy_density"][..count]

@@ -23,11 +23,13 @@ pub enum Component {
     Uz,
     /// The electric potential.
     Potential,
+    /// The temperature.
+    Temperature,
 }
 
 impl Component {
     pub(crate) fn name(self) -> &'static str {
-        ["w", "rx", "ry", "rz", "ux", "uy", "uz", "potential"][self as usize]
+        ["w", "rx", "ry", "rz", "ux", "uy", "uz", "potential", "temperature"][self as usize]
     }
 }
 
@@ -98,6 +100,11 @@ impl Support {
     /// and no net charge but that of the [loads](super::Load::charge) on it.
     pub fn floating_electrode(on: impl Into<Selection>) -> Self {
         Self::of_kind(Restraint::Floating, on)
+    }
+
+    /// A prescribed temperature.
+    pub fn temperature(on: impl Into<Selection>, value: impl Into<Value>) -> Self {
+        Self::new(on).fix(Component::Temperature, value)
     }
 
     /// Prescribes a component, in every load case. It replaces the zero of a named kind.

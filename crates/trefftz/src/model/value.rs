@@ -1,10 +1,10 @@
-//! Numbers that may vary with the position.
+//! Numbers that may vary with the position and the time.
 
 use std::fmt;
 use std::sync::Arc;
 
 use trefftz_core::{Vec2, Vec3};
-use trefftz_mesh::{show_point, show_position};
+use trefftz_mesh::{show_number, show_point, show_position};
 
 use crate::error::{Error, Origin, Result};
 use crate::limits;
@@ -19,20 +19,32 @@ pub struct Value {
 #[derive(Clone)]
 enum Form {
     Constant(f64),
-    Function(Arc<dyn Fn([f64; 3]) -> f64 + Send + Sync>),
+    /// Of x, y, z and the time, with whether it uses that.
+    Function(Arc<dyn Fn([f64; 4]) -> f64 + Send + Sync>, bool),
 }
 
 impl Value {
     /// A function of `[x, y, z]`.
     pub fn function(function: impl Fn([f64; 3]) -> f64 + Send + Sync + 'static) -> Self {
-        Self { form: Form::Function(Arc::new(function)), origin: Origin::Code }
+        let form = Form::Function(Arc::new(move |[x, y, z, _]| function([x, y, z])), false);
+        Self { form, origin: Origin::Code }
+    }
+
+    /// A function of `[x, y, z]` and the time, for a [transient](super::Model::transient) model.
+    pub fn in_time(function: impl Fn([f64; 3], f64) -> f64 + Send + Sync + 'static) -> Self {
+        let form = Form::Function(Arc::new(move |[x, y, z, time]| function([x, y, z], time)), true);
+        Self { form, origin: Origin::Code }
+    }
+
+    pub(crate) fn uses_time(&self) -> bool {
+        matches!(self.form, Form::Function(_, true))
     }
 
     pub(crate) fn times(&self, factor: f64) -> Self {
         let form = match self.form.clone() {
             Form::Constant(value) => Form::Constant(factor * value),
-            Form::Function(function) => {
-                Form::Function(Arc::new(move |point| factor * function(point)))
+            Form::Function(function, uses_time) => {
+                Form::Function(Arc::new(move |point| factor * function(point)), uses_time)
             }
         };
         Self { form, origin: self.origin.clone() }
@@ -55,9 +67,13 @@ impl Value {
     }
 
     pub(crate) fn in_space(&self, point: Vec3) -> Result<f64> {
+        self.when(point, 0.0)
+    }
+
+    pub(crate) fn when(&self, point: Vec3, time: f64) -> Result<f64> {
         let value = match &self.form {
             Form::Constant(value) => *value,
-            Form::Function(function) => function(point.into()),
+            Form::Function(function, _) => function(point.push(time).into()),
         };
         // A constant is judged with the model's entries, where a spring may be any larger.
         if !self.is_constant() {
@@ -67,8 +83,13 @@ impl Value {
             return Ok(value);
         }
         let error = Error::input(format!(
-            "a load or prescribed value is not a finite number at {}",
-            if point.z == 0.0 { show_point(point.xy()) } else { show_position(point) }
+            "a load or prescribed value is not a finite number at {}{}",
+            if point.z == 0.0 { show_point(point.xy()) } else { show_position(point) },
+            if self.uses_time() {
+                format!(" and the time {}", show_number(time))
+            } else {
+                String::new()
+            }
         ));
         Err(error
             .at(&self.origin)
@@ -86,7 +107,7 @@ impl fmt::Debug for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.form {
             Form::Constant(value) => value.fmt(out),
-            Form::Function(_) => out.write_str("function"),
+            Form::Function(..) => out.write_str("function"),
         }
     }
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 use trefftz_mesh::{bounds, show_number};
 use trefftz_plot::{Caption, Figure, Scene, View};
 
-use crate::analysis::picture::{Canvas, displacement};
+use crate::analysis::picture::Canvas;
 use crate::error::{Error, Result};
 use crate::mesh::{unwritten, write_file};
 use crate::{Field, Load, Physics, Solution};
@@ -50,6 +50,8 @@ fn in_words(name: &str, physics: Physics) -> String {
     let surface = if physics == Physics::Folded { " on the mid-surface" } else { "" };
     let kind = match name {
         DISPLACEMENT => return "Length of the displacement".into(),
+        "temperature" => return "Temperature".into(),
+        "flux" => return "Size of the heat flux".into(),
         ERROR => return "Estimated error of each element, in the energy norm".into(),
         "von_mises" => return format!("Von Mises stress{surface}"),
         "sxx" | "syy" | "szz" | "sxy" | "syz" | "sxz" => return format!("Stress {name}{surface}"),
@@ -61,6 +63,7 @@ fn in_words(name: &str, physics: Physics) -> String {
         "mx_pos" | "my_pos" | "mx_neg" | "my_neg" => "Wood–Armer moment ",
         "nx" | "ny" | "nxy" => "Membrane force ",
         "qx" | "qy" if physics.fields().contains(&Field::Mx) => "Shear force ",
+        "qx" | "qy" => "Heat flux ",
         "s1" | "s2" | "s3" => "Principal stress ",
         "potential" => "Electric ",
         _ => "",
@@ -95,8 +98,7 @@ impl Solution {
             values
         } else {
             let place = names.iter().position(|name| *name == field);
-            let length =
-                |at: &[f64]| displacement(self.physics, at).into_iter().fold(0.0, f64::hypot);
+            let length = |at: &[f64]| self.physics.vector(at).into_iter().fold(0.0, f64::hypot);
             let value = |at: &[f64]| place.map_or_else(|| length(at), |place| at[place]);
             (canvas.sample)(case).chunks(names.len()).map(value).collect()
         };

@@ -23,7 +23,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// The deflection of a plate, the displacement of a folded one, the potential of a piezoelectric, and otherwise the von Mises stress.
+    /// The deflection of a plate, the displacement of a folded one, the potential of a piezoelectric, a temperature, and otherwise the von Mises stress.
     pub fn new() -> Self {
         Self::default()
     }
@@ -82,7 +82,7 @@ impl Picture {
     }
 
     pub(super) fn check_for(&self, physics: Physics) -> Result<()> {
-        let known = [physics.arrays(), vec![DISPLACEMENT, ERROR]].concat();
+        let known = [physics.arrays(), vec![physics.vector_name(), ERROR]].concat();
         if let Some(name) = self.field.as_deref().filter(|name| !known.contains(name)) {
             return Err(Error::unknown("field", name, known));
         }

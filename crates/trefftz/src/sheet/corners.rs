@@ -12,8 +12,8 @@ use super::holds::{Hold, PARALLEL, projector};
 use super::loads::per_length;
 use super::site::Site;
 use super::stiffness::Stiffness;
-use super::surface::leader;
 use crate::model::Restraint;
+use crate::surface::leader;
 
 /// A line that bends by less is straight, as far as an exponent can show.
 const STRAIGHT: f64 = 2e-3;

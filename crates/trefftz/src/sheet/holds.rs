@@ -3,9 +3,9 @@
 use nalgebra::Matrix3;
 use trefftz_core::Vec3;
 
-use super::surface::{Surface, View, leader};
 use crate::error::{Error, Result};
 use crate::model::{Component, Restraint, Support, Target, Value};
+use crate::surface::{Surface, View, leader};
 
 /// Directions that differ by less than this are one.
 pub(super) const PARALLEL: f64 = 1e-5;
@@ -33,7 +33,7 @@ fn meaning(component: Component) -> (bool, usize) {
     match component {
         Component::Ux => (false, 0),
         Component::Uy => (false, 1),
-        Component::Uz | Component::W | Component::Potential => (false, 2),
+        Component::Uz | Component::W | Component::Potential | Component::Temperature => (false, 2),
         Component::Rx => (true, 0),
         Component::Ry => (true, 1),
         Component::Rz => (true, 2),

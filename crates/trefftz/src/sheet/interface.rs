@@ -7,6 +7,7 @@ use trefftz_core::{Ellipse, Vec2};
 
 use super::element::State;
 use super::recovery::{Solved, SolvedCase};
+use crate::surface::shifts_to;
 use crate::{InterfaceStresses, Peak};
 
 /// Rims whose samples come within this share of the greatest are searched closely.
@@ -144,8 +145,8 @@ impl Solved {
                 contenders.map(|&start| self.climb(cases[case], stress, start)).fold(first, higher);
             let point = self.elements[best.cell].origin
                 + self.rim(best.cell).map_or(Vec2::zeros(), |rim| rim.rim(best.angle)[0]);
-            let at = point
-                - site.volume.as_ref().map_or(Vec2::zeros(), |volume| volume.shifts_to(point)[0]);
+            let at =
+                point - site.period().map_or(Vec2::zeros(), |period| shifts_to(period, point)[0]);
             let inclusion =
                 self.layout.make(best.cell).insert.as_ref().map_or(0, |insert| insert.number);
             Some((

@@ -11,8 +11,8 @@ use trefftz_plane::HIGHEST_ORDER;
 
 use super::make::Make;
 use super::site::{Lining, Site};
-use super::surface::{View, leader};
 use crate::analysis::rigid::Action;
+use crate::surface::{View, leader};
 
 /// The unknowns are the displacements of the nodes, then the modes of each edge or fold, then any mean strains.
 pub(super) struct Layout {

@@ -69,7 +69,7 @@ pub(super) fn is_constant(load: &Load) -> bool {
 
 /// The force per length of a load on an edge of the first mesh or of a later one.
 pub(super) fn per_length(
-    view: super::surface::View<'_>,
+    view: crate::surface::View<'_>,
     load: &Load,
     thickness: f64,
     (edge, xi): (usize, f64),

@@ -9,10 +9,10 @@ use trefftz_voronoi::{Core, Filling};
 
 use super::phases::{Constituent, Phases};
 use super::stiffness::Stiffness;
-use super::surface::Surface;
 use crate::Model;
 use crate::error::{Error, Result};
 use crate::model::{Section, Shape, Substance};
+use crate::surface::Surface;
 
 /// A void or another inclusion within a cell.
 #[derive(Clone, PartialEq)]

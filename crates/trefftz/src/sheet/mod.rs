@@ -27,7 +27,6 @@ mod sketch;
 mod spot;
 mod stiffness;
 mod supports;
-mod surface;
 mod values;
 mod volume;
 
@@ -41,7 +40,6 @@ use crate::{Model, Solution};
 use adapt::Problem;
 use contact::Mortar;
 use site::Site;
-pub(crate) use surface::mesh_of;
 
 /// A point support with this share of the loads in the first pass does not owe it to the mesh.
 const CLEARLY_LOADED: f64 = 0.01;

@@ -16,13 +16,13 @@ use super::motions::FreeMotions;
 use super::reactions::{Balance, balance};
 use super::recovery::{Solved, SolvedCase};
 use super::site::Site;
-use super::spot::Spot;
 use super::supports::Supports;
 use super::volume::Response;
 use crate::Fields;
 use crate::analysis::{Clock, check_balance, out_of_range};
 use crate::error::{Error, Result};
 use crate::solution::CaseResults;
+use crate::surface::Spot;
 
 /// A point support that carries less than this share of the loads carries nothing.
 const NEGLIGIBLE: f64 = 1e-6;

@@ -11,9 +11,9 @@ use super::layout::{Layout, Push};
 use super::loads::{Loads, Resultant};
 use super::site::Site;
 use super::supports::{SourceKind, Supports};
-use super::surface::leader;
 use crate::Reaction;
 use crate::analysis::rigid::Action;
+use crate::surface::leader;
 
 pub(super) struct Balance {
     pub(super) reactions: Vec<(String, Reaction)>,

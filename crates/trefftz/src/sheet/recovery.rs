@@ -11,8 +11,8 @@ use super::corners::{Defined, Line, corner};
 use super::element::{Element, Inputs, State};
 use super::holds::PARALLEL;
 use super::layout::{Layout, Push};
-use super::spot::{Region, Spot};
 use super::volume::linear;
+use crate::surface::{Region, Spot};
 use crate::{CrackTip, Field, Fields};
 
 pub(super) struct Solved {

@@ -8,8 +8,6 @@ use super::holds::{self, Hold};
 use super::make::{self, Make};
 use super::phases::Phases;
 use super::prepare;
-use super::spot::Pick;
-use super::surface::{Surface, Wanted, crowded_tip, extent, leader};
 use super::volume::Volume;
 use crate::Model;
 use crate::analysis::cases::{LoadCase, cases};
@@ -17,6 +15,8 @@ use crate::analysis::groups::each;
 use crate::analysis::rigid::Body;
 use crate::error::{Error, Result};
 use crate::model::{Accuracy, Load, LoadKind, Restraint, Support, Target};
+use crate::surface::Pick;
+use crate::surface::{Surface, Wanted, crowded_tip, extent, leader, with_packings};
 
 /// The order of collocation, unless one is given.
 const ORDER_OF_COLLOCATION: usize = 6;
@@ -84,7 +84,7 @@ impl Site {
             }
             (accuracy, _) => accuracy,
         };
-        let (mut prepared, mut phases) = (prepare::with_packings(model)?, Phases::new(model)?);
+        let (mut prepared, mut phases) = (with_packings(model)?, Phases::new(model)?);
         prepare::scale_potentials(&mut prepared, phases.unit);
         let model = &prepared;
         let mut surface = Surface::new(model, warnings)?;
@@ -124,11 +124,7 @@ impl Site {
             .iter()
             .flat_map(|volume| &volume.outer)
             .for_each(|&edge| site.linings[edge].is_outer = true);
-        site.picks = model
-            .probes
-            .iter()
-            .map(|probe| probe.on.as_ref().map(|on| Pick::new(&site, on)).transpose())
-            .collect::<Result<_>>()?;
+        site.picks = site.find_picks()?;
         for (index, support) in model.supports.iter().enumerate() {
             site.add_support(support, index, warnings)
                 .map_err(|error| error.at(&support.origin))?;
@@ -188,34 +184,11 @@ impl Site {
         }
     }
 
-    fn cell_of_hole(&self, hole: usize) -> Result<usize> {
-        let (tiling, ellipse) = (&self.surface.tiling, self.surface.holes[hole].ellipse);
-        let cell = tiling
-            .cells_near([ellipse.centre; 2], 0.0)
-            .into_iter()
-            .find(|&cell| tiling.polygon(cell).contains(ellipse.centre));
-        cell.filter(|&cell| {
-            tiling.polygon(cell).sides().iter().all(|side| ellipse.is_clear_of(side))
-        })
-        .ok_or_else(|| {
-            let place = self.surface.show(ellipse.centre.push(0.0));
-            if !self.surface.is_box {
-                return Error::input(format!("the outline cannot be meshed near {place}"));
-            }
-            let error = Error::input(format!(
-                "a line, point or crack inside the box would cut through the inclusion at {place}"
-            ));
-            error
-                .at(&self.model.inclusions[hole].origin)
-                .help("a cut goes on through a whole cell; on an `outline` it does not")
-        })
-    }
-
     fn add_cavities(&mut self) -> Result<()> {
         for number in
             (0..self.surface.holes.len()).filter(|&number| self.surface.holes[number].is_in_cell)
         {
-            let cell = self.cell_of_hole(number)?;
+            let cell = self.surface.cell_of_hole(&self.model, number)?;
             make::insert(
                 &self.model,
                 (&self.surface, number),
@@ -337,7 +310,7 @@ impl Site {
                 picked.edges.retain(|edge| !faces.contains(edge));
             }
             for hole in picked.holes {
-                let cell = self.cell_of_hole(hole)?;
+                let cell = surface.cell_of_hole(&self.model, hole)?;
                 self.makes[cell].loads.push(index);
             }
         }

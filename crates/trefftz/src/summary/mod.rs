@@ -22,6 +22,7 @@ fn components(reaction: &Reaction, physics: Physics) -> Named {
     let all: Named = ["fx", "fy", "fz", "tx", "ty", "tz"].into_iter().zip(values).collect();
     match physics {
         _ if physics.is_plate() => all[2..5].to_vec(),
+        Physics::Heat => vec![("heat", reaction.heat)],
         Physics::Piezo => {
             [all, vec![("charge", Some(reaction.charge)), ("potential", reaction.potential)]]
                 .concat()
@@ -160,7 +161,7 @@ impl Solution {
         let places: &[&str] = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => &["s", "x", "y", "qn", "mn", "mnt"],
             Physics::Folded | Physics::Solid => &["x", "y", "z"],
-            Physics::Piezo => &["x", "y"],
+            Physics::Piezo | Physics::Heat => &["x", "y"],
             Physics::PlaneStress | Physics::PlaneStrain => &["s", "x", "y", "pressure", "gap"],
         };
         let columns: Vec<&str> = places
@@ -263,6 +264,7 @@ fn table_fields(physics: Physics) -> &'static [Field] {
         Physics::PlaneStress | Physics::PlaneStrain => &[Ux, Uy, Sxx, Syy, Sxy, VonMises],
         Physics::Piezo => &[Ux, Uy, Sxx, Syy, Sxy, Potential, Ex, Ey, Dx, Dy],
         Physics::Solid => &[Ux, Uy, Uz, Sxx, Syy, Szz, Syz, Sxz, Sxy, VonMises],
+        Physics::Heat => physics.fields(),
         Physics::Folded => &[Ux, Uy, Uz, Nx, Ny, Nxy, Mx, My, Mxy],
     }
 }

@@ -17,7 +17,6 @@ use super::layout::Layout;
 use super::pass::{self, Pass};
 use super::reactions::shared_vertices;
 use super::site::Site;
-use super::spot::Spot;
 use crate::analysis::accuracy::first_order;
 use crate::analysis::adapt::{
     Enrichment, Hidden, Judged, MOST_FOCUSED_AT_ONCE, Refiner, SMALLEST_MOVING, Wishes,
@@ -25,6 +24,7 @@ use crate::analysis::adapt::{
 };
 use crate::analysis::{Clock, numerical};
 use crate::error::Result;
+use crate::surface::Spot;
 
 /// A cell whose sides' orders add up to more is cut in two.
 const LARGEST_CELL: usize = 56;

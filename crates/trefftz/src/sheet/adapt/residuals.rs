@@ -12,8 +12,8 @@ use trefftz_folded::Motion;
 use crate::Boundaries;
 use crate::sheet::layout::Layout;
 use crate::sheet::recovery::{Solved, SolvedCase};
-use crate::sheet::surface::leader;
 use crate::sheet::values::{displacement, traction};
+use crate::surface::leader;
 
 /// A ξ at which no mode of a side is zero.
 const ANYWHERE: f64 = 0.1234;

@@ -19,9 +19,9 @@ use super::hybrid::Setting;
 use super::layout::{Layout, Push};
 use super::pass::{Drive, Found};
 use super::recovery::Solved;
-use super::surface::leader;
 use super::volume::{self, linear};
 use crate::error::Result;
+use crate::surface::leader;
 use crate::{Boundaries, memory};
 use seam::{Sample, Seam};
 

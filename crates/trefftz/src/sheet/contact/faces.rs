@@ -10,7 +10,7 @@ use crate::Model;
 use crate::error::{Error, Result};
 use crate::model::{Contact, Counterpart, Selection};
 use crate::sheet::site::Site;
-use crate::sheet::surface::{Surface, Wanted};
+use crate::surface::{Surface, Wanted};
 
 /// Two sides face each other if the cosine between their normals is below this.
 const OPPOSED: f64 = -0.3;

@@ -10,10 +10,10 @@ use trefftz_assembly::Constraints;
 use trefftz_core::{Vec2, Vec3};
 
 use super::layout::{Layout, Push};
-use super::surface::Surface;
 use crate::analysis::cases::LoadCase;
 use crate::analysis::rigid::Action;
 use crate::error::Result;
+use crate::surface::Surface;
 use crate::{Boundaries, Model};
 
 pub(super) use response::Response;
@@ -22,7 +22,7 @@ const UNIT_CASES: [&str; 5] = ["exx", "eyy", "gxy", "ex", "ey"];
 
 pub(super) struct Volume {
     pub(super) boundaries: Boundaries,
-    bounds: [Vec2; 2],
+    pub(super) bounds: [Vec2; 2],
     /// Ascending edges of the first mesh.
     pub(super) outer: Vec<usize>,
     /// The number of mean strains: 3, or 5 with a potential.
@@ -90,20 +90,6 @@ impl Volume {
     /// From the centre to a point.
     pub(super) fn arm(&self, point: Vec2) -> Vec2 {
         point - 0.5 * (self.bounds[0] + self.bounds[1])
-    }
-
-    /// The shifts by whole periods that lead from a point's images, which may lie in a cell, to itself. The first is from that in the rectangle.
-    pub(super) fn shifts_to(&self, point: Vec2) -> Vec<Vec2> {
-        let size = self.bounds[1] - self.bounds[0];
-        let whole = self
-            .arm(point)
-            .component_div(&size)
-            .map(|count| if count.abs() <= 0.5 { 0.0 } else { count.round() });
-        let steps = [0.0, -1.0, 1.0, -2.0, 2.0];
-        let all = steps
-            .into_iter()
-            .flat_map(|i| steps.map(|j| (whole + Vec2::new(i, j)).component_mul(&size)));
-        if self.is_periodic() { all.collect() } else { vec![Vec2::zeros()] }
     }
 
     /// Ties the outer edges to the mean strains.

@@ -4,8 +4,10 @@ mod cracks;
 mod holes;
 mod marks;
 mod micro;
+mod packings;
 mod plan;
 mod select;
+mod spot;
 
 use trefftz_core::{Axes, Vec2, Vec3};
 use trefftz_mesh::{Location, Piece, Refinement, Sheets, Tiling, show_point, show_position};
@@ -13,47 +15,48 @@ use trefftz_mesh::{Location, Piece, Refinement, Sheets, Tiling, show_point, show
 use crate::error::{Error, Result};
 use crate::model::Shape;
 use crate::{Boundaries, Mesh, Model};
-pub(super) use cracks::{Tip, crowded_tip};
-use holes::Hole;
+pub(crate) use cracks::{Tip, crowded_tip};
+pub(crate) use holes::Hole;
 use marks::{Mark, Marks};
-pub(super) use micro::{domain, placed, require_memory_for_grains};
-pub(super) use plan::extent;
-pub(super) use select::Wanted;
+pub(crate) use packings::with_packings;
+pub(crate) use plan::extent;
+pub(crate) use select::Wanted;
+pub(crate) use spot::{Content, Finder, Pick, Region, Spot, shifts_to};
 
 pub(crate) fn mesh_of(model: &Model) -> Result<Mesh> {
-    Ok(plan::mesh(&super::prepare::with_packings(model)?, &Marks::of(model)?)?.0)
+    Ok(plan::mesh(&with_packings(model)?, &Marks::of(model)?)?.0)
 }
 
-pub(super) struct Surface {
+pub(crate) struct Surface {
     mesh: Mesh,
     /// For each sheet.
-    pub(super) axes: Vec<Axes>,
-    pub(super) tiling: Tiling,
+    pub(crate) axes: Vec<Axes>,
+    pub(crate) tiling: Tiling,
     /// For each cell: its sheet, the mesh's cell, and whether that runs clockwise in the sheet.
-    pub(super) cells: Vec<(usize, usize, bool)>,
+    pub(crate) cells: Vec<(usize, usize, bool)>,
     /// For each edge that is a part of a side of the mesh: its sorted nodes, and whether it is free there.
     sides: Vec<Option<([usize; 2], bool)>>,
     /// The mesh's node of each vertex that is one.
     nodes: Vec<usize>,
-    pub(super) holes: Vec<Hole>,
-    pub(super) tips: Vec<Tip>,
+    pub(crate) holes: Vec<Hole>,
+    pub(crate) tips: Vec<Tip>,
     /// Each crack's name and ends.
     cracks: Vec<(String, [Vec3; 2])>,
-    pub(super) size: f64,
+    pub(crate) size: f64,
     /// The distance within which a point lies on a line or in a plane.
-    pub(super) reach: f64,
+    pub(crate) reach: f64,
     /// The coordinates of a point.
-    pub(super) dimension: usize,
+    pub(crate) dimension: usize,
     /// The unknowns of a node. A piezoelectric's third is its potential, which stands as a displacement along z.
-    pub(super) components: usize,
+    pub(crate) components: usize,
     /// Whether each of the mesh's cells is a grain of a box.
-    pub(super) is_box: bool,
+    pub(crate) is_box: bool,
     /// Whether the mesh was made here.
-    pub(super) is_planned: bool,
+    pub(crate) is_planned: bool,
 }
 
 impl Surface {
-    pub(super) fn new(model: &Model, warnings: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn new(model: &Model, warnings: &mut Vec<String>) -> Result<Self> {
         let marks = Marks::of(model)?;
         let (mesh, holes) = plan::mesh(model, &marks)?;
         let sheets = if model.physics.is_plane() {
@@ -119,7 +122,7 @@ impl Surface {
     }
 
     /// Changes the first mesh. Vertices keep their numbers.
-    pub(super) fn rework<T>(&mut self, work: impl FnOnce(&mut Refinement, &Self) -> T) -> T {
+    pub(crate) fn rework<T>(&mut self, work: impl FnOnce(&mut Refinement, &Self) -> T) -> T {
         let mut refinement = Refinement::new(&self.tiling);
         let outcome = work(&mut refinement, self);
         self.tiling = refinement.finish().0;
@@ -181,84 +184,84 @@ impl Surface {
     }
 
     /// The number of the mesh's own cells.
-    pub(super) fn grains(&self) -> usize {
+    pub(crate) fn grains(&self) -> usize {
         self.mesh.cell_count()
     }
 
     /// Whether the mesh has a group of this name.
-    pub(super) fn has_group(&self, name: &str) -> bool {
+    pub(crate) fn has_group(&self, name: &str) -> bool {
         self.mesh.data.groups().iter().any(|group| group.name == name)
     }
 
-    pub(super) fn view(&self) -> View<'_> {
+    pub(crate) fn view(&self) -> View<'_> {
         View { surface: self, tiling: &self.tiling }
     }
 
-    pub(super) fn show(&self, point: Vec3) -> String {
+    pub(crate) fn show(&self, point: Vec3) -> String {
         if self.dimension == 2 { show_point(point.xy()) } else { show_position(point) }
     }
 }
 
 /// Whether an edge has one cell only, in all sheets together.
-pub(super) fn is_free(tiling: &Tiling, edge: usize) -> bool {
+pub(crate) fn is_free(tiling: &Tiling, edge: usize) -> bool {
     tiling.edges()[edge].is_boundary() && tiling.twins(edge).count() == 1
 }
 
 /// The first of the edges on one fold, which stands for them all.
-pub(super) fn leader(tiling: &Tiling, edge: usize) -> usize {
+pub(crate) fn leader(tiling: &Tiling, edge: usize) -> usize {
     tiling.twins(edge).fold(edge, usize::min)
 }
 
 /// The first tiling or a refinement of it, in space.
 #[derive(Clone, Copy)]
-pub(super) struct View<'a> {
-    pub(super) surface: &'a Surface,
-    pub(super) tiling: &'a Tiling,
+pub(crate) struct View<'a> {
+    pub(crate) surface: &'a Surface,
+    pub(crate) tiling: &'a Tiling,
 }
 
 impl<'a> View<'a> {
-    pub(super) fn sheet(self, cell: usize) -> usize {
+    pub(crate) fn sheet(self, cell: usize) -> usize {
         self.surface.cells[self.tiling.root(cell)].0
     }
 
-    pub(super) fn axes(self, cell: usize) -> &'a Axes {
+    pub(crate) fn axes(self, cell: usize) -> &'a Axes {
         &self.surface.axes[self.sheet(cell)]
     }
 
     /// One of an edge's cells.
-    pub(super) fn cell_of(self, edge: usize) -> usize {
+    pub(crate) fn cell_of(self, edge: usize) -> usize {
         let [left, right] = self.tiling.edges()[edge].cells;
         left.or(right).unwrap_or(0)
     }
 
-    pub(super) fn axes_of_edge(self, edge: usize) -> &'a Axes {
+    pub(crate) fn axes_of_edge(self, edge: usize) -> &'a Axes {
         self.axes(self.cell_of(edge))
     }
 
-    pub(super) fn point(self, edge: usize, xi: f64) -> Vec3 {
+    pub(crate) fn point(self, edge: usize, xi: f64) -> Vec3 {
         self.axes_of_edge(edge).point(self.tiling.edges()[edge].curve.point(xi))
     }
 
     /// A vertex of some cell, as an end of an edge.
-    pub(super) fn as_end(self, vertex: usize) -> (usize, f64) {
+    pub(crate) fn as_end(self, vertex: usize) -> (usize, f64) {
         let edge = self.tiling.edges_at(vertex)[0];
         (edge, [-1.0, 1.0][self.tiling.edges()[edge].end_at(vertex)])
     }
 
-    pub(super) fn position(self, vertex: usize) -> Vec3 {
+    pub(crate) fn position(self, vertex: usize) -> Vec3 {
         let (edge, xi) = self.as_end(vertex);
         self.point(edge, xi)
     }
 
     /// The unit normal of a free edge that points out of the material.
-    pub(super) fn outward(self, edge: usize, xi: f64) -> Vec3 {
+    pub(crate) fn outward(self, edge: usize, xi: f64) -> Vec3 {
         let side = &self.tiling.edges()[edge];
         self.axes_of_edge(edge).vector(side.curve.normal(xi).normalize())
             * if side.cells[0].is_some() { 1.0 } else { -1.0 }
     }
 
     /// The angle that a sheet fills at a vertex.
-    pub(super) fn angle_at(self, vertex: usize) -> f64 {
+    pub(crate) fn angle_at(self, vertex: usize) -> f64 {
         let angle = |cell: usize| {
             self.tiling
                 .corners(cell)
@@ -269,7 +272,7 @@ impl<'a> View<'a> {
     }
 
     /// Where a point lies: in several places on a fold or a crack, and in none outside.
-    pub(super) fn locate(self, point: Vec3) -> Vec<Location> {
+    pub(crate) fn locate(self, point: Vec3) -> Vec<Location> {
         let (tiling, reach, mut places) = (self.tiling, self.surface.reach, Vec::new());
         if !point.iter().all(|value| value.abs() < 1e50) {
             return places;
@@ -324,7 +327,7 @@ impl<'a> View<'a> {
     }
 
     /// The error for a point that `locate` does not find.
-    pub(super) fn outside(self, what: &str, point: Vec3) -> Error {
+    pub(crate) fn outside(self, what: &str, point: Vec3) -> Error {
         let error = Error::input(format!(
             "{what} at {} is outside the model",
             if point.z == 0.0 { self.surface.show(point) } else { show_position(point) }

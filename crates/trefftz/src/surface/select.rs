@@ -12,7 +12,7 @@ use crate::model::{Contour, Selection, Target};
 
 /// What an entry can act on.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::sheet) enum Wanted {
+pub(crate) enum Wanted {
     LinesOrPoints,
     Lines,
     FreeEdges,
@@ -21,11 +21,11 @@ pub(in crate::sheet) enum Wanted {
 
 /// All are ascending. Of a fold it has every edge, and of a node one vertex or more.
 #[derive(Default)]
-pub(in crate::sheet) struct Picked {
-    pub(in crate::sheet) edges: Vec<usize>,
-    pub(in crate::sheet) vertices: Vec<usize>,
+pub(crate) struct Picked {
+    pub(crate) edges: Vec<usize>,
+    pub(crate) vertices: Vec<usize>,
     /// The holes that lie inside a cell.
-    pub(in crate::sheet) holes: Vec<usize>,
+    pub(crate) holes: Vec<usize>,
 }
 
 impl Surface {
@@ -81,7 +81,7 @@ impl Surface {
     }
 
     /// The cells of a selection, or all, that lie in a patch. They are ascending.
-    pub(in crate::sheet) fn cells_within(
+    pub(crate) fn cells_within(
         &self,
         selection: Option<&Selection>,
         patch: Option<&Contour>,
@@ -126,7 +126,7 @@ impl Surface {
     }
 
     /// The cells of a selection that a probe reads: those of a surface, or those along a line.
-    pub(in crate::sheet) fn cells_to_probe(&self, selection: &Selection) -> Result<Vec<usize>> {
+    pub(crate) fn cells_to_probe(&self, selection: &Selection) -> Result<Vec<usize>> {
         self.cells_within(Some(selection), None).or_else(|error| {
             let edges = self.pick(selection, Wanted::Lines).map_err(|_| error)?.edges;
             let ends = edges.into_iter().flat_map(|edge| self.tiling.edges()[edge].vertices);
@@ -229,7 +229,7 @@ impl Surface {
         }
     }
 
-    pub(in crate::sheet) fn pick_one(&self, target: &Target, wanted: Wanted) -> Result<Picked> {
+    pub(crate) fn pick_one(&self, target: &Target, wanted: Wanted) -> Result<Picked> {
         let (view, tiling) = (self.view(), &self.tiling);
         let mut edges = match (target, wanted) {
             (Target::Group(name), _) => {
@@ -300,7 +300,7 @@ impl Surface {
         }
     }
 
-    pub(in crate::sheet) fn on_a_cut(&self, point: Vec3) -> Error {
+    pub(crate) fn on_a_cut(&self, point: Vec3) -> Error {
         Error::input(format!(
             "two faces meet at {}, and it is not clear which is meant",
             self.show(point)
@@ -308,7 +308,7 @@ impl Surface {
         .help("select one by its group")
     }
 
-    pub(in crate::sheet) fn pick(&self, selection: &Selection, wanted: Wanted) -> Result<Picked> {
+    pub(crate) fn pick(&self, selection: &Selection, wanted: Wanted) -> Result<Picked> {
         let mut all = Picked::default();
         each(selection, |target| {
             let picked = self.pick_one(target, wanted)?;

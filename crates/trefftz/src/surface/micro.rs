@@ -15,18 +15,18 @@ const BYTES_PER_GRAIN: f64 = 30e3;
 /// A corner is cut off an inclusion's cell at this share of the way to the rim.
 const NOTCH: f64 = 0.6;
 
-pub(in crate::sheet) fn require_memory_for_grains(count: f64) -> Result<()> {
+pub(super) fn require_memory_for_grains(count: f64) -> Result<()> {
     memory::require(BYTES_PER_GRAIN * count, || {
         format!("{} grains", trefftz_mesh::show_number(count))
     })
 }
 
-pub(in crate::sheet) fn domain(own: &Microstructure) -> Result<Domain> {
+pub(super) fn domain(own: &Microstructure) -> Result<Domain> {
     Ok(Domain { size: checked_size(own.size, &own.origin)?, is_periodic: own.is_periodic })
 }
 
 /// The rims of some inclusions, once they are seen to be apart. In a periodic box their centres are brought into it.
-pub(in crate::sheet) fn placed(domain: &Domain, inclusions: &[Inclusion]) -> Result<Vec<Ellipse>> {
+pub(super) fn placed(domain: &Domain, inclusions: &[Inclusion]) -> Result<Vec<Ellipse>> {
     let wrapped =
         |inclusion: &Inclusion| inclusion.ellipse().map(|own| own.at(domain.wrap(own.centre)));
     let ellipses: Vec<Ellipse> = inclusions.iter().map(wrapped).collect::<Result<_>>()?;
@@ -138,7 +138,7 @@ impl Surface {
     }
 
     /// The bounds of the rectangle and its ascending edges. If it is periodic, those become twins.
-    pub(in crate::sheet) fn bound_volume(
+    pub(crate) fn bound_volume(
         &mut self,
         model: &Model,
         boundaries: Boundaries,

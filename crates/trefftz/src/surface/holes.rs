@@ -6,10 +6,11 @@ use trefftz_core::{Ellipse, Polygon, Side, Vec2};
 use trefftz_mesh::Plan;
 use trefftz_plane::{Cavity, CavityShape};
 
+use super::Surface;
 use crate::Model;
 use crate::analysis::outline::{require_apart, require_inside};
 use crate::error::{Error, Result};
-use crate::model::{Counterpart, Inclusion, LoadKind, Physics, Selection, Target};
+use crate::model::{Counterpart, Inclusion, LoadKind, Physics, Selection, Substance, Target};
 
 /// The points that stand for a rim when distances are measured.
 const RIM_POINTS: u32 = 96;
@@ -27,14 +28,14 @@ const NARROW_REACH: f64 = 0.3;
 const MOST_CROWDED_SIDES: usize = 120;
 
 /// A void or another inclusion.
-pub(in crate::sheet) struct Hole {
-    pub(in crate::sheet) name: Option<String>,
-    pub(in crate::sheet) ellipse: Ellipse,
-    pub(in crate::sheet) is_void: bool,
+pub(crate) struct Hole {
+    pub(crate) name: Option<String>,
+    pub(crate) ellipse: Ellipse,
+    pub(crate) is_void: bool,
     /// Otherwise the mesh follows its rim.
-    pub(in crate::sheet) is_in_cell: bool,
+    pub(crate) is_in_cell: bool,
     /// Whether its cell had to follow its rim through a gap.
-    pub(in crate::sheet) is_crowded: bool,
+    pub(crate) is_crowded: bool,
 }
 
 impl Hole {
@@ -48,12 +49,12 @@ impl Hole {
         }
     }
 
-    pub(in crate::sheet) fn cavity(&self) -> Cavity {
+    pub(crate) fn cavity(&self) -> Cavity {
         Cavity { shape: CavityShape::Hole(self.ellipse.semi_axes), axis: self.ellipse.axis }
     }
 
     /// How far a point is outside its rim. That is exact for a circle and on the rim, and otherwise a little too much.
-    pub(in crate::sheet) fn distance(&self, point: Vec2) -> f64 {
+    pub(crate) fn distance(&self, point: Vec2) -> f64 {
         let (centre, radius) = self.ellipse.disc_towards(point);
         (point - centre).norm() - radius
     }
@@ -124,6 +125,7 @@ fn needs_sides(model: &Model, name: &str) -> bool {
     let mut loads = model
         .loads
         .iter()
+        .filter(|load| load.kind != LoadKind::Source)
         .filter(|load| !(load.kind == LoadKind::Pressure && load.value.is_constant()));
     model.supports.iter().any(|support| names_it(&support.on))
         || loads.any(|load| load.on.iter().any(names_it))
@@ -209,12 +211,21 @@ pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
         .try_for_each(|(shape, (what, origin))| require_inside(plan, shape, what, origin))?;
     require_apart(plan, &shapes.iter().collect::<Vec<_>>(), &named)?;
 
-    let (mut cells, mut voids) = (Vec::new(), Vec::new());
+    let (mut cells, mut voids, mut lines) = (Vec::new(), Vec::new(), Vec::<Side>::new());
     for (index, (inclusion, shape)) in model.inclusions.iter().zip(shapes).enumerate() {
-        let (hole, can_be_meshed) = (&holes[index], inclusion.is_round() && inclusion.is_void());
-        let can_have_cell = !hole.name.as_ref().is_some_and(|name| needs_sides(model, name));
-        let roomy = hole
-            .cell(room(plan, &holes, &rims, index), MOST_SIDES[usize::from(!inclusion.is_round())]);
+        let is_conductor =
+            model.physics == Physics::Heat && matches!(inclusion.substance, Substance::Solid(_));
+        let hole = &holes[index];
+        let can_be_meshed = inclusion.is_round() && (inclusion.is_void() || is_conductor);
+        // The thin layers of a transient need cells that can be cut, or else small ones.
+        let is_transient = model.transient.is_some();
+        let can_have_cell = !(hole.name.as_ref().is_some_and(|name| needs_sides(model, name))
+            || (is_transient && can_be_meshed));
+        let widest = if is_transient { 0.5 * hole.ellipse.major() } else { f64::INFINITY };
+        let roomy = hole.cell(
+            room(plan, &holes, &rims, index).min(widest),
+            MOST_SIDES[usize::from(!inclusion.is_round())],
+        );
         let crowded = || {
             let (sides, others) = (plan.sides().collect::<Vec<_>>(), || {
                 holes.iter().enumerate().filter(|entry| entry.0 != index)
@@ -244,7 +255,7 @@ pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
             }
             None if can_be_meshed => {
                 holes[index].is_in_cell = false;
-                voids.push(shape);
+                if is_conductor { lines.extend(shape.sides()) } else { voids.push(shape) }
             }
             None if inclusion.is_void() => {
                 let error = Error::input(
@@ -266,5 +277,31 @@ pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
     }
     plan.cells.extend(cells);
     plan.voids.extend(voids);
+    plan.lines.extend(lines);
     Ok(holes)
+}
+
+impl Surface {
+    pub(crate) fn cell_of_hole(&self, model: &Model, hole: usize) -> Result<usize> {
+        let (tiling, ellipse) = (&self.tiling, self.holes[hole].ellipse);
+        let cell = tiling
+            .cells_near([ellipse.centre; 2], 0.0)
+            .into_iter()
+            .find(|&cell| tiling.polygon(cell).contains(ellipse.centre));
+        cell.filter(|&cell| {
+            tiling.polygon(cell).sides().iter().all(|side| ellipse.is_clear_of(side))
+        })
+        .ok_or_else(|| {
+            let place = self.show(ellipse.centre.push(0.0));
+            if !self.is_box {
+                return Error::input(format!("the outline cannot be meshed near {place}"));
+            }
+            let error = Error::input(format!(
+                "a line, point or crack inside the box would cut through the inclusion at {place}"
+            ));
+            error
+                .at(&model.inclusions[hole].origin)
+                .help("a cut goes on through a whole cell; on an `outline` it does not")
+        })
+    }
 }

@@ -16,7 +16,7 @@ pub(super) fn reach_of_panels(size: f64) -> f64 {
     3.0 * FLATNESS * size
 }
 
-pub(in crate::sheet) fn extent(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
+pub(crate) fn extent(points: impl Iterator<Item = Vec3>) -> [Vec3; 2] {
     points.fold([Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN)], |[low, high], point| {
         [low.inf(&point), high.sup(&point)]
     })

@@ -19,18 +19,18 @@ const SHARE: f64 = 0.45;
 /// The size of a cell, over its distance from a crack plus that crack's length.
 const LARGEST_CELL: f64 = 3.0;
 
-pub(in crate::sheet) struct Tip {
-    pub(in crate::sheet) crack: usize,
-    pub(in crate::sheet) vertex: usize,
+pub(crate) struct Tip {
+    pub(crate) crack: usize,
+    pub(crate) vertex: usize,
     /// The unit vector that points ahead.
-    pub(in crate::sheet) axis: Vec2,
+    pub(crate) axis: Vec2,
     /// The mesh's cells that its own was cut from.
-    pub(in crate::sheet) cells: Vec<usize>,
+    pub(crate) cells: Vec<usize>,
     /// The mesh's sides that ended at it.
-    pub(in crate::sheet) spokes: Vec<[usize; 2]>,
+    pub(crate) spokes: Vec<[usize; 2]>,
 }
 
-pub(in crate::sheet) fn crowded_tip(point: Vec2) -> Error {
+pub(crate) fn crowded_tip(point: Vec2) -> Error {
     let error = Error::input(format!(
         "the tip of the crack at {} lies on a support, on a load or between two regions",
         show_point(point)
