@@ -14,8 +14,8 @@ use crate::{Outcome, TOLERANCE_MISSED, report};
 pub(crate) struct Solve {
     /// A model file, in TOML or JSON
     model: PathBuf,
-    /// Write the fields for ParaView (.vtu), a contour plot (.png, .svg), or the probes, cuts and contact pressures as a table (.csv); may be repeated
-    #[arg(short, long, value_name = "RESULT.vtu", value_parser = |text: &str| output_path(text, &["vtu", "csv", "png", "svg"]))]
+    /// Write the fields for ParaView (.vtu, or .pvd for all times of a transient), a contour plot (.png, .svg), or the probes, cuts, contact pressures or history as a table (.csv); may be repeated
+    #[arg(short, long, value_name = "RESULT.vtu", value_parser = |text: &str| output_path(text, &["vtu", "pvd", "csv", "png", "svg"]))]
     output: Vec<PathBuf>,
     /// Print the summary as JSON instead of the table
     #[arg(long)]
@@ -33,7 +33,7 @@ pub(crate) struct Solve {
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Contour plot")]
 struct Drawing {
-    /// The field to draw, such as mx [default: w, displacement, potential or von_mises]
+    /// The field to draw, such as mx [default: w, displacement, potential, temperature or von_mises]
     #[arg(long, value_name = "NAME")]
     field: Option<String>,
     /// A case, envelope.min or envelope.max [default: the first combination, or else the first case]
@@ -103,6 +103,7 @@ pub(crate) fn run(arguments: Solve) -> Outcome {
         if solution.meets_tolerance() { ExitCode::SUCCESS } else { TOLERANCE_MISSED.into() };
     let write = |path: &PathBuf| match path {
         _ if ends_in(path, "csv") => solution.write_csv(path),
+        _ if ends_in(path, "pvd") => solution.write_pvd(path),
         _ if ends_in(path, "png") => solution.write_png(path, &picture),
         _ if ends_in(path, "svg") => solution.write_svg(path, &picture),
         _ => solution.write_vtu(path),

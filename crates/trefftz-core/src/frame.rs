@@ -1,5 +1,7 @@
 //! Frames: the displacements that neighbouring elements share on their boundaries.
 
+use faer::Mat;
+
 use crate::{Boundary, FaceShapes, Polygon, Side, Table, Theory};
 
 /// An interpolation of the displacements on the boundary of one element.
@@ -23,6 +25,26 @@ pub trait Frame {
     fn is_collocated(&self) -> bool {
         false
     }
+
+    /// Its last unknowns, if those are moments. `evaluate` leaves their shapes at zero.
+    fn moments(&self) -> Option<&Moments> {
+        None
+    }
+}
+
+/// Unknowns that are weighted means of the field: over a side on which it is no polynomial, or over the cell.
+///
+/// Each counts like one more point of the boundary, at which the frame is that unknown. Every matrix has a row for each.
+#[derive(Clone, Debug)]
+pub struct Moments {
+    /// The moments of each solution.
+    pub values: Mat<f64>,
+    /// The work that each solution's traction or load does on a unit of the moment.
+    pub work: Mat<f64>,
+    /// The moments of each rigid motion.
+    pub rigid: Mat<f64>,
+    /// A typical ratio of that work to the moment.
+    pub impedance: Vec<f64>,
 }
 
 /// The interpolation along one side of a plane element.

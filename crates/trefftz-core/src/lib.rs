@@ -37,7 +37,7 @@ pub use ellipse::Ellipse;
 pub use ellipsoid::Ellipsoid;
 pub use face::{Face, Plane, area_vector, moments, nearest_on_segment};
 pub use face_frame::{FaceFrame, FacePolynomials, FaceShapes};
-pub use frame::{Frame, FrameSide, PolygonFrame, SideFrame};
+pub use frame::{Frame, FrameSide, Moments, PolygonFrame, SideFrame};
 pub use kernel::{Element, Kernel, KernelError};
 pub use lanes::Lanes;
 pub use lists::Lists;

@@ -1,15 +1,15 @@
 //! The effective constants of a homogenised model.
 
-use nalgebra::{Matrix2x3, Matrix3, Matrix5, Matrix6};
+use nalgebra::{Matrix2, Matrix2x3, Matrix3, Matrix5, Matrix6};
 
 use crate::Boundaries;
 
 /// The law σ = C ε - eᵀ E, D = e ε + κ E in the plane. Strains are `[εxx, εyy, γxy]`, and matrices are lists of rows.
 ///
-/// A solid has σ = C ε alone, with the strains `[εxx, εyy, εzz, γyz, γxz, γxy]`.
+/// A solid has σ = C ε alone, with the strains `[εxx, εyy, εzz, γyz, γxz, γxy]`. A heat model has q = -k ∇T alone.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Constants {
-    /// A plane law fills the first five rows and columns.
+    /// A plane law fills the first five rows and columns, and a conductivity, which has no strains, the first two.
     law: Matrix6<f64>,
     strains: usize,
     is_electric: bool,
@@ -53,11 +53,20 @@ impl Constants {
         Self { law: law.symmetric_part().add_scalar(0.0), strains: 6, is_electric: false }
     }
 
+    pub(crate) fn of_conductor(law: Matrix2<f64>) -> Self {
+        Self { strains: 0, ..Self::of_solid(law.fixed_resize(0.0)) }
+    }
+
+    /// k, in a heat model.
+    pub fn conductivity(&self) -> Option<Vec<Vec<f64>>> {
+        (self.strains == 0).then(|| rows([2, 2], |i, j| self.law[(i, j)]))
+    }
+
     pub(crate) fn is_solid(&self) -> bool {
         self.strains == 6
     }
 
-    /// C, at a constant field.
+    /// C, at a constant field. A heat model has no rows.
     pub fn stiffness(&self) -> Vec<Vec<f64>> {
         rows([self.strains; 2], |i, j| self.law[(i, j)])
     }

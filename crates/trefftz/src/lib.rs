@@ -42,6 +42,7 @@ mod solution;
 pub mod study;
 mod summary;
 mod surface;
+mod thermal;
 
 pub use effective::{Constants, Effective, Engineering, Phase, SolidModuli};
 pub use error::{Error, ErrorKind};
@@ -59,6 +60,7 @@ pub use model::{
 };
 pub use plot::Picture;
 pub use solution::{Case, Solution};
+pub use thermal::{Instant, SeriesTerm, SingularCorner};
 
 /// What is needed to add an element: implement [`PlateElement`](element::PlateElement) and pass
 /// it to [`Model::custom_element`].

@@ -216,6 +216,23 @@ pub(crate) fn write_grid(grid: Grid, path: &Path) -> Result<()> {
     grid.write(path).map_err(|error| unwritten(path, &error))
 }
 
+/// A `.pvd` file that lists some files, each with its time. They lie in the folder that has its name.
+pub(crate) fn write_collection(
+    files: impl Iterator<Item = (f64, std::path::PathBuf)>,
+    path: &Path,
+) -> Result<()> {
+    let entry = |(time, file): (f64, std::path::PathBuf)| {
+        let [folder, name] = [path.file_stem(), file.file_name()]
+            .map(|part| trefftz_plot::escape(&part.unwrap_or_default().to_string_lossy()));
+        format!("    <DataSet timestep=\"{time}\" file=\"{folder}/{name}\"/>\n")
+    };
+    let entries: String = files.map(entry).collect();
+    let text = format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n{entries}  </Collection>\n</VTKFile>\n"
+    );
+    write_file(text, path)
+}
+
 pub(crate) fn unwritten(path: &Path, error: &std::io::Error) -> Error {
     Error::new(ErrorKind::Output, format!("cannot write {}: {error}", path.display()))
 }

@@ -9,6 +9,7 @@ use crate::analysis::picture::{self, Canvas};
 use crate::error::{Error, Result};
 use crate::mesh::{write_file, write_grid};
 use crate::plot::Sketch;
+use crate::thermal::Thermal;
 use crate::{
     ContactZone, CrackTip, Effective, Field, Fields, InterfaceStresses, Model, Physics, Position,
     Reaction, Resultants,
@@ -23,6 +24,8 @@ pub struct Solution {
     pub(crate) structure: Box<dyn Structure>,
     pub(crate) cases: Vec<CaseResults>,
     pub(crate) effective: Option<Effective>,
+    /// For each case of a heat model.
+    pub(crate) thermal: Vec<Thermal>,
     pub(crate) probe_positions: Vec<[f64; 3]>,
     pub(crate) unknowns: usize,
     pub(crate) warnings: Vec<String>,
@@ -81,9 +84,10 @@ pub struct Case<'a> {
     structure: &'a dyn Structure,
     index: usize,
     results: &'a CaseResults,
+    pub(crate) thermal: Option<&'a Thermal>,
 }
 
-fn find<'a, T>(
+pub(crate) fn find<'a, T>(
     what: &str,
     name: &str,
     all: &'a [T],
@@ -152,6 +156,7 @@ impl Solution {
             structure: Box::new((elements, states)),
             cases,
             effective: None,
+            thermal: Vec::new(),
             probe_positions: model.probes.iter().map(|probe| probe.at.value.0).collect(),
             unknowns,
             warnings,
@@ -165,6 +170,7 @@ impl Solution {
             structure: self.structure.as_ref(),
             index,
             results,
+            thermal: self.thermal.get(index),
         })
     }
 
@@ -225,10 +231,10 @@ impl Solution {
 
     /// Writes the fields of all cases for ParaView, whole or not at all.
     pub fn write_vtu(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_grid(picture::draw(self)?, path.as_ref())
+        write_grid(picture::draw(self, None)?, path.as_ref())
     }
 
-    /// Writes the probes and the stations of cuts and contacts as a table, whole or not at all.
+    /// Writes the probes and the stations of cuts and contacts as a table, whole or not at all. For a transient it is the history.
     pub fn write_csv(&self, path: impl AsRef<Path>) -> Result<()> {
         write_file(self.to_csv(), path.as_ref())
     }
@@ -307,7 +313,7 @@ impl<'a> Case<'a> {
     }
 
     /// The energy in the structure and its springs. It is `None` where the theory makes it
-    /// infinite: under a point load that is not carried by Kirchhoff bending.
+    /// infinite: under a point load that is not carried by Kirchhoff bending. A heat model has none.
     pub fn strain_energy(&self) -> Option<f64> {
         self.results.strain_energy
     }

@@ -4,8 +4,8 @@
 use std::ops::Range;
 
 use super::{Element, Kernel};
-use crate::Table;
 use crate::basis::tabulate;
+use crate::{Moments, Table};
 
 impl Kernel {
     /// Fills the columns [U, Uₚ] and [T, Tₚ] for some of the points.
@@ -85,5 +85,33 @@ impl Kernel {
         {
             column.iter_mut().zip(&self.row_scales).for_each(|(value, scale)| *value *= scale);
         }
+        element.frame.moments().into_iter().for_each(|own| self.append_moments(own, solutions));
+    }
+
+    /// Lengthens every column by the rows of the moments.
+    fn append_moments(&mut self, moments: &Moments, solutions: usize) {
+        let scales: Vec<f64> = moments.impedance.iter().map(|own| own.sqrt()).collect();
+        let (rows, count) = (self.row_scales.len(), scales.len());
+        let lengthened = |values: &[f64], entry: &dyn Fn(usize, usize) -> f64| {
+            let mut longer = Vec::with_capacity(values.len() / rows * (rows + count));
+            for (column, own) in values.chunks_exact(rows).enumerate() {
+                longer.extend_from_slice(own);
+                longer.extend((0..count).map(|row| entry(row, column)));
+            }
+            longer
+        };
+        let first = self.displacements.len() / rows - count;
+        self.displacements = lengthened(&self.displacements, &|row, column| {
+            let is_solution = column < solutions;
+            scales[row]
+                * if is_solution {
+                    moments.values[(row, column)]
+                } else {
+                    f64::from(column == first + row)
+                }
+        });
+        self.tractions = lengthened(&self.tractions, &|i, j| moments.work[(i, j)] / scales[i]);
+        self.rigid = lengthened(&self.rigid, &|i, j| moments.rigid[(i, j)] * scales[i]);
+        self.row_scales.extend(scales);
     }
 }

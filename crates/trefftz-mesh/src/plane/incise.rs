@@ -27,6 +27,12 @@ impl Refinement {
     /// Cuts some cells so that sides follow a segment and its ends are vertices. A cut that would
     /// end inside a cell goes on through it. The new cells are added to `cells`.
     pub fn follow(&mut self, segment: &Side, cells: &mut Vec<usize>) {
+        self.cut_along(segment, cells);
+        [segment.start(), segment.end()].into_iter().for_each(|end| self.mark_side(end, cells));
+    }
+
+    /// The same without vertices at its ends.
+    pub fn cut_along(&mut self, segment: &Side, cells: &mut Vec<usize>) {
         let mut waiting = cells.clone();
         while let Some(cell) = waiting.pop() {
             let polygon = self.polygon(cell);
@@ -51,9 +57,6 @@ impl Refinement {
                 waiting.extend([cell, new]);
                 cells.push(new);
             }
-        }
-        for end in [segment.start(), segment.end()] {
-            cells.iter().for_each(|&cell| _ = self.vertex_on(cell, end));
         }
     }
 

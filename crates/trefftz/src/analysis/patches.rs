@@ -1,9 +1,11 @@
 //! Flat cells in triangles, for ParaView.
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 
 use rayon::prelude::*;
-use trefftz_core::{Axes, Polygon, Vec2};
+use trefftz_core::{Axes, Ellipse, Polygon, Side, Vec2, angle_between};
+use trefftz_plane::{Cavity, CavityShape};
 use trefftz_vtk::{CellShape, Grid};
 
 use super::picture::Canvas;
@@ -64,6 +66,87 @@ pub(crate) fn subdivide(polygon: &Polygon, divisions: usize) -> Patch {
         let rows: Vec<Vec<usize>> =
             (0..=divisions).map(|j| (0..=divisions - j).map(|i| number(i, j)).collect()).collect();
         patch.triangles.extend(between_rows(&rows));
+    }
+    patch
+}
+
+/// Among many inclusions, each gets fewer triangles.
+pub(crate) fn fewest_rings(inclusions: usize) -> usize {
+    if inclusions > 300 { 3 } else { 10 }
+}
+
+/// Adds rings of `count` points each, and the triangles between them. They are closed unless they are slit.
+fn add_rings(patch: &mut Patch, points: Vec<Vec2>, count: usize, is_slit: bool) {
+    let corners = (0..points.len() - count)
+        .map(|a| [a, a - a % count + (a + 1) % count])
+        .filter(|[a, b]| !is_slit || b > a);
+    let first = patch.points.len();
+    let triangles = corners.flat_map(|[a, b]| [[a, a + count, b + count], [a, b + count, b]]);
+    patch.triangles.extend(triangles.map(|triangle| triangle.map(|point| first + point)));
+    patch.points.extend(points);
+}
+
+/// Rings from a rim, or from just off a tip, out to the cell's sides. Then those within an inclusion that is no void.
+///
+/// The polygon is measured from the origin beside it. `insert` has the inclusion, and whether it is filled.
+pub(crate) fn subdivide_around(
+    (polygon, origin): (&Polygon, Vec2),
+    cavity: Cavity,
+    insert: Option<(Ellipse, bool)>,
+    divisions: usize,
+) -> Patch {
+    let (sides, is_tip) = (polygon.sides(), cavity.shape == CavityShape::Tip);
+    let perimeter: f64 = sides.iter().map(Side::length).sum();
+    let spokes = |side: &Side| {
+        let [from, to] = [side.start(), side.end()]
+            .map(|end| insert.map_or(Vec2::x(), |insert| insert.0.unit(cavity.towards(end, 0.0))));
+        let (side, steps) = (
+            *side,
+            (8.0 * divisions as f64
+                * (side.length() / perimeter).max(angle_between(from, to) / TAU))
+            .ceil(),
+        );
+        // The ends of a slit cell stay just off the crack, each on its own side.
+        (0..steps as u32).map(move |step| {
+            side.point((2.0 * f64::from(step) / steps - 1.0).max(if is_tip {
+                -0.9999
+            } else {
+                -1.0
+            }))
+        })
+    };
+    let ends: Vec<Vec2> = sides
+        .iter()
+        .flat_map(spokes)
+        .chain(is_tip.then(|| sides[sides.len() - 1].point(0.9999)))
+        .collect();
+    let rings = (usize::from(is_tip)..=divisions).map(|ring| ring as f64 / divisions as f64);
+    let mut patch = Patch::default();
+    add_rings(
+        &mut patch,
+        rings
+            .flat_map(|share| ends.iter().map(move |&end| origin + cavity.towards(end, share)))
+            .collect(),
+        ends.len(),
+        is_tip,
+    );
+    if insert.is_some_and(|insert| insert.1) {
+        let (outer, count, rings) =
+            ([patch.points.len(), patch.triangles.len()], ends.len(), divisions.div_ceil(2));
+        let scaled = |ring: usize| {
+            patch.points[..count]
+                .iter()
+                .map(move |rim| origin + (ring as f64 / rings as f64) * (rim - origin))
+        };
+        let points = (1..=rings).flat_map(scaled).collect();
+        add_rings(&mut patch, points, count, false);
+        patch.triangles.extend(
+            (0..count).map(|spoke| {
+                [patch.points.len(), outer[0] + spoke, outer[0] + (spoke + 1) % count]
+            }),
+        );
+        patch.points.push(origin);
+        patch.inner = [patch.points.len() - outer[0], patch.triangles.len() - outer[1]];
     }
     patch
 }

@@ -15,7 +15,7 @@ pub(crate) struct Canvas<'a> {
     pub(crate) grid: Grid,
     /// The element of each of its cells.
     pub(crate) elements: Vec<usize>,
-    /// A case's fields and derived arrays, for one point after the other.
+    /// A case's fields and derived arrays, for one point after the other. Beyond the cases come those at each time of a transient.
     pub(crate) sample: Box<dyn Fn(usize) -> Vec<f64> + 'a>,
 }
 
@@ -51,7 +51,8 @@ fn add_fields(grid: &mut Grid, prefix: &str, fields: &[&str], samples: &[f64]) {
     }
 }
 
-pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
+/// The final state, or that of a transient at the time with this number.
+pub(crate) fn draw(solution: &Solution, time: Option<usize>) -> Result<Grid> {
     let (structure, cases, physics) =
         (solution.structure.as_ref(), &solution.cases, solution.physics);
     let fields = &physics.arrays();
@@ -62,7 +63,7 @@ pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
     })?;
     let mut envelope = [Vec::new(), Vec::new()];
     for (index, case) in cases.iter().enumerate() {
-        let samples = sample(index);
+        let samples = sample(index + time.map_or(0, |own| (own + 1) * cases.len()));
         if !samples.iter().all(|value| value.is_finite()) {
             return Err(super::out_of_range());
         }
@@ -76,7 +77,7 @@ pub(crate) fn draw(solution: &Solution) -> Result<Grid> {
             samples.chunks(fields.len()).map(|at| physics.vector(at)).collect(),
         );
         add_fields(&mut grid, &prefix, fields, &samples);
-        if let errors @ [_, ..] = structure.errors(index) {
+        if let (errors @ [_, ..], None) = (structure.errors(index), time) {
             grid.add_cell_scalars(
                 &format!("{prefix}error_estimate"),
                 elements.iter().map(|&cell| errors[cell]).collect(),

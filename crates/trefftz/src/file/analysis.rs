@@ -65,9 +65,10 @@ impl Numbers {
 /// How the edges of a homogenised model are held.
 fn boundaries(model: &Table<'_>, table: &Table<'_>) -> Result<Stated<Boundaries>> {
     let is_periodic = model.require("mesh")?.child("periodic").map_or(Ok(false), Node::flag)?;
-    let thermal = [("temperature", Boundaries::Displacement), ("flux", Boundaries::Traction)];
     let value = match table.get("boundary") {
-        Some(word) => word.choice("boundary", &[&Boundaries::ALL[..], &thermal].concat(), &[])?,
+        Some(word) => {
+            word.choice("boundary", &[&Boundaries::ALL[..], &Boundaries::THERMAL].concat(), &[])?
+        }
         None if is_periodic => Boundaries::Periodic,
         None => Boundaries::Displacement,
     };

@@ -1,14 +1,67 @@
 //! Heat conduction: from a model to a solution.
 
-use crate::error::{Error, Result};
-use crate::surface::Surface;
-use crate::{Model, Solution};
+mod adapt;
+mod corners;
+mod drives;
+mod effective;
+mod floating;
+mod layout;
+mod pass;
+mod phases;
+mod reactions;
+mod recovery;
+mod sample;
+mod site;
+mod system;
+mod transient;
 
+use std::sync::Arc;
+
+use crate::analysis::Clock;
+use crate::analysis::adapt::converge;
+use crate::error::Result;
+use crate::solution::Outcome;
+use crate::{Model, Solution};
+use adapt::Problem;
+use site::Site;
+
+/// The first pass, up to where it would form the elements.
 pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
-    model.transient.iter().try_for_each(|own| own.checked_times().map(drop))?;
-    Surface::new(model, warnings).map(drop)
+    let layout = Problem(Arc::new(Site::new(model, warnings)?)).first_layout();
+    layout.spots()?;
+    system::films(&layout)?;
+    let on_edges = layout.site.drives().filter(|drive| !drive.is_source(&layout.site));
+    on_edges.into_iter().try_for_each(|drive| layout.on_edges(drive, 0.0).map(drop))
 }
 
-pub(crate) fn solve(_: &Model) -> Result<Solution> {
-    Err(Error::input("heat models can be read and meshed, and not yet solved"))
+pub(crate) fn solve(model: &Model) -> Result<Solution> {
+    let (mut clock, mut warnings) = (Clock::new(), model.warnings.clone());
+    let problem = Problem(Arc::new(Site::new(model, &mut warnings)?));
+    let (site, layout) = (&problem.0, problem.first_layout());
+    clock.lap("mesh");
+    let first = pass::solve(layout, &mut clock)?;
+    let (tolerance, unknowns) = (site.accuracy.tolerance(), first.unknowns);
+    let (pass, estimates) = match tolerance {
+        Some(tolerance) => {
+            converge(&problem, (first, unknowns), tolerance, &mut clock, &mut warnings)
+        }
+        None => {
+            let doubts = first.doubts.iter().filter(|doubt| doubt.size > crate::analysis::ROUGH);
+            warnings.extend(doubts.map(|doubt| doubt.cause.clone()));
+            (first, Vec::new())
+        }
+    };
+    warnings.extend(pass.warnings);
+    let outcome = Outcome {
+        method: model.physics.describe(&site.describe()),
+        tolerance,
+        // Each case has one for its end, and one for its history.
+        estimates: estimates.chunks(2).map(|both| both[0].max(both[1])).collect(),
+        unknowns: pass.unknowns,
+        warnings,
+        clock,
+    };
+    let effective = site.cell.as_ref().zip(pass.law).map(|(cell, law)| cell.effective(site, law));
+    let solution = Solution::new(model, outcome, pass.solved, pass.cases);
+    Ok(Solution { effective, thermal: pass.thermal, ..solution })
 }

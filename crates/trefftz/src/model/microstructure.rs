@@ -250,6 +250,10 @@ pub enum Boundaries {
 }
 
 impl Boundaries {
+    /// What heat conduction calls two of them.
+    pub(crate) const THERMAL: [(&str, Self); 2] =
+        [("temperature", Self::Displacement), ("flux", Self::Traction)];
+
     /// With their names in a model file.
     pub(crate) const ALL: [(&str, Self); 3] = [
         ("periodic", Self::Periodic),

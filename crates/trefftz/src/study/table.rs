@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::fingerprint::parts;
 use super::row::{COUNTS, Cell, MESSAGES, Places, Row, SEPARATOR, STAMPS, Status, is_path};
 use crate::error::{Error, Origin, Result};
-use crate::mesh::write_file;
+use crate::mesh::{write_collection, write_file};
 use crate::summary::text_cell;
 
 /// The form of the table that is written, and the latest that is read.
@@ -175,21 +175,15 @@ impl Table {
     /// Lists the `.vtu` files that its runs wrote for [this series](super::Study::series), so that
     /// ParaView steps through them. A study does so itself; shards that were joined need it again.
     pub fn write_pvd(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, mut entries) = (path.as_ref(), String::new());
+        let (path, mut entries) = (path.as_ref(), Vec::new());
         for row in self.rows().filter(|row| row.status != Status::Failed) {
             let file = grid_of(path, &self.identity, row.run);
             if !file.is_file() {
                 let error = Error::input(format!("run {} has no file {}", row.run, file.display()));
                 return Err(error.help("resume the study with this series, to write it"));
             }
-            let [folder, name] = [path.file_stem(), file.file_name()]
-                .map(|part| trefftz_plot::escape(&part.unwrap_or_default().to_string_lossy()));
-            entries +=
-                &format!("    <DataSet timestep=\"{}\" file=\"{folder}/{name}\"/>\n", row.run);
+            entries.push((row.run as f64, file));
         }
-        let text = format!(
-            "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n{entries}  </Collection>\n</VTKFile>\n"
-        );
-        write_file(text, path)
+        write_collection(entries.into_iter(), path)
     }
 }

@@ -6,10 +6,16 @@ use serde_json::{Value, json};
 
 use super::{Named, figure, object, write_table};
 use crate::solution::CaseResults;
-use crate::{Constants, Effective, Peak, Physics};
+use crate::{Boundaries, Constants, Effective, Peak, Physics};
 
 fn moduli(constants: &Constants) -> Named {
-    if constants.is_solid() {
+    if let Some(rows) = constants.conductivity() {
+        return vec![
+            ("kxx", Some(rows[0][0])),
+            ("kyy", Some(rows[1][1])),
+            ("kxy", Some(rows[0][1])),
+        ];
+    } else if constants.is_solid() {
         let values = constants.solid_moduli().map(|own| {
             let [[_, xy, xz], [yx, _, yz], [zx, zy, _]] = own.poisson;
             [&own.young[..], &own.shear, &[xy, xz, yz, own.bulk, yx, zx, zy]].concat()
@@ -32,12 +38,13 @@ fn moduli(constants: &Constants) -> Named {
 
 fn matrices(constants: &Constants) -> impl Iterator<Item = (&'static str, Vec<Vec<f64>>)> {
     let all = [
-        Some(constants.stiffness()),
+        Some(constants.stiffness()).filter(|rows| !rows.is_empty()),
         constants.coupling(),
         constants.permittivity(),
         constants.strain_coupling(),
+        constants.conductivity(),
     ];
-    ["stiffness", "coupling", "permittivity", "strain_coupling"]
+    ["stiffness", "coupling", "permittivity", "strain_coupling", "conductivity"]
         .into_iter()
         .zip(all)
         .filter_map(|(name, matrix)| Some((name, matrix?)))
@@ -49,6 +56,12 @@ fn estimates(effective: &Effective) -> [(&'static str, Option<&Constants>); 3] {
         ("reuss", effective.reuss.as_ref()),
         ("mori_tanaka", effective.mori_tanaka.as_ref()),
     ]
+}
+
+fn boundary(effective: &Effective) -> &'static str {
+    let thermal = Boundaries::THERMAL.into_iter().find(|own| own.1 == effective.boundaries);
+    let thermal = thermal.filter(|_| effective.constants.conductivity().is_some());
+    thermal.map_or(effective.boundaries.name(), |own| own.0)
 }
 
 fn named_json(values: Named) -> Value {
@@ -66,7 +79,7 @@ fn constants_json(constants: &Constants) -> Value {
 
 pub(super) fn effective_json(effective: &Effective) -> Value {
     let mut tree = constants_json(&effective.constants);
-    tree["boundary"] = effective.boundaries.name().into();
+    tree["boundary"] = boundary(effective).into();
     tree["phases"] = effective
         .phases
         .iter()
@@ -130,7 +143,7 @@ pub(super) fn write_effective(out: &mut fmt::Formatter<'_>, effective: &Effectiv
     write!(
         out,
         "\n\neffective constants with {} boundaries: {}",
-        effective.boundaries.name(),
+        boundary(effective),
         phases.join(", ")
     )?;
     for (name, matrix) in matrices(&effective.constants) {

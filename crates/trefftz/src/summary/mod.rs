@@ -2,6 +2,7 @@
 
 mod cell;
 mod microstructure;
+mod thermal;
 
 use std::fmt;
 
@@ -97,6 +98,7 @@ fn bound(trees: &[&Value], pick: fn(f64, f64) -> f64) -> Value {
         Value::Array(first) => (0..first.len())
             .map(|index| bound(&trees.iter().map(|tree| &tree[index]).collect::<Vec<_>>(), pick))
             .collect(),
+        Value::String(_) => trees[0].clone(),
         _ => trees
             .iter()
             .map(|tree| tree.as_f64())
@@ -141,6 +143,9 @@ impl Solution {
             "warnings": self.warnings,
             "cases": object(self.cases.iter().map(|case| (case.name.as_str(), case_json(case, self.physics)))),
         });
+        for (case, own) in self.cases.iter().zip(&self.thermal) {
+            summary["cases"][&case.name]["corners"] = thermal::corners_json(own);
+        }
         if let Some(effective) = &self.effective {
             summary["effective"] = microstructure::effective_json(effective);
         }
@@ -158,6 +163,9 @@ impl Solution {
 
     /// One row for each probe and station of each case. What has no value is left empty.
     pub(crate) fn to_csv(&self) -> String {
+        if let Some(history) = self.history_csv() {
+            return history;
+        }
         let places: &[&str] = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => &["s", "x", "y", "qn", "mn", "mnt"],
             Physics::Folded | Physics::Solid => &["x", "y", "z"],
@@ -283,14 +291,12 @@ impl fmt::Display for Solution {
         self.effective
             .iter()
             .try_for_each(|effective| microstructure::write_effective(out, effective))?;
-        for case in &self.cases {
-            write!(
-                out,
-                "\n\ncase {}: strain energy {}, equilibrium to {:.0e}",
-                case.name,
-                figure(case.strain_energy),
-                case.equilibrium_error
-            )?;
+        for (index, case) in self.cases.iter().enumerate() {
+            write!(out, "\n\ncase {}: ", case.name)?;
+            if self.physics != Physics::Heat {
+                write!(out, "strain energy {}, ", figure(case.strain_energy))?;
+            }
+            write!(out, "equilibrium to {:.0e}", case.equilibrium_error)?;
             case.error_estimate
                 .iter()
                 .try_for_each(|estimate| write!(out, ", estimated error {estimate:.1e}"))?;
@@ -334,6 +340,7 @@ impl fmt::Display for Solution {
                 case.contacts.iter().map(|(name, zone)| (name, totals(zone))),
             )?;
             microstructure::write_case(out, case, self.physics)?;
+            self.thermal.get(index).map_or(Ok(()), |own| thermal::write_corners(out, own))?;
         }
         Ok(())
     }

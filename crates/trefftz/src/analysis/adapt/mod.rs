@@ -39,6 +39,7 @@ fn estimates(change: [f64; 2], before: [f64; 2], now: [f64; 2], hidden: f64) -> 
 pub(crate) const MOST_FOCUSED_AT_ONCE: usize = 24;
 
 /// An error that the change between passes does not show.
+#[derive(Clone)]
 pub(crate) struct Hidden {
     pub(crate) size: f64,
     pub(crate) cause: String,

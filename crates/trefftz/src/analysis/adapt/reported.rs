@@ -24,6 +24,10 @@ pub(crate) enum Kind {
     Coupling,
     Permittivity,
     InterfaceStress,
+    Temperature,
+    HeatFlux,
+    HeatFlow,
+    Conductivity,
     ContactForce,
     ContactLength,
     ContactPressure,
@@ -81,6 +85,8 @@ impl Reported {
                     | Kind::Stiffness
                     | Kind::Coupling
                     | Kind::Permittivity
+                    | Kind::HeatFlow
+                    | Kind::Conductivity
                     | Kind::ContactForce
                     | Kind::ContactLength
             ))];
