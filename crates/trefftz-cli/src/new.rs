@@ -41,6 +41,8 @@ enum Kind {
     Solid,
     /// The effective constants of a particle composite
     Particles,
+    /// Heat flow through the corner of a wall
+    Heat,
 }
 
 impl Kind {
@@ -56,6 +58,7 @@ impl Kind {
             Self::Piezo => include_str!("../templates/piezo.toml"),
             Self::Solid => include_str!("../templates/solid.toml"),
             Self::Particles => include_str!("../templates/particles.toml"),
+            Self::Heat => include_str!("../templates/heat.toml"),
         }
     }
 }

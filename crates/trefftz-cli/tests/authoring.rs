@@ -80,6 +80,9 @@ fn check_refuses_what_solve_does_in_the_same_words() {
         ("solid.toml --set probes.0.at=[0,0,101]", "outside"),
         ("solid.toml --set supports.0.on=left", "mechanism"),
         ("solid.toml --set loads.0.on=roof", "unknown"),
+        ("heat.toml --set loads.0.value=-1", "negative"),
+        ("heat.toml --set loads.0.ambient=time", "static"),
+        ("heat.toml --set probes.0.at=[1,1]", "outside"),
         ("particles.toml --set materials.sic.nu=0.6", "Poisson"),
     ] {
         let [checked, solved] =
@@ -141,6 +144,7 @@ const PLACES: &[(&str, &str, &str)] = &[
     ("fix", "slab", "supports.0.fix.?=1"),
     ("fix", "folded", "supports.0.fix.?=1"),
     ("fix", "piezo", "supports.on=left;supports.fix.?=1"),
+    ("fix", "heat", "supports.on=outline;supports.fix.?=1"),
     ("spring", "slab", "supports.0.spring.?=1"),
     ("spring", "folded", "supports.0.spring.?=1"),
     ("spring", "piezo", "supports.on=left;supports.spring.?=1"),
