@@ -120,7 +120,7 @@ fn uniform_and_peaked_sources_converge() {
     assert_field(&converged(model.tolerance(1e-5)), (&points, 1.0), peak, 1e-5);
 }
 
-/// The coefficients are those of Li, Huang and others, from collocation in high precision.
+/// The coefficients are those of Li, Huang, Chen and Wei.
 #[test]
 fn the_problem_of_motz_has_its_coefficients_with_few_unknowns() {
     let outline = Outline::new([[-1.0, 0.0], [1.0, 0.0], [1.0, 1.0], [-1.0, 1.0]]);
@@ -202,9 +202,11 @@ fn each_kind_of_inclusion_bends_a_uniform_gradient_like_a_dipole() {
         let exact = move |x: f64, y: f64| {
             (x - 0.5) * (1.0 + 0.09 * dipole / (x - 0.5).hypot(y - 0.5).powi(2))
         };
-        let geometries: [Geometry; 2] = [unit_square().into(), Microstructure::new([1.0; 2]).into()];
+        let geometries: [Geometry; 2] =
+            [unit_square().into(), Microstructure::new([1.0; 2]).into()];
         for geometry in geometries {
-            let edges = [0.0, 1.0].map(|own| Selection::from([Selection::x(own), Selection::y(own)]));
+            let edges =
+                [0.0, 1.0].map(|own| Selection::from([Selection::x(own), Selection::y(own)]));
             let mut model = body(geometry, Material::conductor(1.0), &points);
             model
                 .inclusion(Inclusion::round([0.5; 2], 0.3, filling.clone()))
@@ -289,7 +291,8 @@ fn a_body_that_nothing_holds_needs_balanced_loads_and_has_a_mean_of_zero() {
     assert_field(&solution, (&POINTS, 2.0), |x, _| 0.375 * (x - 2.0).powi(2) - 0.5, 1e-6);
     assert_warns(&solution, "its mean is taken to be zero");
 
-    let solution = converged(model.support(Support::temperature(Selection::point([2.0, 0.0]), 4.0)));
+    let solution =
+        converged(model.support(Support::temperature(Selection::point([2.0, 0.0]), 4.0)));
     assert_field(&solution, (&POINTS, 2.0), |x, _| 0.375 * (x - 2.0).powi(2) + 4.0, 1e-6);
     model.support(Support::temperature(Selection::y(1.0), 0.0));
     assert_refused(model.solve(), "a point passes no heat");
@@ -311,7 +314,9 @@ fn combinations_count_the_surroundings_once() {
 #[test]
 fn the_thermal_bridge_matches_another_program() {
     let solution = converged(&Model::read(in_project("examples/thermal-bridge.toml")).unwrap());
-    for (probe, expected) in [("A", 7.064_168), ("B", 0.761_294), ("H", 16.767_171), ("I", 18.333_665)] {
+    for (probe, expected) in
+        [("A", 7.064_168), ("B", 0.761_294), ("H", 16.767_171), ("I", 18.333_665)]
+    {
         assert_near(probed(&solution, probe, Field::Temperature), expected, 18e-4);
     }
     assert_relative(heat(&solution, "room"), 9.491_448, 1e-4);

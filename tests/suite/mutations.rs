@@ -9,7 +9,8 @@ use trefftz::{ErrorKind, Model};
 
 use crate::common::in_project;
 
-const MODELS: [&str; 6] = [
+const MODELS: [&str; 7] = [
+    "thermal-bridge",
     "floor",
     "box-girder",
     "cracked-plate",

@@ -70,7 +70,11 @@ fn every_time_of_a_history_meets_the_tolerance() {
     };
     for instant in history {
         let (time, found) = (instant.time(), instant.probe("0").unwrap());
-        assert_near(found.get(Field::Temperature).unwrap(), slab(0.1, time) * slab(0.5, time), 8e-5);
+        assert_near(
+            found.get(Field::Temperature).unwrap(),
+            slab(0.1, time) * slab(0.5, time),
+            8e-5,
+        );
         let found = instant.reaction("rim").unwrap().heat().unwrap();
         assert_near(found, flow(time), -1e-4 * flow(times[0]));
     }
@@ -151,7 +155,11 @@ fn a_mode_of_a_sector_decays_with_its_corner() {
     model.support(Support::temperature("outline", 0.0)).transient(Transient::new(of_xy(mode), 0.1));
     let (solution, decay) = (converged(model.tolerance(1e-4)), (-0.1 * zero * zero).exp());
     assert_field(&solution, (&points, 1.0), |x, y| decay * mode(x, y), 1e-4);
-    assert_relative(solution.case("default").unwrap().corners()[0].terms[0].coefficient, decay, 1e-4);
+    assert_relative(
+        solution.case("default").unwrap().corners()[0].terms[0].coefficient,
+        decay,
+        1e-4,
+    );
 }
 
 #[test]

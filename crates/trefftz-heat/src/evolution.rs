@@ -1,7 +1,7 @@
 //! Integration of M x' + K x = F(t), from steps of one length 1 / σ.
 //!
 //! A step is B = (K + σM)⁻¹M. With w = (K + σM)⁻¹F, the equation is x = w + B d, where d = σx - x'.
-//! Repeated steps from the start and from each w span a Krylov space (van den Eshof and Hochbruck, 2006).
+//! Repeated steps from the start and from each w span a Krylov space.
 //! Its modes decay each at its own rate, and are integrated exactly, so that the length of the step limits nothing.
 
 use faer::{Mat, MatRef, Side};
