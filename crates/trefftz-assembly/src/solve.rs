@@ -118,6 +118,22 @@ impl Factor<'_> {
         self.solve_from(parts, &self.analysis.reduction.offsets, loads)
     }
 
+    /// The unknowns under each vector of `loads`, with no prescribed values and no refinement.
+    pub fn solve_once(&self, loads: &[Vec<f64>]) -> Result<Vec<Vec<f64>>, SolverError> {
+        let Analysis { reduction, numbers, .. } = self.analysis;
+        let mut columns = Mat::zeros(numbers.len(), loads.len());
+        for (index, load) in loads.iter().enumerate() {
+            self.gather(load, columns.col_as_slice_mut(index));
+        }
+        self.substitute(columns.as_mut())?;
+        let expanded = |index: usize| {
+            let column = columns.col_as_slice(index);
+            let part = |&(free, weight): &(usize, f64)| weight * column[numbers[free]];
+            reduction.expansions.iter().map(|terms| terms.iter().map(part).sum()).collect()
+        };
+        Ok((0..loads.len()).map(expanded).collect())
+    }
+
     /// Replaces each column, of forces in the matrix's order, by the free unknowns that they cause.
     pub(crate) fn substitute(&self, columns: MatMut<'_, f64>) -> Result<(), SolverError> {
         let symbolic = &self.analysis.symbolic;

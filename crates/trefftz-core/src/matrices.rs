@@ -36,8 +36,10 @@ pub struct ElementMatrices {
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     // Independent sums, so that no addition waits for the one before.
     let ((a, a_rest), (b, b_rest)) = (left.as_chunks::<4>(), right[..left.len()].as_chunks::<4>());
-    let sums =
-        a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| [0, 1, 2, 3].map(|i| sums[i] + a[i] * b[i]));
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        (0..4).for_each(|i| sums[i] += a[i] * b[i]);
+    }
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 

@@ -99,7 +99,8 @@ impl Area {
             for (i, s) in coordinates.iter().map(|own| own[axis]).enumerate() {
                 next[i] = s * from[i];
                 if parts > 1 {
-                    let [x, y, laplacian] = [1, 2, 3].map(|part| from[part * rows + i]);
+                    let (x, y, laplacian) =
+                        (from[rows + i], from[2 * rows + i], from[3 * rows + i]);
                     next[rows + i] = s * x + a * from[i];
                     next[2 * rows + i] = s * y + b * from[i];
                     next[3 * rows + i] = s * laplacian + 2.0 * (a * x + b * y);
@@ -132,8 +133,8 @@ impl Area {
         let factors: Vec<(f64, Vec2)> = points.iter().map(factor).collect();
         let curvature = 2.0 * self.axes.norm_squared();
         Jets::from_fn(rows, table.ncols(), |i, j| {
-            let ([value, x, y, laplacian], (factor, slope)) =
-                ([0, 1, 2, 3].map(|part| table[(part * rows + i, j)]), factors[i]);
+            let (part, (factor, slope)) = (|part: usize| table[(part * rows + i, j)], factors[i]);
+            let (value, x, y, laplacian) = (part(0), part(1), part(2), part(3));
             [
                 factor * value,
                 factor * x + slope.x * value,

@@ -8,8 +8,8 @@ use trefftz_core::Vec2;
 
 use crate::jets::{Jets, complex, unit};
 
-/// The terms that the series needs for λr up to 4.
-const TERMS: usize = 16;
+/// A series ends at a term of this size.
+const NEGLIGIBLE: f64 = 1e-18;
 
 pub(crate) struct Bessel {
     /// λ.
@@ -23,23 +23,33 @@ pub(crate) struct Bessel {
 }
 
 impl Bessel {
-    /// Each is Re(γ zⁿ Σ aₘ |z|²ᵐ) with aₘ₊₁ = aₘ λ² / (4 (m + 1) (m + n + 1)), and its first term has the factor 1.
+    /// The first m of order n, and from it on the aₘ, with aₘ₊₁ = aₘ λ² / (4 (m + 1) (m + n + 1)) and 1 for the first.
+    fn series(&self, n: usize) -> (usize, Vec<f64>) {
+        let (first, square) =
+            ((self.omitted + 2).saturating_sub(n) / 2, (self.rate * self.radius).powi(2));
+        let factors = (first..).scan(1.0, |factor, m| {
+            let next = *factor * square / (4 * (m + 1) * (m + n + 1)) as f64;
+            Some(std::mem::replace(factor, next))
+        });
+        (first, factors.take_while(|&factor| factor > NEGLIGIBLE).collect())
+    }
+
+    /// Each is Re(γ zⁿ Σ aₘ |z|²ᵐ).
     pub(crate) fn jets(&self, points: &[Vec2]) -> Jets {
         let mut jets = Jets::zeros(points.len(), 2 * self.order + 1);
-        let square = (self.rate * self.radius).powi(2);
+        let series: Vec<_> = (0..=self.order).map(|n| self.series(n)).collect();
         for (point, z) in points.iter().map(|&own| complex(own) / self.radius).enumerate() {
             let (s, mut power, mut derivative) = (z.norm_sqr(), Complex64::ONE, Complex64::ZERO);
-            for n in 0..=self.order {
-                let first = (self.omitted + 2).saturating_sub(n) / 2;
+            for (n, &(first, ref factors)) in series.iter().enumerate() {
                 // The series in s = |z|², its derivative, and the series of the Laplacian.
-                let (mut sums, mut factor) = ([0.0; 3], 1.0);
+                let (mut sums, mut m) = ([0.0; 3], first as f64);
                 let mut lower = if first == 0 { 0.0 } else { s.powi(first as i32 - 1) };
-                for m in first..first + TERMS {
-                    let own = if m == 0 { 1.0 } else { lower * s };
+                for factor in factors {
+                    let (own, slope) = (if m == 0.0 { 1.0 } else { lower * s }, factor * m * lower);
                     sums[0] += factor * own;
-                    sums[1] += factor * m as f64 * lower;
-                    sums[2] += factor * (4 * m * (m + n)) as f64 * lower;
-                    (lower, factor) = (own, factor * square / (4 * (m + 1) * (m + n + 1)) as f64);
+                    sums[1] += slope;
+                    sums[2] += 4.0 * (m + n as f64) * slope;
+                    (lower, m) = (own, m + 1.0);
                 }
                 for part in 0..if n == 0 { 1 } else { 2 } {
                     let (value, slope) = ((unit(part) * power).re, unit(part) * derivative);

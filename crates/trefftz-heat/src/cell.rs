@@ -80,7 +80,6 @@ impl Definition {
 
     /// Points and weighted outward normals along each leg, with their ξ and shares of its length.
     fn legs(&self, series: &Series) -> [Vec<(Vec2, Vec2, f64, f64)>; 2] {
-        let rule = series.leg_rule();
         [(0, 1.0), (self.sides.len() - 1, -1.0)].map(|(place, outwards)| {
             let side = self.polygon.sides()[place];
             let (end, normal) = (outwards * side.chord(), 2.0 * side.normal(0.0));
@@ -88,7 +87,7 @@ impl Definition {
             let at = |&(share, weight): &(f64, f64)| {
                 (share * end, weight * normal, sense * (2.0 * share - 1.0), weight)
             };
-            rule.iter().map(at).collect()
+            series.leg_rule(side.length()).iter().map(at).collect()
         })
     }
 

@@ -14,7 +14,7 @@ use crate::jets::{Jets, complex, real_part, unit};
 /// A term whose exponent is this near to a whole number is taken out of the lift of that degree.
 const NEAR: f64 = 0.25;
 
-/// The legs are integrated from this far below the logarithm of their length. The rest holds 1e-15 of any term.
+/// The legs are integrated from this far below the logarithm of the cell's size. The rest holds 1e-15 of any term.
 const DEEPEST: f64 = 140.0;
 
 /// The terms whose coefficients can be had.
@@ -192,15 +192,17 @@ impl Series {
     }
 
     /// Shares of a leg's length from the tip, with their weights. The panels grow geometrically in the logarithm.
-    pub(crate) fn leg_rule(&self) -> Vec<(f64, f64)> {
+    /// Both legs stop at one distance from the tip, or the flux of a jump would not balance.
+    pub(crate) fn leg_rule(&self, length: f64) -> Vec<(f64, f64)> {
+        let deepest = DEEPEST + (length / self.radius).ln();
         let (mut rule, mut from) = (Vec::new(), 0.0);
         let mut to = (6.0 / self.highest_exponent()).min(0.5);
-        while from < DEEPEST {
+        while from < deepest {
             for (node, weight) in gauss(14) {
                 let share = (-from - 0.5 * (to - from) * (1.0 + node)).exp();
                 rule.push((share, 0.5 * (to - from) * weight * share));
             }
-            (from, to) = (to, (2.0 * to).min(DEEPEST));
+            (from, to) = (to, (2.0 * to).min(deepest));
         }
         rule
     }

@@ -38,7 +38,9 @@ impl Jets {
 
     #[inline]
     pub(crate) fn set(&mut self, point: usize, function: usize, jet: [f64; 4]) {
-        self.0.iter_mut().zip(jet).for_each(|(part, value)| part[(point, function)] = value);
+        for (part, value) in self.0.iter_mut().zip(&jet) {
+            part[(point, function)] = *value;
+        }
     }
 
     #[inline]

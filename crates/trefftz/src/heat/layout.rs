@@ -32,8 +32,13 @@ pub(super) struct Layout {
     starts: Vec<usize>,
 }
 
-/// Whether the sides of a cell that do not touch a tip lie round it evenly enough for its series.
-pub(super) fn is_round_about(tip: Vec2, sides: impl Iterator<Item = trefftz_core::Side>) -> bool {
+/// Whether the sides of a cell that do not touch a corner lie round it evenly enough for its series.
+pub(super) fn is_round_about(
+    (corner, tip): (&Corner, Vec2),
+    sides: impl Iterator<Item = trefftz_core::Side>,
+) -> bool {
+    // Lifts and particular solutions lose their independence in a long cell.
+    let is_pure = corner.special.is_some_and(|own| own.is_exact && own.degree == 0);
     let (mut near, mut far, mut angle) = (f64::MAX, 0.0_f64, 0.0);
     for side in sides.filter(|side| side.start() != tip && side.end() != tip) {
         let faces_it =
@@ -46,7 +51,9 @@ pub(super) fn is_round_about(tip: Vec2, sides: impl Iterator<Item = trefftz_core
         angle += trefftz_core::angle_between(side.start() - tip, side.end() - tip);
     }
     // In a narrow wedge the exponents climb faster.
-    angle > 0.0 && (far / near).powf((0.5 * std::f64::consts::PI / angle).max(1.0)) < 2.0
+    angle > 0.0
+        && (far / near).powf((0.5 * std::f64::consts::PI / angle).max(1.0))
+            < if is_pure { 3.0 } else { 2.0 }
 }
 
 impl Layout {
@@ -56,7 +63,7 @@ impl Layout {
         {
             if let [(cell, _)] = tiling.cells_at(corner.vertex).collect::<Vec<_>>()[..]
                 && is_round_about(
-                    tiling.vertices()[corner.vertex],
+                    (corner, tiling.vertices()[corner.vertex]),
                     tiling.polygon(cell).sides().iter().copied(),
                 )
             {

@@ -23,7 +23,10 @@ const STEP: f64 = 0.15;
 const LONGEST_STEP: f64 = 1e4;
 
 /// The errors in time are kept to this share of the tolerance, since decayed values and fluxes magnify them.
-const SHARE_OF_TIME: f64 = 1e-5;
+const SHARE_OF_TIME: f64 = 1e-4;
+
+/// Below this accuracy in time, each step is refined against round-off.
+const ROUND_OFF: f64 = 5e-10;
 
 pub(super) struct Timing {
     /// Those that are reported, ascending.
@@ -90,7 +93,7 @@ impl Timing {
 struct Steps<'a> {
     system: &'a System<'a>,
     factor: &'a Factor<'a>,
-    pace: f64,
+    timing: &'a Timing,
     capacities: Vec<f64>,
 }
 
@@ -98,7 +101,7 @@ impl Stepper for Steps<'_> {
     type Error = Error;
 
     fn pace(&self) -> f64 {
-        self.pace
+        self.timing.pace
     }
 
     fn capacities(&self) -> &[f64] {
@@ -106,6 +109,9 @@ impl Stepper for Steps<'_> {
     }
 
     fn step(&self, loads: &[Vec<f64>]) -> Result<Vec<Vec<f64>>> {
+        if self.timing.accuracy > ROUND_OFF {
+            return Ok(self.factor.solve_once(loads)?);
+        }
         Ok(self.factor.solve(self.system, loads)?.into_iter().map(|own| own.values).collect())
     }
 }
@@ -150,7 +156,7 @@ impl System<'_> {
             run.doubts.push(Hidden { size: course.misfit, cause, can_shrink: false });
         }
         let (constant, forcings) = (Course::constant(&timing.times), solved.constant_forcings()?);
-        let steps = Steps { system: self, factor, pace: timing.pace, capacities };
+        let steps = Steps { system: self, factor, timing, capacities };
         for (case, (response, forcing)) in
             self.respond(factor, &forcings)?.into_iter().zip(forcings).enumerate()
         {

@@ -8,7 +8,7 @@ mod start;
 use std::sync::Arc;
 
 use trefftz_heat::HIGHEST_ORDER;
-use trefftz_mesh::Refinement;
+use trefftz_mesh::{GRADING, Refinement};
 
 use super::corners::Corner;
 use super::layout::{Layout, is_round_about};
@@ -34,6 +34,9 @@ const SHORT_SIDE: f64 = 0.2;
 /// A corner's cell reaches this share of the way along the sides that it is cut from.
 const REACH: f64 = 0.45;
 
+/// No side of such a cell spans a wider angle, or the corner would be too near for its polynomials.
+const WIDEST_SECTOR: f64 = 0.39 * std::f64::consts::PI;
+
 /// The exponent that a corner with the series is graded for. What the series misses falls about so fast.
 const OF_SERIES: f64 = 1.2;
 
@@ -53,13 +56,13 @@ impl Corner {
     }
 }
 
-/// Whether a vertex has one cell, which suits its series.
-fn is_enclosed(refinement: &Refinement, vertex: usize) -> bool {
-    let &[first, _] = refinement.edges_at(vertex) else { return false };
+/// Whether a corner has one cell, which suits its series.
+fn is_enclosed(refinement: &Refinement, corner: &Corner) -> bool {
+    let &[first, _] = refinement.edges_at(corner.vertex) else { return false };
     let mut cells = refinement.edges()[first].cells.into_iter().flatten();
     cells.all(|cell| {
         is_round_about(
-            refinement.vertices()[vertex],
+            (corner, refinement.vertices()[corner.vertex]),
             refinement.polygon(cell).sides().iter().copied(),
         )
     })
@@ -82,27 +85,29 @@ impl Layout {
 
     /// Returns whether there was room for all the layers.
     fn grade(&self, enrichment: &mut Enrichment<'_>, corner: &Corner, layers: usize) -> bool {
-        let node = enrichment.refinement.node(corner.vertex);
-        let added = enrichment.grade(&node, corner.grading(), layers, self.smallest());
         if corner.special.is_some() {
-            enrichment.refinement.dissolve(corner.vertex, |_, _| true);
+            return (0..layers).all(|_| self.enclose(enrichment, corner, GRADING));
         }
-        added == layers
+        let node = enrichment.refinement.node(corner.vertex);
+        enrichment.grade(&node, corner.grading(), layers, self.smallest()) == layers
+    }
+
+    /// Gives a corner a new cell, of this share of the size of those around it, if there is room.
+    /// Its layers keep their order, since each matters alike to the coefficients of the series.
+    fn enclose(&self, enrichment: &mut Enrichment<'_>, corner: &Corner, share: f64) -> bool {
+        let Enrichment { refinement, is_flexible, .. } = enrichment;
+        refinement.cut_sectors(corner.vertex, WIDEST_SECTOR, &[], &*is_flexible);
+        let radius = refinement.grade(corner.vertex, [share, self.smallest()], &[], &*is_flexible);
+        refinement.dissolve(corner.vertex, |_, _| true);
+        radius.is_some()
     }
 
     /// The layout after an enrichment, in which each corner with the series has its cell.
     fn enriched(&self, mut enrichment: Enrichment<'_>) -> Self {
-        let Enrichment { refinement, is_flexible, .. } = &mut enrichment;
-        for vertex in
-            self.site.corners.iter().filter(|own| own.special.is_some()).map(|own| own.vertex)
-        {
+        for corner in self.site.corners.iter().filter(|own| own.special.is_some()) {
             for _ in 0..3 {
-                if !is_enclosed(refinement, vertex)
-                    && refinement
-                        .grade(vertex, [REACH, self.smallest()], &[], &*is_flexible)
-                        .is_some()
-                {
-                    refinement.dissolve(vertex, |_, _| true);
+                if !is_enclosed(&enrichment.refinement, corner) {
+                    self.enclose(&mut enrichment, corner, REACH);
                 }
             }
         }

@@ -4,6 +4,7 @@ use faer::Mat;
 use rayon::prelude::*;
 use trefftz_core::Vec2;
 use trefftz_core::quadrature::gauss;
+use trefftz_heat::leg_shapes;
 
 use crate::heat::recovery::{Solved, State};
 
@@ -41,6 +42,19 @@ pub(super) struct Residuals {
 
 /// A cell's temperature and inflow at the points of one of its edges.
 type Trace = [Mat<f64>; 2];
+
+/// That of some values at Gauss's points, without their first few terms in Legendre's polynomials.
+fn mean_square(nodes: &[(f64, f64)], mut values: Vec<f64>, skipped: usize) -> f64 {
+    let mut shapes = Mat::zeros(skipped, nodes.len());
+    for (i, node) in nodes.iter().enumerate().filter(|_| skipped > 0) {
+        leg_shapes(node.0, shapes.col_as_slice_mut(i));
+    }
+    for shape in shapes.row_iter() {
+        let mean: f64 = (0..nodes.len()).map(|i| 0.5 * nodes[i].1 * shape[i] * values[i]).sum();
+        values.iter_mut().zip(shape.iter()).for_each(|(value, shape)| *value -= mean * shape);
+    }
+    nodes.iter().zip(values).map(|(node, value)| 0.5 * node.1 * value * value).sum()
+}
 
 impl Solved {
     fn nodes(&self, edge: usize) -> &'static [(f64, f64)] {
@@ -143,8 +157,8 @@ impl Solved {
     ) -> OfEdge {
         let (layout, site) = (&self.layout, &self.layout.site);
         let (lining, curve) = (layout.lining(edge), &layout.tiling.edges()[edge].curve);
-        let [mut gaps, mut jumps] = [0.0; 2];
-        for (i, &(xi, weight)) in self.nodes(edge).iter().enumerate() {
+        let (mut gaps, mut jumps) = (vec![Vec::new(); traces.len()], Vec::new());
+        for (i, &(xi, _)) in self.nodes(edge).iter().enumerate() {
             let point = curve.point(xi);
             let held = lining
                 .hold
@@ -156,10 +170,9 @@ impl Solved {
                     layout.on_frame(edge, xi, &state.values)
                 }
             };
-            let gap = |&(edge, trace): &(usize, &Trace)| {
-                (trace[0][(i, set)] - held.unwrap_or_else(|| framed(edge))).powi(2)
-            };
-            gaps += 0.5 * weight * traces.iter().map(gap).sum::<f64>();
+            for (gaps, &(edge, trace)) in gaps.iter_mut().zip(traces) {
+                gaps.push(trace[0][(i, set)] - held.unwrap_or_else(|| framed(edge)));
+            }
             let [mut flux, mut film] = [0.0; 2];
             for &load in &lining.loads {
                 let [own, coefficient] =
@@ -175,9 +188,16 @@ impl Solved {
             let jump = traces.iter().map(|own| own.1[1][(i, set)]).sum::<f64>()
                 - flux * layout.thickness(edge);
             // A strong convection takes up most of it.
-            jumps += 0.5 * weight * (jump * conductance / (conductance + film)).powi(2);
+            jumps.push(jump * conductance / (conductance + film));
         }
-        OfEdge { gap: gaps.sqrt(), jump: if layout.is_held(edge) { 0.0 } else { jumps.sqrt() } }
+        // What the lifts could hold on a leg is an echo of the other sides, and no smaller cell would lower it.
+        let held_by_lifts = layout.degree(edge) + usize::from(layout.is_held(edge));
+        let skipped = if layout.is_leg(edge) { held_by_lifts } else { 0 };
+        let square = |values: Vec<f64>| mean_square(self.nodes(edge), values, skipped);
+        OfEdge {
+            gap: gaps.into_iter().map(square).sum::<f64>().sqrt(),
+            jump: if layout.is_held(edge) { 0.0 } else { square(jumps).sqrt() },
+        }
     }
 
     pub(super) fn residuals(&self, states: &[&State]) -> Residuals {

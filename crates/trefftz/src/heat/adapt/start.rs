@@ -52,15 +52,11 @@ impl Layout {
             };
             let sides = cells().flat_map(|cell| tiling.polygon(cell).sides().to_vec());
             if !cells().flat_map(|cell| tiling.corners(cell)).any(is_in_the_way)
-                && is_round_about(tiling.vertices()[vertex], sides)
+                && is_round_about((corner, tiling.vertices()[vertex]), sides)
             {
                 enrichment.refinement.dissolve(vertex, |_, _| true);
-            } else if enrichment
-                .refinement
-                .grade(vertex, [super::REACH, self.smallest()], &[], &enrichment.is_flexible)
-                .is_some()
-            {
-                enrichment.refinement.dissolve(vertex, |_, _| true);
+            } else {
+                self.enclose(&mut enrichment, corner, super::REACH);
             }
         }
         self.enriched(enrichment)
