@@ -139,7 +139,8 @@ fn the_problem_of_motz_has_its_coefficients_with_few_unknowns() {
 #[test]
 fn a_re_entrant_corner_has_its_coefficient_under_any_smooth_data() {
     let points = [[0.05, 0.02], [-0.5, 0.5], [-0.1, -0.7]];
-    let smooth: [(fn(f64, f64) -> f64, f64); 3] =
+    type Smooth = fn(f64, f64) -> f64;
+    let smooth: [(Smooth, f64); 3] =
         [(|_, _| 7.0, 0.0), (|x, y| x.exp() * y.cos(), 0.0), (|x, y| -x * x - y * y, 4.0)];
     for (smooth, source) in smooth {
         let exact = move |x, y| 2.0 * wedge_term(2.0 / 3.0, x, y) + smooth(x, y);
@@ -178,6 +179,19 @@ fn a_jump_of_the_temperature_converges_and_has_no_finite_heat_flow() {
     assert_eq!(case.reaction("hot").unwrap().heat(), None);
     assert_eq!(case.probe("corner").unwrap().get(Field::Temperature), None);
     assert_warns(&solution, "through `hot` is infinite");
+}
+
+#[test]
+fn a_jump_between_edges_of_any_lengths_turns_with_the_angle() {
+    let (points, exact) = ([[0.02, 0.01], [1.0, 0.3]], |x: f64, y: f64| y.atan2(x));
+    let corners = [[0.0, 0.0], [3.0, 0.0], [0.4, 1.0]];
+    let edge = |own: usize| Selection::segment(corners[own], corners[(own + 1) % 3]);
+    let mut model = body(Outline::new(corners), Material::conductor(1.0), &points);
+    model
+        .support(Support::temperature(edge(0), 0.0))
+        .support(Support::temperature(edge(1), of_xy(exact)))
+        .support(Support::temperature(edge(2), exact(0.4, 1.0)));
+    assert_field(&converged(&model), (&points, 1.0), exact, 1e-6);
 }
 
 #[test]

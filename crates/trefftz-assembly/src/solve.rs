@@ -168,7 +168,7 @@ impl Factor<'_> {
     }
 
     /// The same as `solve`, with the constrained unknowns' prescribed parts in `offsets`.
-    pub(crate) fn solve_from(
+    pub fn solve_from(
         &self,
         parts: &impl Parts,
         offsets: &[f64],

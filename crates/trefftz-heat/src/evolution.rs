@@ -4,7 +4,9 @@
 //! Repeated steps from the start and from each w span a Krylov space.
 //! Its modes decay each at its own rate, and are integrated exactly, so that the length of the step limits nothing.
 
-use faer::{Mat, MatRef, Side};
+use faer::linalg::matmul::matmul;
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 use trefftz_core::dot;
 
 use crate::Course;
@@ -16,6 +18,9 @@ const MOST_STEPS: [usize; 2] = [400, 12];
 
 /// A vector adds nothing new if less than this share of it is left.
 const DEPENDENT: f64 = 1e-12;
+
+/// With less than this share of a vector left, its round-off along the others counts.
+const CANCELLED: f64 = 1e-3;
 
 /// The share of the largest state that round-off leaves uncertain.
 const NOISE: f64 = 1e-11;
@@ -86,14 +91,18 @@ fn add_response(
     sums: &mut [f64],
 ) {
     let (mut value, mut before, mut next) = (0.0, 0.0, 0);
+    let (mut last_length, mut decay, mut integrals) = (0.0, 1.0, [0.0; NODES]);
     for panel in &course.panels {
         let length = panel.span[1] - panel.span[0];
+        if (length - last_length).abs() > 1e-13 * length {
+            (last_length, decay, integrals) =
+                (length, (-rate * length).exp(), decayed_powers(rate * length));
+        }
         let powers: [f64; NODES] =
             std::array::from_fn(|k| dot(shares, panel.powers.column(k).as_slice()));
         let slope = |k: usize| powers.get(k + 1).map_or(0.0, |own| (k + 1) as f64 * own);
         let drive: [f64; NODES] = std::array::from_fn(|k| pace * length * powers[k] - slope(k));
-        value = (value - powers[0] + before) * (-rate * length).exp()
-            + dot(&drive, &decayed_powers(rate * length));
+        value = (value - powers[0] + before) * decay + dot(&drive, &integrals);
         before = powers.iter().sum();
         if times.get(next) == Some(&panel.span[1]) {
             sums[next] += value;
@@ -102,9 +111,19 @@ fn add_response(
     }
 }
 
+/// Takes from some columns their parts along orthonormal vectors, twice for round-off, and returns those.
+fn project_out(vectors: MatRef<'_, f64>, mut columns: MatMut<'_, f64>) -> Mat<f64> {
+    let mut pass = || {
+        let overlaps = product(vectors.transpose(), columns.rb());
+        matmul(columns.rb_mut(), Accum::Add, vectors, &overlaps, -1.0, Par::Seq);
+        overlaps
+    };
+    pass() + pass()
+}
+
 /// Orthonormal states √M x.
 struct Krylov {
-    vectors: Vec<Vec<f64>>,
+    vectors: Mat<f64>,
     /// B times each of the first of them, with all unknowns, and its coordinates.
     images: Vec<(Vec<f64>, Vec<f64>)>,
     /// The unknowns with a capacity, and its root.
@@ -112,40 +131,46 @@ struct Krylov {
 }
 
 impl Krylov {
-    /// Makes room for some unknowns' state, and returns its coordinates.
-    fn absorb(&mut self, values: &[f64]) -> Vec<f64> {
-        let mut rest: Vec<f64> = self.roots.iter().map(|&(own, root)| root * values[own]).collect();
-        let (size, mut coordinates) = (dot(&rest, &rest).sqrt(), vec![0.0; self.vectors.len()]);
-        for _ in 0..2 {
-            for (vector, coordinate) in self.vectors.iter().zip(&mut coordinates) {
-                let overlap = dot(vector, &rest);
-                rest.iter_mut().zip(vector).for_each(|(own, part)| *own -= overlap * part);
-                *coordinate += overlap;
+    /// Makes room for the states of some sets of unknowns, and returns their coordinates.
+    fn absorb(&mut self, sets: &[&[f64]]) -> Vec<Vec<f64>> {
+        let (roots, old) = (&self.roots, self.vectors.ncols());
+        let mut rests =
+            Mat::from_fn(roots.len(), sets.len(), |i, j| roots[i].1 * sets[j][roots[i].0]);
+        let sizes: Vec<f64> = rests.col_iter().map(|own| own.norm_l2()).collect();
+        let along_old = project_out(self.vectors.as_ref(), rests.as_mut());
+        self.vectors.reserve(roots.len(), (old + sets.len()).next_power_of_two());
+        let absorb = |(index, size): (usize, f64)| {
+            let mut rest = rests.subcols_mut(index, 1);
+            let before = rest.norm_l2();
+            let along_new = project_out(self.vectors.get(.., old..), rest.rb_mut());
+            let mut coordinates =
+                [along_old.col_as_slice(index), along_new.col_as_slice(0)].concat();
+            if rest.norm_l2() < CANCELLED * before {
+                project_out(self.vectors.as_ref(), rest.rb_mut());
             }
-        }
-        let norm = dot(&rest, &rest).sqrt();
-        if norm > DEPENDENT * size {
-            coordinates.push(norm);
-            self.vectors.push(rest.into_iter().map(|own| own / norm).collect());
-        }
-        coordinates
+            let norm = rest.norm_l2();
+            if norm > DEPENDENT * size {
+                coordinates.push(norm);
+                self.vectors
+                    .resize_with(rest.nrows(), coordinates.len(), |i, _| rest[(i, 0)] / norm);
+            }
+            coordinates
+        };
+        sizes.into_iter().enumerate().map(absorb).collect()
     }
 
     /// Takes one step from each vector that has had none.
     fn advance<S: Stepper>(&mut self, stepper: &S) -> Result<(), S::Error> {
-        let load = |vector: &Vec<f64>| {
+        let load = |vector: usize| {
             let mut load = vec![0.0; stepper.capacities().len()];
-            self.roots
-                .iter()
-                .zip(vector)
-                .for_each(|(&(own, root), value)| load[own] = root * value);
+            let values = self.roots.iter().zip(self.vectors.col_as_slice(vector));
+            values.for_each(|(&(own, root), value)| load[own] = root * value);
             load
         };
-        let loads: Vec<Vec<f64>> = self.vectors[self.images.len()..].iter().map(load).collect();
-        for image in stepper.step(&loads)? {
-            let coordinates = self.absorb(&image);
-            self.images.push((image, coordinates));
-        }
+        let loads: Vec<Vec<f64>> = (self.images.len()..self.vectors.ncols()).map(load).collect();
+        let images = stepper.step(&loads)?;
+        let coordinates = self.absorb(&images.iter().map(Vec::as_slice).collect::<Vec<_>>());
+        self.images.extend(images.into_iter().zip(coordinates));
         Ok(())
     }
 
@@ -203,21 +228,20 @@ impl Evolution {
         (times, accuracy): (&[f64], f64),
     ) -> Result<Self, S::Error> {
         let capacities = stepper.capacities().iter().enumerate().filter(|own| *own.1 > 0.0);
-        let roots = capacities.map(|(own, capacity)| (own, capacity.sqrt())).collect();
-        let mut space = Krylov { vectors: Vec::new(), images: Vec::new(), roots };
+        let roots: Vec<_> = capacities.map(|(own, capacity)| (own, capacity.sqrt())).collect();
+        let mut space = Krylov { vectors: Mat::zeros(roots.len(), 0), images: Vec::new(), roots };
         let responses = inputs.iter().flat_map(|input| &input.responses).map(Vec::as_slice);
-        let starts: Vec<Vec<f64>> =
-            [initial].into_iter().chain(responses).map(|own| space.absorb(own)).collect();
+        let starts = space.absorb(&[initial].into_iter().chain(responses).collect::<Vec<_>>());
         let (pace, most) = (stepper.pace(), MOST_STEPS[0] + MOST_STEPS[1] * starts.len());
         let (mut drives, mut unsettled) =
-            (Mat::zeros(0, times.len()), f64::from(!space.vectors.is_empty()));
+            (Mat::zeros(0, times.len()), f64::from(space.vectors.ncols() > 0));
         while unsettled > accuracy && space.images.len() < most {
             let wanted = drives.nrows() + (drives.nrows() / 4).max(6).max(2 * starts.len());
-            while space.images.len() < wanted.min(space.vectors.len()) {
+            while space.images.len() < wanted.min(space.vectors.ncols()) {
                 space.advance(stepper)?;
             }
             let before = std::mem::replace(&mut drives, space.drives(&starts, inputs, pace, times));
-            let is_exact = space.images.len() == space.vectors.len();
+            let is_exact = space.images.len() == space.vectors.ncols();
             unsettled =
                 if is_exact { 0.0 } else { change(drives.as_ref(), before.as_ref(), accuracy) };
         }
@@ -233,11 +257,9 @@ impl Evolution {
                     .zip(responses)
                     .for_each(|(factor, own)| add(&mut values, factor, own));
             }
-            for ((image, vector), &factor) in
-                space.images.iter().zip(&space.vectors).zip(drives.col_as_slice(index))
-            {
-                add(&mut values, factor, &image.0);
-                add(&mut drive, factor, vector);
+            for (vector, &factor) in drives.col_as_slice(index).iter().enumerate() {
+                add(&mut values, factor, &space.images[vector].0);
+                add(&mut drive, factor, space.vectors.col_as_slice(vector));
             }
             let mut rates = vec![0.0; initial.len()];
             space

@@ -21,7 +21,7 @@ pub struct SingularCorner {
     /// Whether that edge has a prescribed temperature, so that the terms have sines.
     pub is_sine: bool,
     /// The first three where the edges are insulated or at a constant temperature, in a steady state without sources.
-    /// Otherwise those with an infinite flux.
+    /// Otherwise those with an exponent below 0.9.
     pub terms: Vec<SeriesTerm>,
 }
 

@@ -15,6 +15,9 @@ const REGULAR: f64 = 2.2;
 /// Below this exponent, the flux has no value at the tip that its surroundings come near to.
 const LEAST_FINITE: f64 = 1.05;
 
+/// A term with a higher exponent is too like the linear lift to be told from it.
+pub(super) const DISTINCT: f64 = 0.9;
+
 /// A wider wedge is a slit, whose cell would touch itself.
 const WIDEST: f64 = 1.98 * PI;
 
@@ -32,6 +35,8 @@ pub(super) struct Special {
     pub(super) degree: usize,
     /// Whether the series and its lifts are the whole solution near it.
     pub(super) is_exact: bool,
+    /// Whether the series alone is.
+    pub(super) is_pure: bool,
     /// The length of its shorter leg in the first mesh.
     pub(super) size: f64,
 }
@@ -49,7 +54,8 @@ pub(super) struct Corner {
 impl Corner {
     /// Whether the coefficients of its series are reported.
     pub(super) fn is_reported(&self) -> bool {
-        self.special.is_some() && self.exponent < 1.0 - WHOLE
+        self.special
+            .is_some_and(|own| self.exponent < if own.is_pure { 1.0 - WHOLE } else { DISTINCT })
     }
 }
 
@@ -174,6 +180,7 @@ fn special(site: &Site, fan: &[Sector], legs: trefftz_heat::Corner) -> Option<Sp
         legs,
         degree,
         is_exact: degree < CORNER_DEGREE && is_even && site.timing.is_none(),
+        is_pure: degree == 0 && make.sources[0].is_empty() && site.timing.is_none(),
         size,
     })
 }

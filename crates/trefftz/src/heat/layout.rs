@@ -38,7 +38,7 @@ pub(super) fn is_round_about(
     sides: impl Iterator<Item = trefftz_core::Side>,
 ) -> bool {
     // Lifts and particular solutions lose their independence in a long cell.
-    let is_pure = corner.special.is_some_and(|own| own.is_exact && own.degree == 0);
+    let is_pure = corner.special.is_some_and(|own| own.is_pure);
     let (mut near, mut far, mut angle) = (f64::MAX, 0.0_f64, 0.0);
     for side in sides.filter(|side| side.start() != tip && side.end() != tip) {
         let faces_it =

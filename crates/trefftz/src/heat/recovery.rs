@@ -5,6 +5,7 @@ use trefftz_core::{Vec2, dot};
 use trefftz_heat::Cell;
 use trefftz_mesh::Location;
 
+use super::corners::DISTINCT;
 use super::layout::Layout;
 use crate::surface::{Region, Spot};
 use crate::{Field, Fields, SeriesTerm, SingularCorner};
@@ -172,11 +173,9 @@ impl Solved {
             let special = self.layout.corner(cell).filter(|own| own.is_reported())?.special?;
             let definition = &self.cells[cell].definition;
             // With lifts or sources, the later terms are mixed with others that the series does not have.
-            let is_pure = special.degree == 0 && definition.moments.is_none();
             let terms =
                 self.cells[cell].terms(self.weights(cell, &[state]).col_as_slice(0)).into_iter();
-            let terms =
-                terms.filter(|term| is_pure || term.exponent < 1.0 - trefftz_core::wedge::WHOLE);
+            let terms = terms.filter(|term| special.is_pure || term.exponent < DISTINCT);
             let corner = SingularCorner {
                 at: self.origins[cell].push(0.0).into(),
                 direction: definition.polygon.sides()[0].chord().normalize().into(),

@@ -119,11 +119,10 @@ impl<'a> System<'a> {
         factor: &Factor<'_>,
         forcings: &[Forcing],
     ) -> Result<Vec<Vec<f64>>> {
-        let excesses: Vec<Vec<f64>> =
-            forcings.iter().map(|own| self.excess(&own.fixed, &own.flows)).collect();
-        let corrected = |(own, correction): (&Forcing, trefftz_assembly::Solved)| {
-            own.fixed.iter().zip(correction.values).map(|(fixed, less)| fixed - less).collect()
+        let respond = |own: &Forcing| {
+            let solved = factor.solve_from(self, &own.fixed, std::slice::from_ref(&own.flows));
+            Ok(solved?.swap_remove(0).values)
         };
-        Ok(forcings.iter().zip(factor.solve(self, &excesses)?).map(corrected).collect())
+        forcings.iter().map(respond).collect()
     }
 }

@@ -136,10 +136,11 @@ impl Judge<'_> {
             {
                 factors[edge] = factors[edge].max((conductivity * term(edge).powi(2)).recip());
             }
+            // The dual function r^-λ weighs the tip ever more as λ nears 1.
+            let resonance = 8.0 * corner.exponent.powi(4) / (1.0 - corner.exponent);
             for &leg in tiling.edges_at(corner.vertex) {
                 let OfEdge { gap, jump } = self.residuals.edges[leg][self.set];
-                let height = gap
-                    + jump / self.residuals.conductances[leg]
+                let height = (gap + jump / self.residuals.conductances[leg]) * resonance
                     + self.residuals.cells[cell][self.set].missed;
                 indicators.local[leg] =
                     indicators.local[leg].max(SHARE_OF_LEG * height / term(leg));
