@@ -20,6 +20,8 @@ pub struct SingularCorner {
     pub direction: [f64; 2],
     /// Whether that edge has a prescribed temperature, so that the terms have sines.
     pub is_sine: bool,
+    /// The tolerance holds for the temperature that each term has at this distance.
+    pub radius: f64,
     /// The first three where the edges are insulated or at a constant temperature, in a steady state without sources.
     /// Otherwise those with an exponent below 0.9.
     pub terms: Vec<SeriesTerm>,

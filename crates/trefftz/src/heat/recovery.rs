@@ -179,6 +179,7 @@ impl Solved {
             let corner = SingularCorner {
                 at: self.origins[cell].push(0.0).into(),
                 direction: definition.polygon.sides()[0].chord().normalize().into(),
+                radius: special.size,
                 is_sine: special.legs.held[0],
                 terms: terms
                     .map(|own| SeriesTerm { exponent: own.exponent, coefficient: own.coefficient })

@@ -15,7 +15,7 @@ pub(super) fn corners_json(thermal: &Thermal) -> Value {
             .iter()
             .map(|term| json!({ "exponent": term.exponent, "coefficient": term.coefficient }));
         let form = if own.is_sine { "sin" } else { "cos" };
-        json!({ "at": own.at[..2], "direction": own.direction, "form": form, "terms": terms.collect::<Value>() })
+        json!({ "at": own.at[..2], "direction": own.direction, "form": form, "radius": own.radius, "terms": terms.collect::<Value>() })
     };
     thermal.corners.iter().map(corner).collect()
 }

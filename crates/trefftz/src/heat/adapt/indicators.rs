@@ -140,10 +140,11 @@ impl Judge<'_> {
             let resonance = 8.0 * corner.exponent.powi(4) / (1.0 - corner.exponent);
             for &leg in tiling.edges_at(corner.vertex) {
                 let OfEdge { gap, jump } = self.residuals.edges[leg][self.set];
-                let height = (gap + jump / self.residuals.conductances[leg]) * resonance
+                let height = gap
+                    + jump / self.residuals.conductances[leg]
                     + self.residuals.cells[cell][self.set].missed;
                 indicators.local[leg] =
-                    indicators.local[leg].max(SHARE_OF_LEG * height / term(leg));
+                    indicators.local[leg].max(SHARE_OF_LEG * resonance * height / term(leg));
             }
         }
         for ((global, energy), factor) in indicators.global.iter_mut().zip(&energies).zip(factors) {

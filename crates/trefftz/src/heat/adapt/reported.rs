@@ -79,7 +79,7 @@ pub(super) fn reported(
     let mut intensity = 0.0_f64;
     for (cell, corner) in pass.solved.corners(&results.state.states[results.state.states.len() - 1])
     {
-        let length = layout.corner(cell).and_then(|own| own.special).map_or(size, |own| own.size);
+        let length = corner.radius;
         at_end.extend(
             corner
                 .terms
