@@ -32,5 +32,7 @@ mod wedge;
 pub use curve::Curve;
 pub use error::Error;
 pub use method::{Kernel, Method, Scales, System};
+#[doc(hidden)]
+pub use methods::pascal::Monomials;
 pub use problem::{Condition, Equation, Problem};
 pub use solution::{Conditioning, Solution};

@@ -11,16 +11,21 @@ const WITHIN: usize = 3;
 const AROUND: usize = 16;
 
 /// Those of x and y from the middle of the bounds, over the half widths.
-#[derive(Clone, Copy)]
-struct Monomials {
+#[derive(Clone, Copy, Debug)]
+pub struct Monomials {
     centre: Point,
     half: Point,
     degree: usize,
 }
 
 impl Monomials {
-    /// For each, the sum of some factors times u, u,x, u,y, u,xx, u,xy and u,yy.
-    fn apply(self, factors: [f64; 6], at: Point) -> impl Iterator<Item = f64> {
+    /// Those up to a degree, for the region between these least and greatest coordinates.
+    pub fn new([low, high]: [Point; 2], degree: usize) -> Self {
+        Self { centre: 0.5 * (low + high), half: 0.5 * (high - low), degree }
+    }
+
+    /// For each, by rising degree, the sum of some factors times u, u,x, u,y, u,xx, u,xy and u,yy.
+    pub fn apply(self, factors: [f64; 6], at: Point) -> impl Iterator<Item = f64> {
         let derivatives = |arm: f64, half: f64| {
             let of_power = |power: usize| {
                 let (n, lowered) =
@@ -43,11 +48,7 @@ const VALUE: [f64; 6] = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
 pub(crate) fn solve(region: &Region, degree: usize) -> Result<Found> {
     region.require_no_slit()?;
     require_count(degree, "as its degree", 2..=50)?;
-    let monomials = Monomials {
-        centre: region.centre(),
-        half: 0.5 * (region.bounds[1] - region.bounds[0]),
-        degree,
-    };
+    let monomials = Monomials::new(region.bounds, degree);
     let unknowns = (degree + 1) * (degree + 2) / 2;
     // Derivatives are measured over the shortest wave that the polynomials have.
     let wave = 0.5 * region.size() / degree as f64;
