@@ -10,6 +10,7 @@ impl Model {
     /// `solve` would give. Faults that only a solution shows, such as a point support that takes load, are not found.
     pub fn check(&self) -> Result<Vec<String>> {
         let check = match self.physics {
+            _ if self.inverse.is_some() => crate::inverse::check,
             Physics::Kirchhoff | Physics::Mindlin => plate::check,
             Physics::Solid => solid::check,
             Physics::Heat => heat::check,

@@ -57,6 +57,15 @@ pub(crate) enum Origin {
     Override(Arc<str>),
 }
 
+impl Origin {
+    /// `FILE:LINE: ` to start a warning, if it has a line.
+    pub(crate) fn heading(&self) -> String {
+        let place = Error::input("").at(self);
+        let both = place.file().zip(place.line());
+        both.map_or(String::new(), |(file, line)| format!("{}:{line}: ", file.display()))
+    }
+}
+
 /// Only so many characters of a name are shown and compared.
 const LONGEST_NAME: usize = 100;
 

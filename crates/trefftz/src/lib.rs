@@ -30,12 +30,14 @@ mod expression;
 mod fields;
 mod file;
 mod heat;
+mod inverse;
 mod limits;
 mod memory;
 mod mesh;
 mod model;
 mod plate;
 mod plot;
+mod recovery;
 mod sheet;
 mod solid;
 mod solution;
@@ -58,9 +60,16 @@ pub use model::{
     Packing, Panel, Panels, Physics, Poling, Position, Section, Selection, SolidElement, Support,
     Transient, Value,
 };
+pub use model::{Inverse, Measurement, Quantity};
 pub use plot::Picture;
+pub use recovery::{FoundHole, Recovery};
 pub use solution::{Case, Solution};
 pub use thermal::{Instant, SeriesTerm, SingularCorner};
+
+/// The choices for [`Inverse::method`].
+pub mod regularisation {
+    pub use trefftz_inverse::{Inversion, Method, Placement, Rule};
+}
 
 /// What is needed to add an element: implement [`PlateElement`](element::PlateElement) and pass
 /// it to [`Model::custom_element`].

@@ -31,6 +31,7 @@ pub(crate) const INCLUSIONS: Limit = Limit(1_000_000, "inclusions");
 pub(crate) const COLUMNS: Limit = Limit(100_000, "columns");
 pub(crate) const PROBES: Limit = Limit(1_000_000, "probes");
 pub(crate) const TIMES: Limit = Limit(10_000, "reported times");
+pub(crate) const MEASUREMENTS: Limit = Limit(200_000, "measurements");
 const GRAINS: Limit = Limit(1_000_000, "grains");
 const SECTIONS: Limit = Limit(100_000, "sections");
 const SUPPORTS: Limit = Limit(100_000, "supports");

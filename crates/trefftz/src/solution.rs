@@ -26,6 +26,7 @@ pub struct Solution {
     pub(crate) effective: Option<Effective>,
     /// For each case of a heat model.
     pub(crate) thermal: Vec<Thermal>,
+    pub(crate) recovery: Option<crate::Recovery>,
     pub(crate) probe_positions: Vec<[f64; 3]>,
     pub(crate) unknowns: usize,
     pub(crate) warnings: Vec<String>,
@@ -157,6 +158,7 @@ impl Solution {
             cases,
             effective: None,
             thermal: Vec::new(),
+            recovery: None,
             probe_positions: model.probes.iter().map(|probe| probe.at.value.0).collect(),
             unknowns,
             warnings,

@@ -10,6 +10,7 @@ mod hole;
 mod recovery;
 mod region;
 mod search;
+mod sight;
 mod space;
 mod trial;
 
@@ -41,6 +42,14 @@ pub struct Channel {
     pub readings: Vec<Reading>,
     /// Their standard deviation, unless it is to be estimated.
     pub noise: Option<f64>,
+}
+
+impl Channel {
+    /// The weight of a reading whose noise is the root mean square of all.
+    pub fn typical_weight(&self) -> f64 {
+        let norm = self.readings.iter().map(|own| own.weight.recip()).fold(0.0, f64::hypot);
+        (self.readings.len() as f64).sqrt() / norm
+    }
 }
 
 /// A region, and what is known of its field.
@@ -81,7 +90,8 @@ impl Problem {
         (0..3).map(part).sum()
     }
 
-    fn check(&self, degree: Option<usize>) -> Result<()> {
+    /// Whether it can be solved, at this degree if one is given.
+    pub fn check(&self, degree: Option<usize>) -> Result<()> {
         let is_usable =
             |own: &Channel| !own.readings.is_empty() && own.noise.is_none_or(|own| own > 0.0);
         require(

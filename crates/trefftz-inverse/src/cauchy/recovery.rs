@@ -3,12 +3,12 @@
 use faer::{Col, Mat};
 use trefftz_core::Vec2;
 
-use super::Problem;
 use super::basis::{self, Basis};
 use super::design::Design;
 use super::gauge::{self, Body, Gauge};
 use super::search::{Guess, Posterior};
 use super::space::UNSEEN;
+use super::{Hole, Problem};
 use crate::error::{Error, Result, require};
 use crate::{Conditioning, Method};
 
@@ -26,6 +26,12 @@ const MET: f64 = 1e-3;
 
 /// The misfit of the conditions that a plain method's functions may have at a given degree, which is a low one as a rule.
 const PLAIN_SLACK: f64 = 1e-2;
+
+/// A linear field's root mean square on a circle is so many times its `size`.
+const WAVES: f64 = 3.5;
+
+/// The most that a hole is moved to see its effect, over its radius.
+const NUDGE: f64 = 0.05;
 
 /// A sum of a basis's functions.
 #[derive(Clone, Debug)]
@@ -67,6 +73,11 @@ pub struct Recovery {
     coarser: Option<Expansion>,
     /// That of another method or degree.
     answer: Option<Expansion>,
+    /// Those with a found hole moved, each with the factor that takes the move to the end of its band.
+    rivals: Vec<(Expansion, f64)>,
+    guess: Guess,
+    /// The root mean square of the field's change over one wave.
+    size: f64,
     /// Of the field that is read.
     pub report: Report,
     /// For each channel, the deviation of a reading with unit weight that the band rests on. An exact one has zero.
@@ -130,7 +141,7 @@ impl Problem {
         stations.flat_map(|own| gauges(own.at)).collect()
     }
 
-    fn at_degree(&self, degree: usize, guess: Option<Guess>) -> Result<(Recovery, Guess)> {
+    fn at_degree(&self, degree: usize, guess: Option<Guess>) -> Result<Recovery> {
         let design = Design::new(self, degree)?;
         let Posterior {
             mean,
@@ -171,22 +182,24 @@ impl Problem {
             open,
             coarser: None,
             answer: None,
+            rivals: Vec::new(),
+            guess,
+            size: 1.0,
             report,
             noise: self.data.iter().map(noise).collect(),
             resolved,
             spare: readings as f64 - resolved,
         };
-        Ok((recovery, guess))
+        Ok(recovery)
     }
 
     /// Raises the degree until the band covers what that changes.
-    fn converge(&self) -> Result<(Recovery, Guess)> {
+    fn converge(&self) -> Result<Recovery> {
         let (checks, degrees) = (self.checks(), self.degrees());
-        let (mut last, mut guess) = self.at_degree(degrees[0], None)?;
+        let mut last = self.at_degree(degrees[0], None)?;
         let mut size = 1.0;
         for &degree in &degrees[1..] {
-            let mut next;
-            (next, guess) = self.at_degree(degree, Some(guess))?;
+            let mut next = self.at_degree(degree, Some(last.guess.clone()))?;
             let [before, after] = [&last, &next].map(|own| own.read(&checks));
             let mean_square = |sum: f64| (sum / checks.len() as f64).sqrt();
             // A field that is all but uniform is measured against its band and its round-off.
@@ -206,27 +219,23 @@ impl Problem {
                 break;
             }
         }
-        last.missed /= size;
-        Ok((last, guess))
+        Ok(Recovery { missed: last.missed / size, size, ..last })
     }
 
     /// Finds the field. The band is that of the default, widened by what a `method` or a `degree` changes.
     pub fn solve(&self, method: Option<Method>, degree: Option<usize>) -> Result<Recovery> {
         self.check(degree)?;
-        let (mut recovery, guess) = self.converge()?;
+        let mut recovery = self.converge()?;
         let (answer, report) = match (method, degree) {
             (None, None) => return Ok(recovery),
             (None, Some(degree)) => {
-                self.at_degree(degree, Some(guess)).map(|own| (own.0.mean, own.0.report))?
+                let own = self.at_degree(degree, Some(recovery.guess.clone()))?;
+                (own.mean, own.report)
             }
             (Some(method), _) => {
-                let measured =
-                    self.data.iter().zip(&recovery.noise).filter(|own| !self.is_exact(own.0));
-                let deviations: Vec<f64> =
-                    measured.map(|(own, noise)| noise / own.noise.unwrap_or(1.0)).collect();
-                let slack = degree.map_or(10.0 * guess.slack, |_| PLAIN_SLACK);
+                let slack = degree.map_or(10.0 * recovery.guess.slack, |_| PLAIN_SLACK);
                 let design = Design::new(self, degree.unwrap_or(recovery.report.degree))?;
-                plain(&design, method, &deviations, slack)?
+                plain(&design, method, &recovery.deviations(), slack)?
             }
         };
         (recovery.answer, recovery.report) = (Some(answer), report);
@@ -287,6 +296,42 @@ impl Recovery {
         self.coarser.is_none()
     }
 
+    /// Those of the channels that are not exact, each over its stated one.
+    fn deviations(&self) -> Vec<f64> {
+        let all = self.problem.data.iter().zip(&self.noise);
+        let measured = all.filter(|own| !self.problem.is_exact(own.0));
+        measured.map(|(own, noise)| noise / own.noise.unwrap_or(1.0)).collect()
+    }
+
+    /// The point of the boundary around which the data see least, and the share of a smooth change there that they would miss.
+    pub fn blind_spot(&self) -> Result<(Vec2, f64)> {
+        let deviations: Vec<f64> =
+            self.deviations().iter().map(|own| own / (WAVES * self.size)).collect();
+        self.problem.least_seen(&self.mean.basis, &deviations, self.open.as_ref())
+    }
+
+    /// Widens the band by what the band of a hole changes. This must be the field around it, and `whole` the problem without it.
+    pub fn allow_for(&mut self, whole: &Problem, hole: &Hole) -> Result<()> {
+        for own in 0..3 {
+            // The field is read on the rim too, so the hole moves a little and the change is magnified.
+            let (mut shape, step) = (hole.shape, hole.band[own].min(NUDGE * hole.shape[2]));
+            shape[own] -= step;
+            let moved = whole
+                .with_hole(shape)
+                .at_degree(self.mean.basis.degree, Some(self.guess.clone()))?;
+            self.rivals.extend((step > 0.0).then(|| (moved.mean, hole.band[own] / step)));
+        }
+        Ok(())
+    }
+
+    /// What each gauge reads of the field that the band is centred on, whatever the method.
+    pub fn fitted(&self, gauges: &[(Vec2, Gauge)]) -> Vec<f64> {
+        let whole = |(own, (at, gauge)): (&f64, &(Vec2, Gauge))| {
+            own + self.problem.particular(*at).dot(gauge)
+        };
+        self.mean.read(gauges).iter().zip(gauges).map(whole).collect()
+    }
+
     /// What each gauge reads, and the half width of its band, which is infinite if the data leave it open.
     pub fn read(&self, gauges: &[(Vec2, Gauge)]) -> Vec<[f64; 2]> {
         let rows = self.mean.basis.rows(gauges);
@@ -294,10 +339,14 @@ impl Recovery {
             (&rows * &self.mean.coefficients, &rows * &self.root, &rows * &self.open);
         let [coarser, answer] = [&self.coarser, &self.answer]
             .map(|own| own.as_ref().map_or_else(|| mean.clone(), |own| own.read(gauges)));
+        let rivals: Vec<_> =
+            self.rivals.iter().map(|own| (own.0.read(gauges) - &mean) * own.1).collect();
         let read = |(row, (at, gauge)): (usize, &(Vec2, Gauge))| {
             let is_open =
                 open.row(row).norm_l2() > 100.0 * UNSEEN * gauge::size(gauge, self.problem.wave());
-            let band = (DEVIATIONS * spread.row(row).norm_l2()).hypot(coarser[row] - mean[row])
+            let others =
+                rivals.iter().map(|own| own[row]).fold(coarser[row] - mean[row], f64::hypot);
+            let band = (DEVIATIONS * spread.row(row).norm_l2()).hypot(others)
                 + (answer[row] - mean[row]).abs();
             [
                 answer[row] + self.problem.particular(*at).dot(gauge),

@@ -15,7 +15,8 @@ pub(crate) struct Canvas<'a> {
     pub(crate) grid: Grid,
     /// The element of each of its cells.
     pub(crate) elements: Vec<usize>,
-    /// A case's fields and derived arrays, for one point after the other. Beyond the cases come those at each time of a transient.
+    /// A case's fields and derived arrays, for one point after the other. Beyond the cases come those at each time of a transient,
+    /// or the bands of an inverse analysis.
     pub(crate) sample: Box<dyn Fn(usize) -> Vec<f64> + 'a>,
 }
 

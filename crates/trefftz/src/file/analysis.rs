@@ -4,26 +4,29 @@ use super::access::Table;
 use super::numbers::Numbers;
 use super::tree::Node;
 use crate::error::Result;
-use crate::model::{Boundaries, Stated, Transient};
+use crate::model::{Boundaries, Inverse, Stated, Transient};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Static,
     Homogenize,
     Transient,
+    Inverse,
 }
 
 /// Each with the keys that only it takes.
-const KINDS: [(&str, Kind, &[&str]); 3] = [
+const KINDS: [(&str, Kind, &[&str]); 4] = [
     ("static", Kind::Static, &[]),
     ("homogenize", Kind::Homogenize, &["boundary"]),
     ("transient", Kind::Transient, &["initial", "end", "steps", "times"]),
+    ("inverse", Kind::Inverse, &super::inverse::KEYS),
 ];
 
 #[derive(Default)]
 pub(super) struct Analysis {
     pub(super) homogenisation: Option<Stated<Boundaries>>,
     pub(super) transient: Option<Transient>,
+    pub(super) inverse: Option<Inverse>,
 }
 
 impl Numbers {
@@ -33,7 +36,7 @@ impl Numbers {
         let keys: Vec<&str> = KINDS.iter().flat_map(|kind| kind.2).copied().collect();
         let table = node.table("[analysis]", &[&["type"], &keys[..]].concat(), &[])?;
         let kind = table.get("type").map_or(Ok(Kind::Static), |word| {
-            word.choice("type of analysis", &KINDS.map(|kind| (kind.0, kind.1)), &["inverse"])
+            word.choice("type of analysis", &KINDS.map(|kind| (kind.0, kind.1)), &[])
         })?;
         for (name, _, keys) in KINDS.into_iter().filter(|other| other.1 != kind) {
             table.forbid(keys, &format!("goes with `type = \"{name}\"`"))?;
@@ -42,6 +45,7 @@ impl Numbers {
             Kind::Static => {}
             Kind::Homogenize => analysis.homogenisation = Some(boundaries(model, &table)?),
             Kind::Transient => analysis.transient = Some(self.transient(&table)?),
+            Kind::Inverse => analysis.inverse = Some(self.inverse(&table)?),
         }
         Ok(analysis)
     }

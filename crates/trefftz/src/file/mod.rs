@@ -5,6 +5,7 @@ mod analysis;
 mod drawing;
 mod entries;
 mod geometry;
+mod inverse;
 mod materials;
 mod microstructure;
 mod numbers;
@@ -25,6 +26,7 @@ use analysis::Analysis;
 pub(crate) use drawing::read_floor_plan;
 pub(crate) use geometry::read_any_mesh;
 use geometry::{beside, geometry};
+pub(crate) use inverse::method_names;
 use numbers::Numbers;
 pub(crate) use source::read_within;
 use source::{parse, read_bytes};
@@ -33,7 +35,7 @@ use table::Home;
 pub(crate) use table::read_inclusions;
 use tree::Node;
 
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 21] = [
     "format",
     "encoding",
     "title",
@@ -50,6 +52,7 @@ const KEYS: [&str; 20] = [
     "loads",
     "combinations",
     "probes",
+    "measurements",
     "cuts",
     "cracks",
     "contacts",
@@ -71,7 +74,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
     let physics = table.require("physics")?.choice("physics", &Physics::ALL, &[])?;
-    let Analysis { homogenisation, transient } = numbers.analysis(&table)?;
+    let Analysis { homogenisation, transient, inverse } = numbers.analysis(&table)?;
     let mesh = table.require("mesh")?;
     let seed = mesh.child("seed").map_or(Ok(0), |seed| numbers.count(seed))? as u64;
     let (mut accuracy, mut timoshenko, mut collocation, mut solid_element) =
@@ -155,6 +158,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         combinations,
         homogenisation,
         transient,
+        inverse,
         collocation,
         solid_element,
         cracks,
@@ -167,6 +171,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         ..Model::new(physics, geometry)
     };
     let home = Home { model: path, encoding: table.get("encoding") };
+    numbers.add_measurements(&table, home, &mut model)?;
     for node in table.list("probes") {
         numbers.add_probes(node, home, &mut model)?;
     }

@@ -112,6 +112,7 @@ impl Model {
             }
             _ => {}
         }
+        self.check_inverse()?;
         self.check_time()?;
         self.check_analysis()?;
         require_unique(

@@ -7,8 +7,10 @@ mod cut;
 mod flaws;
 mod floor_plan;
 mod imported;
+mod inverse;
 mod load;
 mod material;
+mod measurement;
 mod microstructure;
 mod outline;
 mod panel;
@@ -38,9 +40,12 @@ pub(crate) use flaws::{Crack, Substance};
 pub use flaws::{Filling, Inclusion};
 pub(crate) use floor_plan::Drawn;
 pub use floor_plan::{FloorPlan, Layers};
+pub use inverse::Inverse;
 pub use load::{Load, Magnitude};
 pub(crate) use load::{LoadKind, Mean};
 pub use material::Material;
+pub(crate) use measurement::Noise;
+pub use measurement::{Measurement, Quantity};
 pub use microstructure::{Boundaries, Microstructure, Packing, SolidElement};
 pub(crate) use outline::Shape;
 pub use outline::{Contour, Geometry, Outline};
@@ -106,6 +111,8 @@ pub struct Model {
     pub(crate) packings: Vec<Packing>,
     pub(crate) homogenisation: Option<Stated<Boundaries>>,
     pub(crate) transient: Option<Transient>,
+    pub(crate) inverse: Option<Inverse>,
+    pub(crate) measurements: Vec<Measurement>,
     pub(crate) cracks: Vec<Crack>,
     pub(crate) contacts: Vec<Contact>,
     pub(crate) cuts: Vec<Cut>,
@@ -140,6 +147,8 @@ impl Model {
             packings: Vec::new(),
             homogenisation: None,
             transient: None,
+            inverse: None,
+            measurements: Vec::new(),
             collocation: None,
             cracks: Vec::new(),
             contacts: Vec::new(),
@@ -338,6 +347,7 @@ impl Model {
     /// error: see [`Solution::meets_tolerance`].
     pub fn solve(&self) -> Result<Solution> {
         let solve = match self.physics {
+            _ if self.inverse.is_some() => crate::inverse::solve,
             Physics::Kirchhoff | Physics::Mindlin => plate::solve,
             Physics::Solid => solid::solve,
             Physics::Heat => heat::solve,

@@ -11,6 +11,7 @@ use trefftz_plot::{Caption, Figure, Scene, View};
 use crate::analysis::picture::Canvas;
 use crate::error::{Error, Result};
 use crate::mesh::{unwritten, write_file};
+use crate::recovery::BAND;
 use crate::{Field, Load, Physics, Solution};
 pub use options::Picture;
 use options::{DISPLACEMENT, ENVELOPES, ERROR, select};
@@ -47,6 +48,9 @@ fn scene_of(Canvas { grid, elements, .. }: &Canvas<'_>) -> Scene {
 
 /// An array's name as it heads a picture.
 fn in_words(name: &str, physics: Physics) -> String {
+    if let Some(plain) = name.strip_suffix(BAND) {
+        return format!("{}: its error band", in_words(plain, physics));
+    }
     let surface = if physics == Physics::Folded { " on the mid-surface" } else { "" };
     let kind = match name {
         DISPLACEMENT => return "Length of the displacement".into(),
@@ -84,6 +88,9 @@ impl Solution {
 
     /// A field at each point of a canvas.
     fn sampled(&self, canvas: &Canvas<'_>, field: &str, case: usize) -> Result<Vec<f64>> {
+        if let Some(plain) = field.strip_suffix(BAND) {
+            return self.sampled(canvas, plain, self.cases.len());
+        }
         let names = self.physics.arrays();
         let values: Vec<f64> = if field == ERROR {
             let errors = self.structure.errors(case);
@@ -167,7 +174,7 @@ impl Solution {
     }
 
     fn figure(&self, picture: &Picture) -> Result<Figure> {
-        picture.check_for(self.physics)?;
+        picture.check_for(self.physics, self.recovery.is_some())?;
         let usual = self.cases.iter().find(|case| case.is_combination).unwrap_or(&self.cases[0]);
         let (field, case) =
             (picture.field_for(self.physics), picture.case.as_ref().unwrap_or(&usual.name));

@@ -73,7 +73,7 @@ impl Picture {
 
     /// Finds a wrong choice before a long solve. A homogenised model's cases are known only after it.
     pub fn check(&self, model: &Model) -> Result<()> {
-        self.check_for(model.physics)?;
+        self.check_for(model.physics, model.inverse.is_some())?;
         let Some(name) = self.case.as_deref().filter(|_| model.homogenisation.is_none()) else {
             return Ok(());
         };
@@ -81,8 +81,10 @@ impl Picture {
         select(name, cases.iter().map(|case| (case.name.as_str(), case.is_combination))).map(drop)
     }
 
-    pub(super) fn check_for(&self, physics: Physics) -> Result<()> {
-        let known = [physics.arrays(), vec![physics.vector_name(), ERROR]].concat();
+    pub(super) fn check_for(&self, physics: Physics, has_bands: bool) -> Result<()> {
+        let bands = if has_bands { physics.bands() } else { Vec::new() };
+        let mut known = [physics.arrays(), vec![physics.vector_name(), ERROR]].concat();
+        known.extend(bands.iter().map(String::as_str));
         if let Some(name) = self.field.as_deref().filter(|name| !known.contains(name)) {
             return Err(Error::unknown("field", name, known));
         }

@@ -31,6 +31,7 @@ pub(crate) enum Mark {
     Rigid,
     Contact,
     Crack,
+    Sensor,
 }
 
 impl Mark {
@@ -60,6 +61,7 @@ impl Mark {
             Self::Column => ("column", "black", 1.0, "none"),
             Self::Rigid => ("rigid side", "#777777", 3.0, "none"),
             Self::Contact => ("contact face", "#c71585", 1.4, "none"),
+            Self::Sensor => ("sensor", "#c71585", 1.4, "none"),
             Self::Crack => ("crack", "black", 1.4, "none"),
         };
         let opacity = if self == Self::Element { 0.5 } else { 1.0 };

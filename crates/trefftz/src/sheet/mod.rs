@@ -39,6 +39,7 @@ use crate::solution::Outcome;
 use crate::{Model, Solution};
 use adapt::Problem;
 use contact::Mortar;
+pub(crate) use phases::law;
 use site::Site;
 
 /// A point support with this share of the loads in the first pass does not owe it to the mesh.

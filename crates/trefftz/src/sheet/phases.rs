@@ -41,7 +41,7 @@ fn is_isotropic(material: &Material, physics: Physics) -> bool {
     }
 }
 
-fn law(material: &Material, physics: Physics) -> Result<Law> {
+pub(crate) fn law(material: &Material, physics: Physics) -> Result<Law> {
     let fault =
         |cause: &str| Error::input(format!("{} {cause}", material.title())).at(&material.origin);
     let stiffness =

@@ -25,7 +25,9 @@ const CHECKS: u32 = 1_000_000_000;
 pub(super) fn is_reserved(name: &str) -> bool {
     let mut own = ["run", "status"].iter().chain(&COUNTS).chain(&MESSAGES).chain(&STAMPS);
     own.any(|own| own.eq_ignore_ascii_case(name))
-        || ["cases.", "effective.", "envelope."].iter().any(|start| name.starts_with(start))
+        || ["cases.", "effective.", "envelope.", "inverse."]
+            .iter()
+            .any(|start| name.starts_with(start))
 }
 
 /// Whether a column is a path into the summary, unless it is a variable's.

@@ -1,6 +1,7 @@
 //! A solution as JSON and CSV for scripts, and as a table for people.
 
 mod cell;
+mod inverse;
 mod microstructure;
 mod thermal;
 
@@ -146,6 +147,7 @@ impl Solution {
         for (case, own) in self.cases.iter().zip(&self.thermal) {
             summary["cases"][&case.name]["corners"] = thermal::corners_json(own);
         }
+        self.recovery.iter().for_each(|own| own.add_to_summary(&mut summary, self.physics));
         if let Some(effective) = &self.effective {
             summary["effective"] = microstructure::effective_json(effective);
         }
@@ -165,6 +167,8 @@ impl Solution {
     pub(crate) fn to_csv(&self) -> String {
         if let Some(history) = self.history_csv() {
             return history;
+        } else if let Some(recovery) = &self.recovery {
+            return recovery.to_csv(self);
         }
         let places: &[&str] = match self.physics {
             Physics::Kirchhoff | Physics::Mindlin => &["s", "x", "y", "qn", "mn", "mnt"],
@@ -280,6 +284,9 @@ fn table_fields(physics: Physics) -> &'static [Field] {
 impl fmt::Display for Solution {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.title.iter().try_for_each(|title| writeln!(out, "{title}"))?;
+        if let Some(recovery) = &self.recovery {
+            return recovery.write(out, self);
+        }
         write!(
             out,
             "{}: {} elements, {} unknowns, {:.3} s",

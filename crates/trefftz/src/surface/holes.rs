@@ -219,7 +219,10 @@ pub(super) fn place_holes(model: &Model, plan: &mut Plan) -> Result<Vec<Hole>> {
         let can_be_meshed = inclusion.is_round() && (inclusion.is_void() || is_conductor);
         // The thin layers of a transient need cells that can be cut, or else small ones.
         let is_transient = model.transient.is_some();
-        let can_have_cell = !(hole.name.as_ref().is_some_and(|name| needs_sides(model, name))
+        let can_have_cell = !(hole
+            .name
+            .as_ref()
+            .is_some_and(|name| model.inverse.is_none() && needs_sides(model, name))
             || (is_transient && can_be_meshed));
         let widest = if is_transient { 0.5 * hole.ellipse.major() } else { f64::INFINITY };
         let roomy = hole.cell(

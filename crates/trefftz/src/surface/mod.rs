@@ -20,7 +20,7 @@ pub(crate) use holes::Hole;
 use marks::{Mark, Marks};
 pub(crate) use packings::with_packings;
 pub(crate) use plan::extent;
-pub(crate) use select::Wanted;
+pub(crate) use select::{Picked, Wanted};
 pub(crate) use spot::{Content, Finder, Pick, Region, Spot, shifts_to};
 
 pub(crate) fn mesh_of(model: &Model) -> Result<Mesh> {

@@ -159,7 +159,7 @@ impl Numbers {
         materials: &[Entry],
         model: &mut Model,
     ) -> Result<()> {
-        let Rows { headings, rows } = COLUMNS.read(file, &mut model.warnings)?;
+        let Rows { headings, rows, .. } = COLUMNS.read(file, &mut model.warnings)?;
         let has_drops = headings.iter().any(|heading| heading.starts_with("drop_"));
         let column = |(index, row): (usize, &Row)| {
             let node = row.column(defaults, has_drops).map_err(|error| error.at(&row.origin))?;
@@ -193,7 +193,7 @@ impl Numbers {
         defaults: &[Entry],
         model: &mut Model,
     ) -> Result<()> {
-        let Rows { headings, rows } = PROBES.read(file, &mut model.warnings)?;
+        let Rows { headings, rows, .. } = PROBES.read(file, &mut model.warnings)?;
         let dimension = if headings.contains(&"z") { 3 } else { model.physics.dimension() };
         let probe = |(number, row): (usize, &Row)| {
             let at = row.position(&["x", "y", "z"][..dimension]);

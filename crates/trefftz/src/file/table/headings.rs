@@ -25,6 +25,26 @@ const ANGLES: [(&str, f64); 6] = [
     ("gon", 0.9),
 ];
 
+/// As pure numbers.
+const STRAINS: [(&str, f64); 12] = [
+    ("1", 1.0),
+    ("m/m", 1.0),
+    ("mm/mm", 1.0),
+    ("in/in", 1.0),
+    ("%", 1e-2),
+    ("mm/m", 1e-3),
+    ("µm/m", 1e-6),
+    ("um/m", 1e-6),
+    ("µε", 1e-6),
+    ("ue", 1e-6),
+    ("µstrain", 1e-6),
+    ("microstrain", 1e-6),
+];
+
+/// Units of readings that have no prefix, and so raise no doubt.
+const UNPREFIXED: [&str; 14] =
+    ["°c", "℃", "c", "degc", "k", "°f", "degf", "w/m2", "w/m²", "pa", "v", "v/m", "c/m2", "c/m²"];
+
 /// Other spellings of a heading.
 const ALIASES: [(&str, &str); 6] = [
     ("r", "radius"),
@@ -45,6 +65,9 @@ pub(super) enum Kind {
     Angle,
     Stiffness,
     Direction,
+    /// Of a sensor, in the model's units.
+    Reading,
+    Strain,
     Word,
 }
 
@@ -65,6 +88,11 @@ pub(super) fn is_unit(word: &str) -> bool {
     size_of(&LENGTHS, word).or(size_of(&ANGLES, word)).is_some()
 }
 
+/// Whether a heading may end in it without brackets, as `temperature_degC` does.
+fn is_of_temperature(word: &str) -> bool {
+    ["°c", "℃", "degc", "°f", "degf"].contains(&word)
+}
+
 /// A unit without its brackets. A dash is none.
 pub(super) fn bare_unit(text: &str) -> Option<String> {
     let unit = text.trim_start_matches(['(', '[']).split([')', ']']).next().unwrap_or("").trim();
@@ -80,7 +108,7 @@ impl Heading {
         let mut words: Vec<&str> = name.split(is_gap).filter(|word| !word.is_empty()).collect();
         if let [_, .., last] = words[..]
             && unit.is_none()
-            && is_unit(last)
+            && (is_unit(last) || is_of_temperature(last))
         {
             unit = words.pop().map(str::to_owned);
             words.pop_if(|word| *word == "in");
@@ -128,12 +156,23 @@ pub(super) fn factors(
                 ))
                 .help("give the model's unit of length, as in `convert_to = \"m\"`"))
             }
-            (Kind::Angle | Kind::Stiffness, ..) if !unit.is_empty() => {
-                let degrees = size_of(&ANGLES, unit).filter(|_| kind == Kind::Angle);
-                doubts.extend(degrees.is_none().then(|| format!(
+            (Kind::Reading, ..)
+                if UNPREFIXED.contains(&unit.to_lowercase().replace('^', "").as_str()) =>
+            {
+                Ok(1.0)
+            }
+            (Kind::Angle | Kind::Stiffness | Kind::Reading | Kind::Strain, ..)
+                if !unit.is_empty() =>
+            {
+                let factor = match kind {
+                    Kind::Angle => size_of(&ANGLES, unit),
+                    Kind::Strain => size_of(&STRAINS, unit),
+                    _ => None,
+                };
+                doubts.extend(factor.is_none().then(|| format!(
                     "the column `{name}` is not converted from {unit}; if its numbers suit the model, take the unit out of the heading"
                 )));
-                Ok(degrees.unwrap_or(1.0))
+                Ok(factor.unwrap_or(1.0))
             }
             _ => Ok(1.0),
         }

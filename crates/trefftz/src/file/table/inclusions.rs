@@ -69,7 +69,7 @@ impl Defaults<'_> {
         file: &CsvFile,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Inclusion>> {
-        let Rows { headings, rows } = LAYOUT.read(file, warnings)?;
+        let Rows { headings, rows, .. } = LAYOUT.read(file, warnings)?;
         let is_in_space = headings.iter().any(|own| ["z", "c"].contains(own) || AXES.contains(own));
         let mut fillings: HashMap<String, Filling> = HashMap::new();
         let mut inclusion = |row: &Row| {

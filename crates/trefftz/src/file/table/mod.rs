@@ -1,10 +1,11 @@
-//! Tables of columns, inclusions and probes, as spreadsheets and scripts save them.
+//! Tables of columns, inclusions, probes and measurements, as spreadsheets and scripts save them.
 
 mod decimals;
 mod entries;
 mod headings;
 mod inclusions;
 mod lines;
+mod measurements;
 mod rows;
 
 use std::path::{Path, PathBuf};
@@ -17,11 +18,12 @@ use crate::error::{Error, Result};
 use crate::model::Stated;
 use crate::{Column, Filling, Inclusion, Model};
 pub(super) use inclusions::Defaults;
+pub(super) use measurements::read_measurements;
 
 /// The keys of an entry that say where its table is and how to read it.
 pub(super) const FILE_KEYS: [&str; 5] = ["file", "encoding", "decimal", "convert_to", "ignore"];
 
-/// A CSV table of columns, inclusions or probes. A path converts to it.
+/// A CSV table of columns, inclusions, probes or measurements. A path converts to it.
 ///
 /// Its delimiter and its decimal mark are found from the file. Where a file is ambiguous, the error
 /// or the solution's warning names the option that settles it.

@@ -56,6 +56,8 @@ impl Row {
 
 pub(super) struct Rows {
     pub(super) headings: Vec<&'static str>,
+    /// For each heading, what its numbers were multiplied by.
+    pub(super) factors: Vec<f64>,
     pub(super) rows: Vec<Row>,
 }
 
@@ -111,13 +113,13 @@ impl Layout {
         let used = reader.used(self, &records)?;
         reader.take_units(&mut records, &used);
         reader.drop_total(&mut records);
-        let rows = reader.rows(&records, &used, text.guessed)?;
+        let (rows, factors) = reader.rows(&records, &used, text.guessed)?;
         if rows.is_empty() {
             return Err(Error::input(format!("the {what} has no rows")).at(&whole));
         }
         let place = |line: usize| format!("{}:{line}", file.path.display());
         warnings.extend(reader.doubts.iter().map(|own| format!("{}: {}", place(own.1), own.2)));
-        Ok(Rows { headings: used.iter().map(|own| own.name).collect(), rows })
+        Ok(Rows { headings: used.iter().map(|own| own.name).collect(), factors, rows })
     }
 }
 
@@ -258,7 +260,12 @@ impl Reader<'_> {
         let suits = |column: &Used| {
             let text = field(first, column.place);
             match bare_unit(text) {
-                Some(unit) if column.kind == Kind::Stiffness => !is_number(&unit),
+                Some(unit)
+                    if matches!(column.kind, Kind::Stiffness | Kind::Reading | Kind::Strain)
+                        || column.name == "noise" =>
+                {
+                    !is_number(&unit)
+                }
                 Some(unit) => is_unit(&unit),
                 None => !(text.is_empty() && column.name == "x"),
             }
@@ -287,7 +294,12 @@ impl Reader<'_> {
         }
     }
 
-    fn rows(&mut self, records: &[Record], used: &[Used], is_guessed: bool) -> Result<Vec<Row>> {
+    fn rows(
+        &mut self,
+        records: &[Record],
+        used: &[Used],
+        is_guessed: bool,
+    ) -> Result<(Vec<Row>, Vec<f64>)> {
         let columns: Vec<(&Heading, Kind)> =
             used.iter().map(|own| (&self.header.headings[own.place], own.kind)).collect();
         let (line, mut of_units) = (self.header.line, Vec::new());
@@ -321,6 +333,6 @@ impl Reader<'_> {
             }
             rows.push(Row { origin, cells });
         }
-        Ok(rows)
+        Ok((rows, factors))
     }
 }
