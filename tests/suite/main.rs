@@ -15,6 +15,7 @@ mod formats;
 mod heat;
 mod homogenisation;
 mod inclusions;
+mod inverse;
 mod limits;
 mod loads;
 mod mesh_files;

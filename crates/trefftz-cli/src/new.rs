@@ -41,6 +41,8 @@ enum Kind {
     Solid,
     /// The effective constants of a particle composite
     Particles,
+    /// The inner wall of a pipe, from measurements on its outside
+    Inverse,
     /// Heat flow through the corner of a wall
     Heat,
 }
@@ -58,6 +60,7 @@ impl Kind {
             Self::Piezo => include_str!("../templates/piezo.toml"),
             Self::Solid => include_str!("../templates/solid.toml"),
             Self::Particles => include_str!("../templates/particles.toml"),
+            Self::Inverse => include_str!("../templates/inverse.toml"),
             Self::Heat => include_str!("../templates/heat.toml"),
         }
     }

@@ -83,6 +83,7 @@ fn check_refuses_what_solve_does_in_the_same_words() {
         ("heat.toml --set loads.0.value=-1", "negative"),
         ("heat.toml --set loads.0.ambient=time", "static"),
         ("heat.toml --set probes.0.at=[1,1]", "outside"),
+        ("inverse.toml --set measurements.0.at=[1,1]", "outside"),
         ("particles.toml --set materials.sic.nu=0.6", "Poisson"),
     ] {
         let [checked, solved] =
@@ -151,6 +152,14 @@ const PLACES: &[(&str, &str, &str)] = &[
     ("load", "slab", "loads.0.?=1"),
     ("load_type", "slab", "loads.0.type=?"),
     ("probe", "slab", "probes.0.?=1"),
+    ("measurement", "inverse", "measurements.0.?=1"),
+    ("measurement", "piezo", "measurements.?=1"),
+    ("noises", "inverse", "analysis.noise={ unknown = 1 }"),
+    ("noises", "piezo", "measurements={ at = [0, 0], ux = 0, noise.unknown = 1 }"),
+    ("equation", "inverse", "analysis.equation.?=1"),
+    ("method", "inverse", "analysis.method=?"),
+    ("rule", "inverse", "analysis.parameter=?"),
+    ("find", "inverse", "analysis.find=?"),
     ("cut", "slab", "cuts.0.?=1"),
     ("crack", "crack", "cracks.0.?=1"),
     ("contact", "contact", "contacts.0.?=1"),

@@ -9,30 +9,8 @@ mod problems;
 use faer::Col;
 use problems::boundaries::{self, Cauchy, Hoop, amoeba, exponential, saddle, waves};
 use problems::matrices::{self, Linear, epitrochoid};
-use problems::{largest, summary};
-use trefftz_inverse::{Conditioner, Inversion, Method, Placement, Rule, System};
-
-const METHODS: [(&str, Method); 19] = [
-    ("Tikhonov, evidence", Method::Tikhonov(Rule::Evidence)),
-    ("Tikhonov, discrepancy", Method::Tikhonov(Rule::Discrepancy)),
-    ("Tikhonov, GCV", Method::Tikhonov(Rule::CrossValidation)),
-    ("Tikhonov, L-curve", Method::Tikhonov(Rule::LCurve)),
-    ("truncated SVD, evidence", Method::TruncatedSvd(Rule::Evidence)),
-    ("truncated SVD, discrepancy", Method::TruncatedSvd(Rule::Discrepancy)),
-    ("truncated SVD, GCV", Method::TruncatedSvd(Rule::CrossValidation)),
-    ("truncated SVD, L-curve", Method::TruncatedSvd(Rule::LCurve)),
-    ("conjugate gradients", Method::ConjugateGradients),
-    ("equilibrated", Method::Equilibrated),
-    ("B1", Method::Conditioned(Placement::B1)),
-    ("B2", Method::Conditioned(Placement::B2)),
-    ("B3", Method::Conditioned(Placement::B3)),
-    ("B4", Method::Conditioned(Placement::B4)),
-    ("MCGM", Method::MatrixGradients(Inversion::Mcgm)),
-    ("MCGM1", Method::MatrixGradients(Inversion::Mcgm1)),
-    ("MCGM2", Method::MatrixGradients(Inversion::Mcgm2)),
-    ("natural", Method::Natural),
-    ("optimal vector", Method::OptimalVector { relaxation: 0.05 }),
-];
+use problems::{METHODS, largest, summary};
+use trefftz_inverse::{Conditioner, Method, Placement, Rule, System};
 
 /// For each method, and then for the chosen scales if they apply.
 type Column = Vec<[f64; 2]>;

@@ -7,11 +7,14 @@ use super::{Convergence, Mean, Table};
 use crate::error::{Error, Result};
 
 /// Unless others are asked for, the largest value of each of these kinds is shown, from the top.
-const CHIEF: [&[&str]; 12] = [
+const CHIEF: &[&[&str]] = &[
     &["effective.engineering.young_x"],
     &["effective.engineering.shear", "effective.engineering.shear_xy"],
     &["effective.coupling.1.1"],
     &["effective.engineering.bulk"],
+    &["inverse.hole.radius"],
+    &["cases.*.boundaries.*.temperature.max.value", "cases.*.boundaries.*.von_mises.max.value"],
+    &["cases.*.boundaries.*.temperature.max.band", "cases.*.boundaries.*.von_mises.max.band"],
     &["cases.*.cracks.*.k1"],
     &["cases.*.cracks.*.k2"],
     &["cases.*.contacts.*.peak_pressure"],
@@ -143,7 +146,7 @@ impl<'a> Report<'a> {
                 .reduce(|best, own| if own.1 > 1.000_001 * best.1 { own } else { best })
                 .map(|own| own.0.clone())
         };
-        CHIEF.into_iter().filter_map(largest).take(MOST_CHIEF).collect()
+        CHIEF.iter().copied().filter_map(largest).take(MOST_CHIEF).collect()
     }
 
     /// The columns to analyse.

@@ -4,6 +4,31 @@ pub(crate) mod boundaries;
 pub(crate) mod matrices;
 pub(crate) mod void;
 
+use trefftz_inverse::{Inversion, Method, Placement, Rule};
+
+/// The filters come first, and the iterations from the ninth on.
+pub(crate) const METHODS: [(&str, Method); 19] = [
+    ("Tikhonov, evidence", Method::Tikhonov(Rule::Evidence)),
+    ("Tikhonov, discrepancy", Method::Tikhonov(Rule::Discrepancy)),
+    ("Tikhonov, GCV", Method::Tikhonov(Rule::CrossValidation)),
+    ("Tikhonov, L-curve", Method::Tikhonov(Rule::LCurve)),
+    ("truncated SVD, evidence", Method::TruncatedSvd(Rule::Evidence)),
+    ("truncated SVD, discrepancy", Method::TruncatedSvd(Rule::Discrepancy)),
+    ("truncated SVD, GCV", Method::TruncatedSvd(Rule::CrossValidation)),
+    ("truncated SVD, L-curve", Method::TruncatedSvd(Rule::LCurve)),
+    ("conjugate gradients", Method::ConjugateGradients),
+    ("equilibrated", Method::Equilibrated),
+    ("B1", Method::Conditioned(Placement::B1)),
+    ("B2", Method::Conditioned(Placement::B2)),
+    ("B3", Method::Conditioned(Placement::B3)),
+    ("B4", Method::Conditioned(Placement::B4)),
+    ("MCGM", Method::MatrixGradients(Inversion::Mcgm)),
+    ("MCGM1", Method::MatrixGradients(Inversion::Mcgm1)),
+    ("MCGM2", Method::MatrixGradients(Inversion::Mcgm2)),
+    ("natural", Method::Natural),
+    ("optimal vector", Method::OptimalVector { relaxation: 0.05 }),
+];
+
 /// Evenly distributed from -1 to 1, as in Liu's papers.
 pub(crate) fn uniform(random: &mut fastrand::Rng) -> f64 {
     2.0 * random.f64() - 1.0
