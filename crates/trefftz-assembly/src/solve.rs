@@ -2,7 +2,7 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::cholesky::{LdltRef, LltRef, SymbolicCholeskyRaw, supernodal};
-use faer::{Conj, Mat, MatMut, Par};
+use faer::{Conj, Mat, MatMut, MatRef, Par};
 use rayon::prelude::*;
 use trefftz_core::Lists;
 
@@ -16,6 +16,9 @@ const MOST_STEPS: usize = 30;
 /// Below this many entries in the factor, threads cost more than they save, unless its columns are as long as those of solids.
 const SMALLEST_PARALLEL: usize = 100_000_000;
 const DENSE: usize = 600;
+
+/// So many loads share one sweep through the factor.
+const COLUMNS_AT_ONCE: usize = 48;
 
 /// A factorised system, for any number of load cases.
 pub struct Factor<'a> {
@@ -132,6 +135,33 @@ impl Factor<'_> {
             reduction.expansions.iter().map(|terms| terms.iter().map(part).sum()).collect()
         };
         Ok((0..loads.len()).map(expanded).collect())
+    }
+
+    /// The work of each column of loads in the displacements that each causes, with the constrained unknowns at rest.
+    /// The matrix must be definite. This takes half the substitutions of solving for them.
+    pub fn flexibility(&self, loads: MatRef<'_, f64>) -> Result<Mat<f64>, SolverError> {
+        let (symbolic, size) = (&self.analysis.symbolic, self.analysis.numbers.len());
+        let supernodes = match symbolic.raw() {
+            SymbolicCholeskyRaw::Supernodal(own) if self.is_definite => own,
+            _ if size == 0 => return Ok(Mat::zeros(loads.ncols(), loads.ncols())),
+            _ => return Err(SolverError::Singular),
+        };
+        let mut halves = Mat::zeros(size, loads.ncols());
+        for (index, load) in loads.col_iter().enumerate() {
+            self.gather(&load.iter().copied().collect::<Vec<_>>(), halves.col_as_slice_mut(index));
+        }
+        halves.par_col_chunks_mut(COLUMNS_AT_ONCE).try_for_each(|columns| {
+            let needed = symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq);
+            let mut scratch = MemBuffer::try_new(needed).map_err(|_| SolverError::TooLarge)?;
+            supernodal::SupernodalLltRef::new(supernodes, &self.values).l_solve_with_conj(
+                Conj::No,
+                columns,
+                Par::Seq,
+                MemStack::new(&mut scratch),
+            );
+            Ok::<_, SolverError>(())
+        })?;
+        Ok(halves.transpose() * &halves)
     }
 
     /// Replaces each column, of forces in the matrix's order, by the free unknowns that they cause.

@@ -39,6 +39,8 @@ enum Kind {
     Piezo,
     /// A block with a cavity
     Solid,
+    /// A semi-elliptical crack in the face of a thick plate
+    SurfaceCrack,
     /// The effective constants of a particle composite
     Particles,
     /// The inner wall of a pipe, from measurements on its outside
@@ -59,6 +61,7 @@ impl Kind {
             Self::Fibres => include_str!("../templates/fibres.toml"),
             Self::Piezo => include_str!("../templates/piezo.toml"),
             Self::Solid => include_str!("../templates/solid.toml"),
+            Self::SurfaceCrack => include_str!("../templates/surface-crack.toml"),
             Self::Particles => include_str!("../templates/particles.toml"),
             Self::Inverse => include_str!("../templates/inverse.toml"),
             Self::Heat => include_str!("../templates/heat.toml"),

@@ -84,6 +84,8 @@ fn check_refuses_what_solve_does_in_the_same_words() {
         ("heat.toml --set loads.0.ambient=time", "static"),
         ("heat.toml --set probes.0.at=[1,1]", "outside"),
         ("inverse.toml --set measurements.0.at=[1,1]", "outside"),
+        ("surface-crack.toml --set cracks.0.angles=[270]", "outside"),
+        ("surface-crack.toml --set loads.0.on=crack", "is a pressure"),
         ("particles.toml --set materials.sic.nu=0.6", "Poisson"),
     ] {
         let [checked, solved] =
@@ -162,6 +164,7 @@ const PLACES: &[(&str, &str, &str)] = &[
     ("find", "inverse", "analysis.find=?"),
     ("cut", "slab", "cuts.0.?=1"),
     ("crack", "crack", "cracks.0.?=1"),
+    ("crack", "surface-crack", "cracks.0.?=1"),
     ("contact", "contact", "contacts.0.?=1"),
     ("segment", "contact", "contacts.0.rigid.?=1"),
 ];

@@ -249,16 +249,21 @@ pub struct Station {
     pub fields: Fields,
 }
 
-/// One end of a crack that lies inside the body.
+/// One end of a crack that lies inside the body, or a point of the front of one in a solid.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CrackTip {
     /// Its position.
     pub at: [f64; 3],
     /// The limit of √(2πr) σy'y', with x' pointing ahead and y' a quarter turn anticlockwise from it.
+    /// In a solid, y' is the crack's normal.
     pub k1: f64,
     /// The limit of √(2πr) σx'y'.
     pub k2: f64,
+    /// The limit of √(2πr) σy'z', with z' = x' × y'. It is zero in a plane model.
+    pub k3: f64,
+    /// In a solid, its parametric angle in degrees.
+    pub angle: Option<f64>,
 }
 
 /// What passes between the two sides of a [`Contact`](crate::Contact).

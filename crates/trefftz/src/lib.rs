@@ -55,7 +55,7 @@ pub use fields::{
 pub use file::CsvFile;
 pub use mesh::{GridShape, Mesh};
 pub use model::{
-    Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, FarEnd, Filling, FloorPlan,
+    Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, EllipticalCrack, FarEnd, Filling, FloorPlan,
     Geometry, Inclusion, Layers, Load, Magnitude, Material, Microstructure, Model, Outline,
     Packing, Panel, Panels, Physics, Poling, Position, Section, Selection, SolidElement, Support,
     Transient, Value,

@@ -70,6 +70,7 @@ pub(crate) fn admit_counts(model: &Model) -> Result<()> {
     PROBES.admit_all(model.probes.iter().map(|own| &own.at.origin))?;
     CUTS.admit_all(model.cuts.iter().map(|own| &own.origin))?;
     CRACKS.admit_all(model.cracks.iter().map(|own| &own.origin))?;
+    CRACKS.admit_all(model.elliptical_cracks.iter().map(|own| &own.origin))?;
     CONTACTS.admit_all(model.contacts.iter().map(|own| &own.origin))?;
     INCLUSIONS.admit_all(model.inclusions.iter().map(|own| &own.origin))?;
     let mut inclusions = model.inclusions.len();

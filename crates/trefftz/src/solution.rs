@@ -47,6 +47,16 @@ pub(crate) trait Structure: Send + Sync {
 
     /// For each cell, its estimated error in the energy norm. There are none without a tolerance.
     fn errors(&self, case: usize) -> &[f64];
+
+    /// Points all along a crack in a solid. Those of all cracks are the last points of the canvas.
+    fn front(&self, _case: usize, _crack: usize) -> &[CrackTip] {
+        &[]
+    }
+
+    /// What is left on a solid's cracks after each cycle of the alternation.
+    fn alternation(&self, _case: usize) -> &[f64] {
+        &[]
+    }
 }
 
 /// What is reported of one case. During the solve it carries the physics' own `state`.
@@ -275,9 +285,20 @@ impl<'a> Case<'a> {
         find("cut", name, &self.results.cuts, |cut| &cut.0).map(|cut| &cut.1)
     }
 
-    /// A crack's tips inside the body: that at its start first.
+    /// A crack's tips inside the body: that at its start first. In a solid, the points at its angles.
     pub fn crack(&self, name: &str) -> Result<&'a [CrackTip]> {
         find("crack", name, &self.results.cracks, |crack| &crack.0).map(|crack| crack.1.as_slice())
+    }
+
+    /// Points all along the front of a crack in a solid, at most 5° apart. The tolerance does not cover them.
+    pub fn crack_front(&self, name: &str) -> Result<&'a [CrackTip]> {
+        let names: Vec<_> = self.results.cracks.iter().map(|crack| &crack.0).enumerate().collect();
+        find("crack", name, &names, |own| own.1).map(|own| self.structure.front(self.index, own.0))
+    }
+
+    /// For each cycle of the alternating method in a cracked solid: the stress that is left on the cracks, over that at the start.
+    pub fn alternation(&self) -> &'a [f64] {
+        self.structure.alternation(self.index)
     }
 
     /// The pressure, force and length of a contact.

@@ -43,7 +43,8 @@ impl Isotropic {
         Self { lame: 2.0 * shear * poisson / (1.0 - 2.0 * poisson), shear }
     }
 
-    pub(super) fn poisson(self) -> f64 {
+    /// ν.
+    pub fn poisson(self) -> f64 {
         0.5 * self.lame / (self.lame + self.shear)
     }
 

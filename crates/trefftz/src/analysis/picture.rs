@@ -78,6 +78,7 @@ pub(crate) fn draw(solution: &Solution, time: Option<usize>) -> Result<Grid> {
             samples.chunks(fields.len()).map(|at| physics.vector(at)).collect(),
         );
         add_fields(&mut grid, &prefix, fields, &samples);
+        crate::summary::add_fronts(&mut grid, &prefix, solution, index);
         if let (errors @ [_, ..], None) = (structure.errors(index), time) {
             grid.add_cell_scalars(
                 &format!("{prefix}error_estimate"),

@@ -3,6 +3,7 @@
 mod access;
 mod analysis;
 mod drawing;
+mod elliptical;
 mod entries;
 mod geometry;
 mod inverse;
@@ -128,11 +129,12 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         .map(|entry| numbers.combination(entry))
         .collect::<Result<_>>()?;
     let cuts = table.list("cuts").iter().map(|node| numbers.cut(node)).collect::<Result<_>>()?;
-    if let Some(crack) = table.list("cracks").first().filter(|_| physics == Physics::Solid) {
-        return Err(access::unavailable("a crack in a solid", &crack.origin));
-    }
-    let cracks =
-        table.list("cracks").iter().map(|node| numbers.crack(node)).collect::<Result<_>>()?;
+    let cracks = |in_solid: bool| {
+        table.list("cracks").iter().filter(move |_| in_solid == (physics == Physics::Solid))
+    };
+    let elliptical_cracks =
+        cracks(true).map(|node| numbers.elliptical_crack(node)).collect::<Result<_>>()?;
+    let cracks = cracks(false).map(|node| numbers.crack(node)).collect::<Result<_>>()?;
     let contacts =
         table.list("contacts").iter().map(|node| numbers.contact(node)).collect::<Result<_>>()?;
 
@@ -162,6 +164,7 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         collocation,
         solid_element,
         cracks,
+        elliptical_cracks,
         contacts,
         cuts,
         accuracy,

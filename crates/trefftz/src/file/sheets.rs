@@ -1,6 +1,7 @@
 //! The entries of plane models and folded plates: panels, cracks and contacts.
 
 use super::access::Table;
+use super::elliptical::CRACK_KEYS;
 use super::numbers::Numbers;
 use super::tree::{Content, Node};
 use crate::error::Result;
@@ -63,8 +64,8 @@ impl Numbers {
     }
 
     pub(super) fn crack(&self, node: &Node) -> Result<Crack> {
-        let table =
-            node.table("a crack", &["name", "from", "to"], &["at", "semi_axes", "axes", "angles"])?;
+        let table = node.table("a crack", &CRACK_KEYS, &[])?;
+        table.forbid(&CRACK_KEYS[3..], "is for the physics `solid`; here a crack has `from` and `to`")?;
         let name = table.require("name")?.text()?.to_owned();
         Ok(Crack { name, ends: self.ends(&table)?.map(Into::into), origin: node.origin.clone() })
     }

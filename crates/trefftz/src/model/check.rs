@@ -61,6 +61,7 @@ impl Model {
             ("columns", self.columns.first().map(|column| &column.origin), of_plates),
             ("cuts", self.cuts.first().map(|cut| &cut.origin), of_plates),
             ("cracks", self.cracks.first().map(|crack| &crack.origin), of_elastic_planes),
+            ("elliptical cracks", self.elliptical_cracks.first().map(|own| &own.origin), of_solids),
             ("contacts", self.contacts.first().map(|contact| &contact.origin), of_elastic_planes),
             ("elliptical and named holes", ellipse.map(|hole| &hole.origin), of_volumes),
             ("spheres and ellipsoids", in_space.or(turned), of_solids),
@@ -125,6 +126,7 @@ impl Model {
         )?;
         let holes =
             self.inclusions.iter().filter_map(|hole| Some((hole.name.as_ref()?, &hole.origin)));
+        let holes = holes.chain(self.elliptical_cracks.iter().map(|own| (&own.name, &own.origin)));
         require_unique(
             "cracks or holes",
             self.cracks.iter().map(|crack| (&crack.name, &crack.origin)).chain(holes),

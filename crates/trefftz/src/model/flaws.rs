@@ -180,8 +180,6 @@ impl Inclusion {
     pub(crate) fn checked_ellipsoid(&self) -> Result<Ellipsoid> {
         /// Beyond this ratio of the semi-axes, the solutions lose too many digits.
         const SLENDEREST: f64 = 1000.0;
-        /// Directions that were typed with three digits are this far from square.
-        const SKEW: f64 = 3e-3;
         let fault =
             |cause: &str| Error::input(format!("the {} {cause}", self.noun())).at(&self.origin);
         let shape = self.in_space.as_deref().ok_or_else(|| {
@@ -197,19 +195,11 @@ impl Inclusion {
         } else if shape.semi_axes.max() > SLENDEREST * shape.semi_axes.min() {
             return Err(fault(&format!("needs semi-axes within a factor of {SLENDEREST}")));
         }
-        let [x, y, z]: [Vec3; 3] = [0, 1, 2].map(|axis| shape.axes.column(axis).normalize());
-        let errors = [x.dot(&y), y.dot(&z), z.dot(&x), x.cross(&y).dot(&z).abs() - 1.0];
-        if !errors.iter().all(|error| error.abs() <= SKEW) {
-            return Err(fault("needs three `axes` at right angles to each other")
-                .help("give them with four digits or more"));
-        }
-        let y = (y - x.dot(&y) * x).normalize();
-        let axes = if shape.is_sphere() {
-            Matrix3::identity()
-        } else {
-            Matrix3::from_columns(&[x, y, x.cross(&y)])
-        };
-        Ok(Ellipsoid { axes, ..*shape })
+        let axes = squared_axes(&shape.axes).ok_or_else(|| {
+            fault("needs three `axes` at right angles to each other")
+                .help("give them with four digits or more")
+        })?;
+        Ok(Ellipsoid { axes: if shape.is_sphere() { Matrix3::identity() } else { axes }, ..*shape })
     }
 
     pub(crate) fn is_round(&self) -> bool {
@@ -222,6 +212,16 @@ impl Inclusion {
         circle.origin = self.origin.clone();
         circle
     }
+}
+
+/// Three columns made exactly orthonormal and right-handed, if they are nearly at right angles.
+pub(super) fn squared_axes(directions: &Matrix3<f64>) -> Option<Matrix3<f64>> {
+    /// Directions that were typed with three digits are this far from square.
+    const SKEW: f64 = 3e-3;
+    let [x, y, z]: [Vec3; 3] = [0, 1, 2].map(|axis| directions.column(axis).normalize());
+    let errors = [x.dot(&y), y.dot(&z), z.dot(&x), x.cross(&y).dot(&z).abs() - 1.0];
+    let y = (y - x.dot(&y) * x).normalize();
+    errors.iter().all(|error| error.abs() <= SKEW).then(|| Matrix3::from_columns(&[x, y, x.cross(&y)]))
 }
 
 /// A straight crack through the thickness.

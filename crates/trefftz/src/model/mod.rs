@@ -4,6 +4,7 @@ mod check;
 mod column;
 mod contact;
 mod cut;
+mod elliptical;
 mod flaws;
 mod floor_plan;
 mod imported;
@@ -36,6 +37,7 @@ pub use contact::Contact;
 pub(crate) use contact::Counterpart;
 pub use cut::Cut;
 pub(crate) use cut::Path as CutPath;
+pub use elliptical::EllipticalCrack;
 pub(crate) use flaws::{Crack, Substance};
 pub use flaws::{Filling, Inclusion};
 pub(crate) use floor_plan::Drawn;
@@ -114,6 +116,7 @@ pub struct Model {
     pub(crate) inverse: Option<Inverse>,
     pub(crate) measurements: Vec<Measurement>,
     pub(crate) cracks: Vec<Crack>,
+    pub(crate) elliptical_cracks: Vec<EllipticalCrack>,
     pub(crate) contacts: Vec<Contact>,
     pub(crate) cuts: Vec<Cut>,
     pub(crate) sections: Vec<Section>,
@@ -151,6 +154,7 @@ impl Model {
             measurements: Vec::new(),
             collocation: None,
             cracks: Vec::new(),
+            elliptical_cracks: Vec::new(),
             contacts: Vec::new(),
             cuts: Vec::new(),
             sections: Vec::new(),

@@ -134,7 +134,12 @@ impl Solution {
             let step = 10f64.powf(span[axis].log10().floor() - 1.0);
             (axis, step * (0.5 * (low[axis] + high[axis]) / step).round())
         });
-        let slice = picture.slice.unwrap_or(usual);
+        // A cracked one is opened along its first crack.
+        let front = self.structure.front(0, 0);
+        let [from, to] = bounds(front.iter().map(|tip| tip.at.into()));
+        let across = (to - from).imin();
+        let of_crack = (!front.is_empty()).then(|| (across, 0.5 * (from[across] + to[across])));
+        let slice = picture.slice.unwrap_or(of_crack.or(usual));
         if let Some((axis, _)) = slice.filter(|&(axis, at)| !(low[axis] < at && at < high[axis])) {
             let [low, high] = [low[axis], high[axis]].map(show_number);
             return Err(Error::input(format!(

@@ -96,6 +96,10 @@ impl Sketch {
         self.layer(mark).lines.push(vec![at.into()]);
     }
 
+    pub(crate) fn line(&mut self, mark: Mark, points: Vec<Vec3>) {
+        self.layer(mark).lines.push(points.into_iter().map(Into::into).collect());
+    }
+
     pub(crate) fn name(&mut self, mark: Mark, at: Vec3, name: &str) {
         self.layer(mark).names.push((at.into(), name.to_owned()));
     }

@@ -118,7 +118,7 @@ impl Solved {
             let [k1, k2] = self.elements[cell]
                 .stress_intensity(&self.inputs(case, cell))?
                 .map(|factor| factor / layout.make(cell).stiffness.thickness);
-            Some(CrackTip { at: view.position(tip.vertex).into(), k1, k2 })
+            Some(CrackTip { at: view.position(tip.vertex).into(), k1, k2, k3: 0.0, angle: None })
         })
         .collect()
     }

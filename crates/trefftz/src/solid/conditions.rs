@@ -29,6 +29,8 @@ pub(super) struct Conditions {
     pub(super) on_volumes: Vec<(usize, Option<Vec<usize>>)>,
     /// Each pressure in a void, with that inclusion.
     pub(super) in_voids: Vec<(usize, usize)>,
+    /// Each pressure on the faces of a crack, with that crack.
+    pub(super) in_cracks: Vec<(usize, usize)>,
     pub(super) concentrated: Vec<Concentrated>,
     /// The points of supports, which can only stop rigid motions.
     pub(super) pins: Vec<(usize, Vec3)>,
@@ -162,6 +164,7 @@ impl Conditions {
             patches: model.loads.iter().map(|_| None).collect(),
             on_volumes: Vec::new(),
             in_voids: Vec::new(),
+            in_cracks: Vec::new(),
             concentrated: Vec::new(),
             pins: Vec::new(),
         };
@@ -171,6 +174,8 @@ impl Conditions {
                 geometry.select(model, &support.on).map_err(|error| error.at(&support.origin))?;
             if !selected.inclusions.is_empty() {
                 return Err(fault("an inclusion in a solid cannot be held"));
+            } else if !selected.cracks.is_empty() {
+                return Err(fault("a crack in a solid cannot be held"));
             } else if !selected.points.is_empty()
                 && (!support.springs.is_empty() || support.restraint == Some(Restraint::Symmetry))
             {
@@ -230,6 +235,9 @@ impl Conditions {
                 {
                     return Err(Error::input("a pressure needs faces on the outside of the solid")
                         .help("within it, use a `traction`"));
+                } else if !selected.cracks.is_empty() && (!is_pressure || load.patch.is_some()) {
+                    return Err(Error::input("the only load on a crack in a solid is a pressure, with no `patch`")
+                        .help("its `value` may be an expression in x, y and z"));
                 } else if selected.inclusions.iter().any(|&own| {
                     !(is_plain
                         && geometry.inclusions[own].is_void()
@@ -247,6 +255,7 @@ impl Conditions {
                     .transpose()?;
                 sources.into_iter().for_each(|source| self.loads[source].push(index));
                 self.in_voids.extend(selected.inclusions.into_iter().map(|own| (index, own)));
+                self.in_cracks.extend(selected.cracks.into_iter().map(|own| (index, own)));
             }
             (LoadKind::Point | LoadKind::Line, Some(on)) => {
                 let (selected, is_line) =
@@ -259,6 +268,7 @@ impl Conditions {
                         ));
                 } else if !(selected.walls.is_empty()
                     && selected.inclusions.is_empty()
+                    && selected.cracks.is_empty()
                     && selected.lines.iter().all(is_right))
                 {
                     let wanted = if is_line { "lines" } else { "points" };

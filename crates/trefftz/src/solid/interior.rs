@@ -6,6 +6,10 @@ use nalgebra::Vector6;
 use trefftz_core::Vec3;
 use trefftz_voronoi::solid::{Cell, Solutions, State};
 
+use super::elements::Element;
+use super::layout::Layout;
+use super::pass::Drive;
+
 /// It has all cases.
 pub(super) struct Interior {
     pub(super) cell: Cell,
@@ -18,8 +22,28 @@ pub(super) struct Interior {
 }
 
 impl Interior {
-    pub(super) fn new(cell: Cell, outside: Solutions, motions: Vec<Vector6<f64>>) -> Self {
+    fn new(cell: Cell, outside: Solutions, motions: Vec<Vector6<f64>>) -> Self {
         Self { cell, outside, inside: OnceLock::new(), parts: OnceLock::new(), motions }
+    }
+
+    /// That of an element, with its strain energy in each case unless it is near a concentrated load.
+    pub(super) fn solved(layout: &Layout, index: usize, (cell, element): (Cell, &Element), drives: &[Drive]) -> (Self, Vec<f64>) {
+        let (mut weights, mut motions, mut energies) = (Vec::new(), Vec::new(), Vec::new());
+        for (drive, case) in drives.iter().zip((0..layout.site.cases.len()).cycle()) {
+            let (unknowns, amplitudes) = (drive.of_element(layout, index), element.amplitudes(case));
+            let [own, motion] = element.matrices.coefficients(&unknowns, &amplitudes);
+            let own_work = element.particular.as_ref().map_or(0.0, |own| own.own_work[case]);
+            energies.push(if drive.means.is_some() {
+                0.0
+            } else {
+                element.matrices.strain_energy(&unknowns, &amplitudes, own_work)
+                    * layout.site.relevance(case, cell.origin).sqrt()
+            });
+            weights.push([own, amplitudes].concat());
+            motions.push(Vector6::from_column_slice(&motion));
+        }
+        let outside = element.basis.sums(element.particular.as_ref().map(|own| &own.solutions), &weights);
+        (Self::new(cell, outside, motions), energies)
     }
 
     /// For each case, the states at some points: of the matrix, or of the cell's one inclusion.

@@ -9,6 +9,7 @@ use faer::Mat;
 use nalgebra::{Matrix3, Vector6};
 use rayon::prelude::*;
 use trefftz_core::{FacePolynomials, Lists, Vec3};
+use trefftz_fracture::Openings;
 use trefftz_mesh::{Polyhedra, Welder, show_position};
 use trefftz_voronoi::solid::wachspress;
 
@@ -49,6 +50,8 @@ pub(super) struct Layout {
     /// With vertices: for each element and face, its corners among the element's nodes.
     pub(super) corners: Vec<Vec<Vec<usize>>>,
     pub(super) unknowns: usize,
+    /// For each crack.
+    pub(super) openings: Vec<Openings>,
 }
 
 impl Node {
@@ -104,6 +107,7 @@ impl Layout {
             of_elements,
             corners: Vec::new(),
             unknowns: 0,
+            openings: Vec::new(),
         };
         if !this.site.has_vertex_frame() {
             this.number_polynomials();

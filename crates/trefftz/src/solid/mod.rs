@@ -4,6 +4,7 @@ mod adapt;
 mod ball;
 mod concentrated;
 mod conditions;
+mod cracks;
 mod elements;
 mod geometry;
 mod interior;
@@ -34,11 +35,15 @@ pub(crate) use geometry::mesh_of;
 use layout::Layout;
 use site::Site;
 
+fn knob(name: &str, usual: f64) -> f64 {
+    std::env::var(name).map_or(usual, |own| own.parse().unwrap())
+}
+
 pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let mut clock = Clock::new();
     let mut warnings = model.warnings.clone();
     let site = Arc::new(Site::new(model, &mut warnings)?);
-    let layout = Layout::first(site.clone(), adapt::first_mesh(&site))?;
+    let layout = Layout::first(site.clone(), adapt::first_mesh(&site)?)?.with_cracks(adapt::first_degrees(&site));
     clock.lap("mesh");
     let first = pass::solve(layout, Vec::new(), &mut clock)?;
     let (mut pass, estimates) = match site.accuracy.tolerance() {
@@ -51,10 +56,12 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
                 "a body force varies too fast for its cells; use a finer mesh or a tolerance"
                     .to_owned()
             }));
+            warnings.extend(first.doubts_of_cracks());
             (first, Vec::new())
         }
     };
     pass.check_pins()?;
+    pass.finish_fronts();
     warnings.extend(pass.warnings);
     warnings.extend(site.element.map(|element| match element {
         SolidElement::Eshelby => "the `eshelby` elements are approximate, above all in local stresses, and have no error estimate",
@@ -81,7 +88,7 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
 /// The first pass without its elements, and so without body forces or any field.
 pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
     let site = Arc::new(Site::new(model, warnings)?);
-    let layout = Layout::first(site.clone(), adapt::first_mesh(&site))?;
+    let layout = Layout::first(site.clone(), adapt::first_mesh(&site)?)?;
     let cells: Vec<_> = layout.cells.iter().map(|&cell| layout.cell(cell)).collect();
     let free = motions::FreeMotions::find(&layout, &site);
     let system = system::System::new(&layout, (&cells, &[]), &free)?;

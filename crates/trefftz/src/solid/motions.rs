@@ -17,6 +17,9 @@ use crate::error::{Error, Result};
 /// With more cells than this, a low degree gives the mean displacement.
 const MANY_CELLS: usize = 30;
 
+/// So many of a crack's first openings move a body's mean.
+const FAR_REACHING: usize = 18;
+
 /// One direction of a support's point.
 struct Pin<'a> {
     hold: Hold<'a>,
@@ -247,8 +250,10 @@ fn means(solved: &Solved) -> Vec<(Matrix6<f64>, Vec<Vector6<f64>>)> {
         for (rule, is_inside) in rules.iter().zip([false, true]).filter(|own| has_matter || !own.1)
         {
             let points: Vec<Vec3> = rule.iter().map(|own| own.0 + field.cell.origin).collect();
-            let states = field.states(&points, is_inside);
+            let (mut states, zone) = (field.states(&points, is_inside), layout.zone_of(element));
             for (index, (&at, entry)) in points.iter().zip(rule).enumerate() {
+                let of_cases = states.iter_mut().map(|own| &mut own[index]).enumerate();
+                solved.add_openings((zone, at), FAR_REACHING, of_cases);
                 add(&mut own, layout.body_of(element), (at, entry.1), &|case| {
                     states[case][index].displacement
                 });

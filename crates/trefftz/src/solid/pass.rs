@@ -6,6 +6,7 @@ use trefftz_core::Vec3;
 use trefftz_voronoi::solid::Cell;
 
 use super::adapt::Blame;
+use super::cracks::{self, Coupled, Front, Opened};
 use super::elements::Element;
 use super::layout::{Layout, Node};
 use super::motions::{FreeMotions, Miss, pinched};
@@ -26,6 +27,24 @@ pub(super) struct Drive {
     pub(super) added: Matrix3<f64>,
     /// In a homogenised model: the mean strain and stress.
     pub(super) means: Option<[Vector6<f64>; 2]>,
+    pub(super) cracks: Opened,
+}
+
+impl Drive {
+    /// With no mean strain and no cracks.
+    pub(super) fn plain(values: Vec<f64>) -> Self {
+        Self { values, added: Matrix3::zeros(), means: None, cracks: Opened::default() }
+    }
+
+    /// The values that an element's own solutions follow.
+    pub(super) fn of_element(&self, layout: &Layout, element: usize) -> Vec<f64> {
+        let mut values = layout.gather(element, &self.values, &self.added);
+        if let Some(lifts) = layout.zone_of(element).and_then(|zone| self.cracks.lifts.get(zone)) {
+            let lifts = layout.gather(element, lifts, &Matrix3::zeros());
+            values.iter_mut().zip(lifts).for_each(|(value, lift)| *value -= lift);
+        }
+        values
+    }
 }
 
 pub(super) struct SolvedCase {
@@ -36,6 +55,8 @@ pub(super) struct SolvedCase {
     /// The strain energy, and the largest displacement of a wall's middle, away from concentrated loads.
     pub(super) energy: f64,
     pub(super) shift: f64,
+    /// For each crack.
+    pub(super) fronts: Vec<Front>,
     /// The point of a support that is farthest from its place.
     worst_pin: Option<Miss>,
 }
@@ -157,21 +178,24 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
             let forces: Vec<Forces> = forces.into_iter().collect::<Result<_>>()?;
             free.check(&layout, &forces, &mut warnings)?;
             let loads: Vec<Vec<f64>> = forces.iter().map(|own| own.values.clone()).collect();
-            let (states, iterations) = system.solve(&loads, BALANCED, clock)?;
+            let (Coupled { states, opened, uncracked }, iterations) = if site.cracks.is_empty() {
+                let (states, iterations) = system.solve(&loads, BALANCED, clock)?;
+                (Coupled { states, opened: Vec::new(), uncracked: Vec::new() }, iterations)
+            } else {
+                (cracks::solve(&system, &loads, clock)?, None)
+            };
             let balances = forces
                 .iter()
                 .zip(&states)
                 .map(|(forces, state)| balance(&system, forces, state))
                 .collect();
-            let drive = |state: trefftz_assembly::Solved| Drive {
-                values: state.values,
-                added: Matrix3::zeros(),
-                means: None,
-            };
-            (states.into_iter().map(drive).collect(), None, iterations, balances)
+            let mut drives: Vec<Drive> = states.into_iter().map(|own| Drive::plain(own.values)).collect();
+            drives.iter_mut().zip(opened).for_each(|(drive, own)| drive.cracks = own);
+            drives.extend(uncracked);
+            (drives, None, iterations, balances)
         }
     };
-    let unknowns = system.reduction.free_unknowns();
+    let unknowns = system.reduction.free_unknowns() + layout.opening_count();
     drop(system);
     clock.lap("solution");
 
@@ -183,7 +207,7 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
     let (mut cases, mut balances) = (Vec::new(), balances.into_iter());
     let stiffness = site.geometry.size()
         * solved.fields.iter().map(|own| own.cell.material.shear).fold(f64::INFINITY, f64::min);
-    for (index, (case, drive)) in site.cases.iter().zip(&solved.drives).enumerate() {
+    for (index, ((case, drive), fronts)) in site.cases.iter().zip(&solved.drives).zip(solved.fronts()).enumerate() {
         let Balance { reactions, energy, rest } = balances.next().unwrap_or(Balance {
             reactions: Vec::new(),
             energy: 0.0,
@@ -199,10 +223,13 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
         let size =
             rest[1].max(1e-3 * (stiffness * energy.abs()).sqrt()).max(1e-6 * stiffness * shift);
         let equilibrium_error = rest[0] / size.max(f64::MIN_POSITIVE);
-        if !(energy.is_finite() && shift.is_finite()) {
+        let mut tips = fronts.iter().flat_map(|front| &front.tips);
+        if !(energy.is_finite() && shift.is_finite() && tips.all(|own| (own.k1 + own.k2 + own.k3).is_finite())) {
             return Err(out_of_range());
         }
         check_balance(&case.name, equilibrium_error, &mut warnings)?;
+        let names = site.model.elliptical_cracks.iter().map(|crack| crack.name.clone());
+        let cracks = names.zip(fronts.iter().map(|front| front.tips.clone())).collect();
         cases.push(CaseResults {
             name: case.name.clone(),
             is_combination: case.is_combination,
@@ -211,10 +238,11 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
                 errors: Vec::new(),
                 energy,
                 shift,
+                fronts,
                 worst_pin: settled[index].1,
             },
             cuts: Vec::new(),
-            cracks: Vec::new(),
+            cracks,
             contacts: Vec::new(),
             interface: peaks.next(),
             means: drive.means.map(|both| both.map(|own| own.add_scalar(0.0).as_slice().to_vec())),

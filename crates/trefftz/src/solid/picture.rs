@@ -7,9 +7,10 @@ use std::collections::HashMap;
 use nalgebra::{Vector4, Vector6};
 use rayon::prelude::*;
 use trefftz_core::{Ellipsoid, Face, Vec3};
-use trefftz_voronoi::solid::{Content, State, Substance, stress_tensor};
+use trefftz_voronoi::solid::{Cell, Content, State, Substance, stress_tensor};
 use trefftz_vtk::{CellShape, Grid};
 
+use super::adapt::drawn_parts;
 use super::pass::SolvedCase;
 use super::peaks::principal;
 use super::recovery::{Solved, values};
@@ -17,7 +18,7 @@ use crate::analysis::picture::Canvas;
 use crate::error::Result;
 use crate::plot::{Mark, Sketch};
 use crate::solution::Structure;
-use crate::{Fields, Position};
+use crate::{CrackTip, Fields, Position};
 
 /// Cells are divided until the picture has about this many points.
 const POINTS_WANTED: f64 = 50_000.0;
@@ -27,6 +28,7 @@ const MOST_DIVISIONS: usize = 14;
 const MATRIX: i64 = 0;
 const INCLUSION: i64 = 1;
 const SURFACE: i64 = 2;
+const FRONT: i64 = 3;
 
 /// Triangles on shared points.
 #[derive(Default)]
@@ -38,6 +40,9 @@ struct Skin {
 /// One element's share of the picture.
 #[derive(Default)]
 struct Drawing {
+    element: usize,
+    /// A point within it.
+    middle: Vec3,
     /// Each with the inclusion that it is read in.
     points: Vec<(Vec3, Option<usize>)>,
     /// The corners of each tetrahedron or triangle, with its part and its inclusion.
@@ -93,6 +98,16 @@ impl Skin {
 }
 
 impl Drawing {
+    /// The lines between some points, with the fields of one element.
+    fn of_front((element, points): (usize, Vec<Vec3>)) -> Self {
+        Self {
+            element,
+            middle: points[0],
+            cells: (1..points.len()).map(|own| (vec![own - 1, own], FRONT, None)).collect(),
+            points: points.into_iter().map(|own| (own, None)).collect(),
+        }
+    }
+
     /// Adds a copy of a skin's points, and returns the number of the first.
     fn add_shell(
         &mut self,
@@ -159,13 +174,15 @@ impl Drawing {
 }
 
 impl Solved {
-    fn draw(&self, element: usize, spacing: f64) -> Drawing {
-        let (layout, geometry, cell) =
-            (&self.layout, &self.layout.site.geometry, &self.fields[element].cell);
-        let (home, mut drawing) = (geometry.home_of(layout.cells[element]), Drawing::default());
+    /// The whole of an element, or one `part` of a plain one.
+    fn draw(&self, element: usize, part: Option<&Cell>, spacing: f64) -> Drawing {
+        let (layout, geometry) = (&self.layout, &self.layout.site.geometry);
+        let home = geometry.home_of(layout.cells[element]);
+        let cell = part.filter(|_| home.is_none()).unwrap_or(&self.fields[element].cell);
+        let mut drawing = Drawing { element, middle: cell.origin, ..Drawing::default() };
         let triangles: usize = cell.faces.iter().map(|face| face.corners().len()).sum();
         let fewest =
-            1 + home.map_or(0, |_| (8.0 / (geometry.shapes.len() as f64).powf(0.35)) as usize);
+            1 + home.map_or(usize::from(part.is_some()), |_| (8.0 / (geometry.shapes.len() as f64).powf(0.35)) as usize);
         let divisions = (((cell.volume() / triangles as f64).cbrt() / spacing).round() as usize)
             .clamp(fewest, MOST_DIVISIONS);
         let distance =
@@ -227,18 +244,20 @@ impl Solved {
     }
 
     /// The fields and derived arrays at a drawing's points. Voids and rigid inclusions have no stresses.
-    fn sample(&self, case: usize, element: usize, drawing: &Drawing) -> Vec<f64> {
+    fn sample(&self, case: usize, drawing: &Drawing) -> Vec<f64> {
+        let element = drawing.element;
         let (field, materials) = (self.fields[element].of_case(case), &self.layout.site.materials);
         let mut samples = Vec::with_capacity(14 * drawing.points.len());
         let has_own = field.cell.particle().is_some();
         for run in drawing.points.chunk_by(|a, b| !has_own || a.1 == b.1) {
-            let states = field
+            let mut states = field
                 .states(
                     &run.iter().map(|own| own.0).collect::<Vec<_>>(),
                     has_own && run[0].1.is_some(),
                 )
                 .concat();
-            for (state, &(at, inside)) in states.iter().zip(run) {
+            for (state, &(at, inside)) in states.iter_mut().zip(run) {
+                self.add_drawn_cracks((case, element), [at, drawing.middle], state);
                 let (stress, compliance) = match inside
                     .map_or(Substance::Solid(field.cell.material), |own| materials.substance(own))
                 {
@@ -282,7 +301,19 @@ impl Structure for (Solved, Vec<SolvedCase>) {
         for &(support, at) in &site.conditions.pins {
             sketch.point(Mark::of(&site.model.supports[support]), at);
         }
+        for crack in &site.cracks {
+            let mouths = crack.region.mouths.iter().map(|own| own.to_vec());
+            crack.outlines().chain(mouths).for_each(|line| sketch.line(Mark::Crack, line));
+        }
         sketch
+    }
+
+    fn front(&self, case: usize, crack: usize) -> &[CrackTip] {
+        self.1[case].fronts.get(crack).map_or(&[], |front| &front.stations)
+    }
+
+    fn alternation(&self, case: usize) -> &[f64] {
+        &self.0.drives[self.1[case].index].cracks.history
     }
 
     fn canvas(&self) -> Canvas<'_> {
@@ -294,13 +325,16 @@ impl Structure for (Solved, Vec<SolvedCase>) {
         });
         let spacing =
             (solved.fields.iter().map(|own| own.cell.volume()).sum::<f64>() / wanted).cbrt();
-        let drawings: Vec<Drawing> = (0..self.elements())
-            .into_par_iter()
-            .map(|element| solved.draw(element, spacing))
-            .collect();
+        let mut drawings: Vec<Drawing> = if site.cracks.is_empty() {
+            (0..self.elements()).into_par_iter().map(|own| solved.draw(own, None, spacing)).collect()
+        } else {
+            drawn_parts(layout).par_iter().map(|own| solved.draw(own.0, Some(&own.1), spacing)).collect()
+        };
+        drawings.extend(solved.arcs().into_iter().map(Drawing::of_front));
         let (mut grid, mut elements, mut labels) = (Grid::default(), Vec::new(), Vec::new());
-        for (element, (drawing, &cell)) in drawings.iter().zip(&layout.cells).enumerate() {
-            let first = grid.point_count();
+        for drawing in &drawings {
+            let (element, first) = (drawing.element, grid.point_count());
+            let cell = layout.cells[element];
             drawing.points.iter().for_each(|own| _ = grid.add_point(own.0.into()));
             let order = layout
                 .mesh
@@ -310,7 +344,10 @@ impl Structure for (Solved, Vec<SolvedCase>) {
                 .unwrap_or(1);
             for (corners, part, inclusion) in &drawing.cells {
                 grid.add_cell(
-                    if *part == SURFACE { CellShape::Polygon } else { CellShape::Solid },
+                    match *part {
+ SURFACE => CellShape::Polygon,
+ FRONT => CellShape::Line,
+ _ => CellShape::Solid },
                     corners.iter().map(|own| first + own),
                 );
                 let phase = inclusion.map_or(site.phase(&layout.mesh, cell), |own| {
@@ -331,11 +368,7 @@ impl Structure for (Solved, Vec<SolvedCase>) {
         }
         grid.add_cell_scalars("order", labels.iter().map(|own| own[4] as f64).collect());
         let sample = move |case: usize| {
-            let all = drawings.par_iter().enumerate();
-            all.flat_map_iter(|(element, drawing)| {
-                solved.sample(self.1[case].index, element, drawing)
-            })
-            .collect()
+            drawings.par_iter().flat_map_iter(|own| solved.sample(self.1[case].index, own)).collect()
         };
         Canvas { grid, elements, sample: Box::new(sample) }
     }

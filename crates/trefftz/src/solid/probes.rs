@@ -108,7 +108,8 @@ impl Solved {
     fn states_at(&self, point: Vec3, spots: &[Spot]) -> Vec<State> {
         let mut sums = vec![State::default(); self.drives.len()];
         for spot in spots {
-            let states = self.fields[spot.element].states(&[spot.at], spot.inside.is_some());
+            let mut states = self.fields[spot.element].states(&[spot.at], spot.inside.is_some());
+            self.add_cracks(self.layout.zone_of(spot.element), &[spot.at], &mut states);
             for (sum, own) in sums.iter_mut().zip(self.seen_from(point, spot, states.concat())) {
                 sum.displacement += own.displacement / spots.len() as f64;
                 sum.stress += own.stress / spots.len() as f64;
@@ -214,6 +215,8 @@ impl Solved {
             Some("in a rigid inclusion")
         } else if site.loads_at(point).next().is_some() {
             Some("under a load on a point or a line, whose own displacement is infinite too")
+        } else if self.is_on_crack(point) {
+            Some("on a crack, whose faces have different displacements too; move it off to one side")
         } else if site.is_on_ridge(point) {
             Some("on an edge at which they are singular")
         } else if spots.iter().any(|spot| self.phase(spot) != self.phase(&spots[0])) {
@@ -235,7 +238,7 @@ impl Solved {
             }
         }
         let fields = |(state, case): (&State, &LoadCase)| {
-            let is_finite = site.loads_at(point).all(|load| case.factors[load] == 0.0);
+            let is_finite = site.loads_at(point).all(|load| case.factors[load] == 0.0) && !self.is_on_crack(point);
             let has = |index: usize| if index < 3 { is_finite } else { lack.is_none() };
             let all = Physics::Solid.fields().iter().zip(values(state)).enumerate();
             Fields(

@@ -20,6 +20,7 @@ use crate::analysis::von_mises;
 pub(super) struct Solved {
     pub(super) layout: Layout,
     pub(super) fields: Vec<Interior>,
+    /// For each case. With cracks, those of the uncracked body follow, in the same order.
     pub(super) drives: Vec<Drive>,
     /// For each case; zero unless the model is homogenised.
     pub(super) mean_strains: Vec<Matrix3<f64>>,
@@ -44,30 +45,11 @@ impl Solved {
         (cells, elements): (Vec<Cell>, &[Element]),
         drives: Vec<Drive>,
     ) -> (Self, Vec<f64>) {
-        let of_element = |(index, (cell, element)): (usize, (Cell, &Element))| {
-            let (mut weights, mut motions, mut energies) = (Vec::new(), Vec::new(), Vec::new());
-            for (case, drive) in drives.iter().enumerate() {
-                let (unknowns, amplitudes) =
-                    (layout.gather(index, &drive.values, &drive.added), element.amplitudes(case));
-                let [own, motion] = element.matrices.coefficients(&unknowns, &amplitudes);
-                let own_work = element.particular.as_ref().map_or(0.0, |own| own.own_work[case]);
-                energies.push(if drive.means.is_some() {
-                    0.0
-                } else {
-                    element.matrices.strain_energy(&unknowns, &amplitudes, own_work)
-                        * layout.site.relevance(case, cell.origin).sqrt()
-                });
-                weights.push([own, amplitudes].concat());
-                motions.push(Vector6::from_column_slice(&motion));
-            }
-            let outside =
-                element.basis.sums(element.particular.as_ref().map(|own| &own.solutions), &weights);
-            (Interior::new(cell, outside, motions), energies)
-        };
+        let of_element = |(index, own)| Interior::solved(&layout, index, own, &drives);
         let (fields, energies): (Vec<_>, Vec<Vec<f64>>) =
             cells.into_par_iter().zip(elements).enumerate().map(of_element).unzip();
         let energies =
-            (0..drives.len()).map(|case| energies.iter().map(|own| own[case]).sum()).collect();
+            (0..drives.len()).map(|case| drives[case].cracks.energy + energies.iter().map(|own| own[case]).sum::<f64>()).collect();
         let mean_strains = drives
             .iter()
             .map(|own| own.means.map_or(Matrix3::zeros(), |means| strain_tensor(&means[0])))
@@ -137,7 +119,7 @@ impl Solved {
         move |case, at| {
             let means = self.drives[case].means.filter(|_| is_pulled);
             let of_load = |&(load, own): &(usize, &Load)| {
-                site.cases[case].factors[load] * own.vector_at(at, normal).unwrap_or_default()
+                site.cases[case % site.cases.len()].factors[load] * own.vector_at(at, normal).unwrap_or_default()
             };
             loads.iter().map(of_load).chain(means.map(|own| stress_tensor(&own[1]) * normal)).sum()
         }

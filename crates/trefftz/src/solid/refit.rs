@@ -144,7 +144,7 @@ impl Solved {
         Some(())
     }
 
-    /// For each case and point: what the inclusions add, but for that of the point's own element.
+    /// For each case and point: what the inclusions and cracks add, but for what the point's own element has apart.
     fn scattered(&self, ball: &Ball, hull: &Cell, all: &Samples) -> Vec<Vec<State>> {
         let mut sums = vec![vec![State::default(); all.points.len()]; self.drives.len()];
         for (member, &(element, shift)) in ball.members.iter().enumerate() {
@@ -154,6 +154,13 @@ impl Solved {
                     (0..all.points.len()).filter(|&own| all.owners[own] != Some(member)).collect();
                 let points: Vec<Vec3> = others.iter().map(|&own| all.points[own] - shift).collect();
                 add(&mut sums, &others, field.scattered_states(&points));
+            }
+        }
+        let zone_of = |member: usize| self.layout.zone_of(ball.members[member].0);
+        let zone = self.layout.site.zone_around(&self.layout.mesh, self.layout.cells[ball.element]);
+        for (point, &at) in all.points.iter().enumerate() {
+            if all.owners[point].is_none_or(|own| zone_of(own).is_none()) {
+                self.add_openings((zone, at), usize::MAX, sums.iter_mut().map(|own| &mut own[point]).enumerate());
             }
         }
         sums

@@ -25,6 +25,7 @@ pub(super) struct Selected {
     /// The ends of its lines, and each of its points twice.
     pub(super) lines: Vec<[Vec3; 2]>,
     pub(super) inclusions: Vec<usize>,
+    pub(super) cracks: Vec<usize>,
 }
 
 fn groups<'a>(model: &'a Model, name: &str, dimensions: &[usize]) -> Result<Vec<&'a Group>> {
@@ -40,6 +41,7 @@ fn groups<'a>(model: &'a Model, name: &str, dimensions: &[usize]) -> Result<Vec<
         _ if name == BOUNDARY => Ok(Vec::new()),
         _ => {
             let named = model.inclusions.iter().filter_map(|own| own.name.as_deref());
+            let named = named.chain(model.elliptical_cracks.iter().map(|own| own.name.as_str()));
             Err(Error::unknown("group", name, BOX_FACES.into_iter().chain([BOUNDARY]).chain(named)))
         }
     }
@@ -86,6 +88,16 @@ impl Geometry {
         if let Some(own) = self.inclusions.iter().position(|own| own.name.as_deref() == Some(name))
         {
             selected.inclusions.push(own);
+            return Ok(());
+        } else if let Some(own) = model.elliptical_cracks.iter().position(|own| own.name == name) {
+            let is_group = match &model.shape {
+                Shape::Mesh(file) => file.data.groups().iter().any(|group| group.name == name),
+                _ => side.is_some(),
+            };
+            if is_group || name == BOUNDARY {
+                return Err(Error::input(format!("`{name}` names both a crack and a group")).help("give the crack another name"));
+            }
+            selected.cracks.push(own);
             return Ok(());
         } else if let Some(side) = side {
             selected.walls.extend(self.box_face(side));
@@ -177,6 +189,8 @@ impl Geometry {
         })?;
         selected.walls.sort_unstable();
         selected.walls.dedup();
+        selected.cracks.sort_unstable();
+        selected.cracks.dedup();
         Ok(selected)
     }
 }

@@ -4,6 +4,7 @@ use trefftz_core::{Ellipsoid, Lists, Vec3};
 use trefftz_mesh::{Polyhedra, bounds};
 
 use super::conditions::Conditions;
+use super::cracks::{self, Placed, Zone};
 use super::geometry::Geometry;
 use super::materials::Materials;
 use super::ridges::{self, Ridge};
@@ -30,6 +31,8 @@ pub(super) struct Site {
     pub(super) conditions: Conditions,
     pub(super) volume: Option<Volume>,
     pub(super) ridges: Vec<Ridge>,
+    pub(super) cracks: Vec<Placed>,
+    pub(super) zones: Vec<Zone>,
     pub(super) bodies: Vec<Body>,
     /// For each grain.
     pub(super) body_of: Vec<usize>,
@@ -105,11 +108,15 @@ impl Site {
             conditions,
             volume,
             ridges: Vec::new(),
+            cracks: Vec::new(),
+            zones: Vec::new(),
             bodies,
             body_of,
         };
         this.ridges = ridges::find(&this)?;
         this.add_load_ridges();
+        (this.cracks, this.zones) = cracks::place(&this)?;
+        this.ridges.extend(this.cracks.iter().flat_map(Placed::ridges));
         super::adapt::require_memory_for_first_mesh(&this)?;
         Ok(this)
     }

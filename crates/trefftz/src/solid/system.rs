@@ -2,7 +2,7 @@
 
 use faer::Mat;
 use nalgebra::Vector6;
-use trefftz_assembly::{Analysis, Constraints, Iteration, Parts, Reduction, SlowModes, Solved};
+use trefftz_assembly::{Analysis, Constraints, Factor, Iteration, Parts, Reduction, SlowModes, Solved};
 use trefftz_core::{Columns, Lists, Vec3};
 use trefftz_mesh::{bounds, show_position};
 use trefftz_voronoi::solid::{Cell, Rule};
@@ -59,7 +59,7 @@ pub(super) struct System<'a> {
     pub(super) reduction: Reduction,
     /// For each constraint but the last, which hold free motions: its support, node and direction, and the body.
     pub(super) held: Vec<(usize, Node, Vec3, usize)>,
-    cells: &'a [Cell],
+    pub(super) cells: &'a [Cell],
 }
 
 impl Spring {
@@ -317,6 +317,34 @@ impl<'a> System<'a> {
         slow
     }
 
+    fn connectivity(&self) -> Lists<usize> {
+        let of_springs = self.springs.iter().map(|spring| &self.layout.of_walls[spring.wall]);
+        let lists = self.layout.of_elements.iter().chain(of_springs);
+        lists.map(|nodes| nodes.iter().flat_map(|node| node.unknowns())).collect()
+    }
+
+    fn require_memory(&self, analysis: &Analysis<'_>) -> Result<()> {
+        memory::require(analysis.factor_bytes() as f64, || {
+            format!("{} unknowns", self.reduction.free_unknowns())
+        })
+    }
+
+    /// Factorises once, for as many solutions as `work` needs.
+    pub(super) fn with_factor<T>(
+        &self,
+        loads: &[Vec<f64>],
+        clock: &mut Clock,
+        work: impl FnOnce(&Factor<'_>) -> Result<T>,
+    ) -> Result<T> {
+        require_finite(loads)?;
+        let connectivity = self.connectivity();
+        let mut analysis = Analysis::new(&connectivity, &self.reduction)?;
+        self.require_memory(&analysis)?;
+        analysis.assemble(self);
+        clock.lap("assembly");
+        work(&analysis.factorise()?)
+    }
+
     /// By whichever solver should be the sooner. An iteration stops at this `accuracy`, and its count is returned.
     pub(super) fn solve(
         &self,
@@ -324,16 +352,8 @@ impl<'a> System<'a> {
         accuracy: f64,
         clock: &mut Clock,
     ) -> Result<(Vec<Solved>, Option<usize>)> {
-        if !loads.iter().flatten().all(|force| force.is_finite()) {
-            return Err(out_of_range());
-        }
-        let lists = self
-            .layout
-            .of_elements
-            .iter()
-            .chain(self.springs.iter().map(|spring| &self.layout.of_walls[spring.wall]));
-        let connectivity: Lists<usize> =
-            lists.map(|nodes| nodes.iter().flat_map(|node| node.unknowns())).collect();
+        require_finite(loads)?;
+        let connectivity = self.connectivity();
         let iteration = Iteration::new(&connectivity, &self.reduction)?;
         let iterate =
             |budget: usize| iteration.solve((self, &self.slow_modes()), loads, (accuracy, budget));
@@ -344,9 +364,7 @@ impl<'a> System<'a> {
             return Ok((states, Some(count)));
         }
         let mut analysis = Analysis::new(&connectivity, &self.reduction)?;
-        if let Err(too_large) = memory::require(analysis.factor_bytes() as f64, || {
-            format!("{} unknowns", self.reduction.free_unknowns())
-        }) {
+        if let Err(too_large) = self.require_memory(&analysis) {
             drop(analysis);
             return iterate(MOST_ITERATIONS)?
                 .map(|(states, count)| (states, Some(count)))
@@ -358,8 +376,12 @@ impl<'a> System<'a> {
     }
 }
 
+fn require_finite(loads: &[Vec<f64>]) -> Result<()> {
+    loads.iter().flatten().all(|force| force.is_finite()).then_some(()).ok_or_else(out_of_range)
+}
+
 /// Makes the forces on some nodes do exactly this work in a body's motions, which quadrature leaves them just short of.
-fn balance(
+pub(super) fn balance(
     nodes: &[Node],
     body: &crate::analysis::rigid::Body,
     work: Vector6<f64>,

@@ -167,7 +167,7 @@ impl Volume {
                 values.iter_mut().zip(&unit.values).for_each(|(sum, value)| *sum += amount * value);
             }
             let added = if is_pulled { Matrix3::zeros() } else { strain_tensor(&strain) };
-            Ok(Drive { values, added, means: Some([strain, law * strain]) })
+            Ok(Drive { added, means: Some([strain, law * strain]), ..Drive::plain(values) })
         };
         Ok(((0..site.cases.len()).map(of_case).collect::<Result<_>>()?, law, iterations))
     }

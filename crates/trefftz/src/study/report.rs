@@ -17,6 +17,7 @@ const CHIEF: &[&[&str]] = &[
     &["cases.*.boundaries.*.temperature.max.band", "cases.*.boundaries.*.von_mises.max.band"],
     &["cases.*.cracks.*.k1"],
     &["cases.*.cracks.*.k2"],
+    &["cases.*.cracks.*.k3"],
     &["cases.*.contacts.*.peak_pressure"],
     &["cases.*.contacts.*.length"],
     &["cases.*.probes.*.w", "cases.*.probes.*.ux", "cases.*.probes.*.uy", "cases.*.probes.*.uz"],

@@ -136,6 +136,7 @@ fn flatten(path: &str, tree: &Value, with_stations: bool, found: &mut Vec<(Strin
     match tree {
         Value::Object(entries) => entries.iter().for_each(|(key, child)| descend(key, child)),
         Value::Array(_) if !with_stations && path.ends_with(".stations") => {}
+        Value::Array(_) if path.ends_with(".alternation.history") => {}
         Value::Array(items) => {
             items.iter().enumerate().for_each(|(index, child)| descend(&index.to_string(), child))
         }

@@ -2,6 +2,7 @@
 
 mod cell;
 mod inverse;
+mod fronts;
 mod microstructure;
 mod thermal;
 
@@ -15,6 +16,7 @@ use crate::{
     Station,
 };
 pub(crate) use cell::{text_cell, unguarded};
+pub(crate) use fronts::add_fronts;
 
 type Named = Vec<(&'static str, Option<f64>)>;
 
@@ -148,6 +150,9 @@ impl Solution {
             summary["cases"][&case.name]["corners"] = thermal::corners_json(own);
         }
         self.recovery.iter().for_each(|own| own.add_to_summary(&mut summary, self.physics));
+        for (index, case) in self.cases.iter().enumerate() {
+            fronts::add_to_case(&mut summary["cases"][&case.name], self, index);
+        }
         if let Some(effective) = &self.effective {
             summary["effective"] = microstructure::effective_json(effective);
         }
@@ -178,11 +183,12 @@ impl Solution {
         };
         let columns: Vec<&str> = places
             .iter()
+            .chain(fronts::columns(self))
             .copied()
             .chain(self.physics.fields().iter().map(|field| field.name()))
             .collect();
         let mut rows = vec![format!("case,name,{}", columns.join(","))];
-        for case in &self.cases {
+        for (index, case) in self.cases.iter().enumerate() {
             let mut add = |name: &str, at: [f64; 3], mut values: Named, fields: Option<&Fields>| {
                 values.extend(["x", "y", "z"].into_iter().zip(at.map(Some)));
                 values.extend(
@@ -204,6 +210,9 @@ impl Solution {
             };
             for ((name, fields), at) in case.probes.iter().zip(&self.probe_positions) {
                 add(name, *at, Vec::new(), Some(fields));
+            }
+            for (name, tip) in fronts::stations(self, index) {
+                add(name, tip.at, fronts::values(tip), None);
             }
             for (name, point) in case
                 .cuts
@@ -328,11 +337,12 @@ impl fmt::Display for Solution {
                 "cut",
                 case.cuts.iter().map(|(name, cut)| (name, resultants(cut).to_vec())),
             )?;
-            let factors = |tip: &CrackTip| {
-                ["x", "y", "k1", "k2"]
+            let factors = |tip: &CrackTip| match tip.angle {
+                Some(_) => fronts::row(tip),
+                None => ["x", "y", "k1", "k2"]
                     .into_iter()
                     .zip([tip.at[0], tip.at[1], tip.k1, tip.k2].map(Some))
-                    .collect()
+                    .collect(),
             };
             write_table(
                 out,
@@ -341,6 +351,7 @@ impl fmt::Display for Solution {
                     .iter()
                     .flat_map(|(name, tips)| tips.iter().map(move |tip| (name, factors(tip)))),
             )?;
+            fronts::write_history(out, self.structure.alternation(index))?;
             write_table(
                 out,
                 "contact",

@@ -267,5 +267,5 @@ pub(super) fn richer(Judged { pass, indicators, .. }: &Judged<Pass>, targets: [f
             trimmings: before.trimmings + 1,
         };
     }
-    Layout::new(layout.site.clone(), cutter.mesh, growths)
+    Layout::new(layout.site.clone(), cutter.mesh, growths).with_cracks(super::intensities::next_degrees(pass))
 }

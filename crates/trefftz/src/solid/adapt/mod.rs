@@ -1,13 +1,16 @@
 //! Solving a solid to a tolerance: walls get higher orders, and cells are cut where those do not help.
 
+mod cracked;
 mod cuts;
 mod enrich;
+mod intensities;
 mod loaded;
 mod residuals;
 mod start;
 
 use trefftz_mesh::show_position;
 
+use super::knob;
 use super::layout::Layout;
 use super::pass::{self, Pass, SolvedCase};
 use crate::Field;
@@ -15,6 +18,8 @@ use crate::analysis::Clock;
 use crate::analysis::adapt::{Hidden, Indicators, Judged, Kind, Refiner, Reported, compare_peaks};
 use crate::error::Result;
 use crate::solution::CaseResults;
+pub(super) use cracked::drawn_parts;
+pub(super) use intensities::first_degrees;
 pub(super) use cuts::longest;
 pub(super) use residuals::Blame;
 pub(super) use start::{first_mesh, require_memory_for_first_mesh};
@@ -38,10 +43,13 @@ fn reported(pass: &Pass, case: &CaseResults<SolvedCase>) -> Reported {
         values.extend(reaction.force.map(|value| (Kind::Reaction, Some(value))));
         values.extend(reaction.moment.map(|value| (Kind::ReactionMoment, Some(value))));
     }
+    let factors = case.state.fronts.iter().flat_map(|front| front.covered.as_flattened());
+    values.extend(factors.map(|&factor| (Kind::Intensity, Some(factor))));
     values.extend(pass.law.iter().flatten().map(|&entry| (Kind::Stiffness, Some(entry))));
 
     let (size, shift) = (pass.solved.layout.site.geometry.size(), case.state.shift);
     let cells = pass.solved.fields.iter().map(|own| (own.cell.volume(), own.cell.material.shear));
+    let breadths = pass.solved.layout.openings.iter().map(|own| own.disc().semi_axes.min());
     let [volume, softness] = cells
         .fold([0.0; 2], |sums, (volume, shear)| [sums[0] + volume, sums[1] + 0.5 * volume / shear]);
     let of_round_off = (1e-6 * shift * volume / size).powi(2) / softness;
@@ -51,6 +59,7 @@ fn reported(pass: &Pass, case: &CaseResults<SolvedCase>) -> Reported {
     let naturals = [
         (Kind::Displacement, shift.max(0.01 * stress * softness / volume * size)),
         (Kind::Stress, stress),
+        (Kind::Intensity, stress * breadths.fold(0.0, f64::max).sqrt()),
         (Kind::Reaction, stress * volume / size),
         (Kind::ReactionMoment, stress * volume),
     ];
@@ -65,7 +74,7 @@ impl Refiner for Problem {
     const PATIENCE: i32 = 7;
 
     fn unknowns(layout: &Layout) -> usize {
-        layout.unknowns + layout.growths.iter().map(|growth| growth.degrees).sum::<usize>()
+        layout.unknowns + layout.opening_count() + layout.growths.iter().map(|growth| growth.degrees).sum::<usize>()
     }
 
     fn judge(&self, mut pass: Pass) -> Judged<Pass> {
@@ -73,6 +82,7 @@ impl Refiner for Problem {
         let mut indicators =
             Indicators::new(pass.solved.layout.mesh.walls.len(), 0, std::iter::empty());
         residuals::weigh(&mut pass, &reported, &mut indicators);
+        eprintln!("   ind {:.2e} hidden {:.2e} {:.5?}", indicators.global.iter().sum::<f64>(), pass.errors_of_cracks().iter().map(|o| o.size).sum::<f64>(), pass.cases[0].state.fronts.first().map(|f| f.covered.iter().map(|k| k[knob("MODE", 0.0) as usize]).collect::<Vec<_>>()));
         Judged { pass, reported, indicators }
     }
 
@@ -86,8 +96,8 @@ impl Refiner for Problem {
         Ok(pass)
     }
 
-    fn hidden_errors(&self, _: &Pass) -> Vec<Hidden> {
-        Vec::new()
+    fn hidden_errors(&self, pass: &Pass) -> Vec<Hidden> {
+        pass.errors_of_cracks()
     }
 
     fn show(pass: &Pass, wall: usize) -> String {

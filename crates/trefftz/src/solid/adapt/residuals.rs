@@ -6,6 +6,7 @@ use trefftz_core::Vec3;
 use trefftz_mesh::Wall;
 
 use super::cuts::longest;
+use super::intensities::effects;
 use crate::analysis::adapt::{Indicators, Kind, Reported};
 use crate::solid::conditions::projector;
 use crate::solid::elements::Element;
@@ -95,8 +96,9 @@ fn residuals(solved: &Solved, index: usize, watched: &[Watched]) -> (Vec<Residua
         (solved.frames(index, &points, usize::MAX), layout.shapes(index, points.iter().copied()));
     let of_side = |(side, element): (usize, Option<usize>)| {
         let (field, offset) = (&solved.fields[element?], wall.offset(side));
-        let states =
+        let mut states =
             field.states(&points.iter().map(|point| point + offset).collect::<Vec<_>>(), false);
+        solved.add_cracks_on_rim((index, element?), (&points, &shapes), &mut states);
         // A wall that is narrower than its cell has shorter waves.
         let width = field.cell.width(normal).min(3.0 * wall.face.area() / wall.face.span().norm());
         Some((side, states, field.cell.material.shear * (wall.order + 2) as f64 / width))
@@ -184,6 +186,18 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
     let found: Vec<(Vec<Residual>, f64)> =
         walls.par_iter().map(|&wall| residuals(solved, wall, &watched)).collect();
 
+    let of_cracks = |&wall: &usize, all: &[Residual], case: usize| {
+        all.get(reported.len() + case).map_or([0.0; 2], |uncracked| {
+            effects(site, &layout.mesh.walls[wall].face, [all[case].all, uncracked.all], &reported[case])
+        })
+    };
+    // The effects that have either sign add up as their squares.
+    let scatter = |case: usize| {
+        let effects = walls.iter().zip(&found).map(|(wall, own)| of_cracks(wall, &own.0, case)[1]);
+        effects.fold(f64::MIN_POSITIVE, f64::hypot)
+    };
+    let scatters: Vec<f64> = (0..reported.len()).map(scatter).collect();
+
     let (mut totals, mut errors) =
         (vec![0.0; reported.len()], vec![vec![0.0; layout.cells.len()]; reported.len()]);
     let mut blames = vec![Blame::default(); layout.mesh.walls.len()];
@@ -195,7 +209,7 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
         let wall = &layout.mesh.walls[index];
         let is_ligament =
             matches!(elements, [Some(own), None] if solved.fields[own].cell.particle().is_some());
-        for (case, residual) in residuals.iter().enumerate() {
+        for (case, residual) in residuals.iter().enumerate().take(reported.len()) {
             let share = OF_ENERGY
                 * if is_ligament { AT_LIGAMENT } else { 1.0 }
                 * site.relevance(case, wall.face.middle());
@@ -207,8 +221,9 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
             );
             let doubts = blurs(0).chain(blurs(1)).filter_map(|own| own.1.doubts.get(case));
             let doubt = doubts.copied().fold(at_probes[0].max(at_probes[1]), f64::max);
-            let (global, stress) =
-                (share * energy / work(case), (residual.felt[1] * impedance.sqrt()).max(doubt));
+            let [returned, direct] = of_cracks(&index, &residuals, case);
+            let global = (share * energy / work(case)).max(returned + direct * (direct / scatters[case]));
+            let stress = (residual.felt[1] * impedance.sqrt()).max(doubt);
             let shift =
                 residual.felt[0] / impedance.sqrt() / reported[case].scale(Kind::Displacement);
             let local = f64::from(site.is_read(case))

@@ -37,12 +37,13 @@ pub(in crate::solid) fn require_memory_for_first_mesh(site: &Site) -> Result<()>
     widest(site).map_or(Ok(()), |size| require_memory_for_cells(along(size)))
 }
 
-pub(in crate::solid) fn first_mesh(site: &Site) -> Polyhedra {
+pub(in crate::solid) fn first_mesh(site: &Site) -> Result<Polyhedra> {
     let mut cutter = Cutter { site, mesh: site.geometry.mesh.clone() };
     let mut waiting: Vec<usize> = cutter.mesh.cells().collect();
     if !site.has_vertex_frame() {
         waiting.iter().for_each(|&cell| cutter.centre_inclusion(cell));
         site.conditions.concentrated.iter().for_each(|load| cutter.cut_through(load));
+        cutter.cut_around_cracks()?;
         waiting = cutter.mesh.cells().collect();
     }
     if let Some(size) = widest(site) {
@@ -85,5 +86,5 @@ pub(in crate::solid) fn first_mesh(site: &Site) -> Polyhedra {
                 .clamp(1.0, 4.0) as usize,
         };
     }
-    mesh
+    Ok(mesh)
 }
