@@ -40,7 +40,8 @@ impl<'a> Alternation<'a> {
         for weight in EXTENSION_WEIGHTS {
             let mut first = 0;
             for Fit { strays, .. } in fits {
-                let mut block = this.response.submatrix_mut(first, first, strays.nrows(), strays.ncols());
+                let mut block =
+                    this.response.submatrix_mut(first, first, strays.nrows(), strays.ncols());
                 block += Scale(weight - this.weight) * strays;
                 first += strays.nrows();
             }
@@ -64,17 +65,24 @@ impl<'a> Alternation<'a> {
         let (mut kept, mut areas, mut fitters, mut first) = (Vec::new(), Vec::new(), Vec::new(), 0);
         for fit in self.fits {
             let count = Openings::count_of(fit.degree.saturating_sub(fewer));
-            let matrix = fit.work.get(..count, ..count) + Scale(self.weight) * fit.strays.get(..count, ..count);
-            fitters.push((kept.len()..kept.len() + count, (Scale(fit.area.recip()) * matrix).partial_piv_lu()));
+            let matrix = fit.work.get(..count, ..count)
+                + Scale(self.weight) * fit.strays.get(..count, ..count);
+            fitters.push((
+                kept.len()..kept.len() + count,
+                (Scale(fit.area.recip()) * matrix).partial_piv_lu(),
+            ));
             kept.extend(first..first + count);
             areas.resize(kept.len(), fit.area);
             first += fit.work.nrows();
         }
-        let response = Mat::from_fn(kept.len(), kept.len(), |row, column| self.response[(kept[row], kept[column])] / areas[row]);
+        let response = Mat::from_fn(kept.len(), kept.len(), |row, column| {
+            self.response[(kept[row], kept[column])] / areas[row]
+        });
         let of_load = |load: usize| {
             let stresses = Col::from_fn(kept.len(), |row| released[(kept[row], load)] / areas[row]);
             let (all, history) = alternate(&response, &fitters, stresses, accuracy);
-            let amplitudes = fitters.iter().map(|own| all.get(own.0.clone()).iter().copied().collect());
+            let amplitudes =
+                fitters.iter().map(|own| all.get(own.0.clone()).iter().copied().collect());
             Cycles { amplitudes: amplitudes.collect(), history }
         };
         (0..released.ncols()).map(of_load).collect()
@@ -88,7 +96,8 @@ fn alternate(
     mut left: Col<f64>,
     accuracy: f64,
 ) -> (Col<f64>, Vec<f64>) {
-    let (start, mut amplitudes, mut history) = (left.norm_l2(), Col::zeros(left.nrows()), Vec::new());
+    let (start, mut amplitudes, mut history) =
+        (left.norm_l2(), Col::zeros(left.nrows()), Vec::new());
     // The earlier steps, with their effects on the stresses made orthonormal.
     let mut steps: Vec<[Col<f64>; 2]> = Vec::new();
     while left.norm_l2() > accuracy * start && history.len() < MOST_CYCLES {

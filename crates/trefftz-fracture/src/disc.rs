@@ -47,7 +47,8 @@ impl Disc {
         let mut unit = Vec2::repeat(0.5_f64.sqrt());
         // Each step takes the nearest point of the circle of curvature.
         for _ in 0..6 {
-            let pivot = Vec2::new(focal * unit.x.powi(3) / axes.x, -focal * unit.y.powi(3) / axes.y);
+            let pivot =
+                Vec2::new(focal * unit.x.powi(3) / axes.x, -focal * unit.y.powi(3) / axes.y);
             let radius = (unit.component_mul(&axes) - pivot).norm();
             let next = pivot + radius * (foot - pivot).try_normalize(0.0).unwrap_or(unit);
             unit = next.component_div(&axes).sup(&Vec2::zeros()).try_normalize(0.0).unwrap_or(unit);
@@ -75,17 +76,20 @@ impl Disc {
 
     /// The segment in which a face cuts it. Corners within `reach` of its plane count as below.
     pub fn section(&self, face: &Face, reach: f64) -> Option<[Vec3; 2]> {
-        let height = |point: Vec3| Some(self.local(point).z).filter(|own| own.abs() > reach).unwrap_or(0.0);
+        let height =
+            |point: Vec3| Some(self.local(point).z).filter(|own| own.abs() > reach).unwrap_or(0.0);
         let mut crossings = face.sides().filter_map(|[start, end]| {
             let [from, to] = [height(start), height(end)];
             ((from > 0.0) != (to > 0.0)).then(|| start.lerp(&end, from / (from - to)))
         });
-        self.clip([crossings.next()?, crossings.next()?]).filter(|own| (own[1] - own[0]).norm() > reach)
+        self.clip([crossings.next()?, crossings.next()?])
+            .filter(|own| (own[1] - own[0]).norm() > reach)
     }
 
     /// Whether a face lies in its plane and covers some of it.
     pub fn is_covered_by(&self, face: &Face, reach: f64) -> bool {
-        let flat = || Face::new(face.corners().iter().map(|&own| self.unit(own).push(0.0)).collect());
+        let flat =
+            || Face::new(face.corners().iter().map(|&own| self.unit(own).push(0.0)).collect());
         face.corners().iter().all(|&own| self.local(own).z.abs() <= reach)
             && flat().distance(Vec3::zeros()) < 1.0 - reach / self.semi_axes.min()
     }

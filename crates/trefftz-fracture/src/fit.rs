@@ -33,7 +33,8 @@ impl Fit {
         let (degree, stiffness) = (openings.degree(), openings.stiffness());
         let (inside, outside) = (region.inside(degree), region.outside(degree));
         let within = openings.polynomials(inside.iter().map(|own| own.unit));
-        let beyond = openings.polynomials(outside.iter().map(|own| own.0.unit)) - openings.polynomials(outside.iter().map(|own| own.1));
+        let beyond = openings.polynomials(outside.iter().map(|own| own.0.unit))
+            - openings.polynomials(outside.iter().map(|own| own.1));
         let strays = gram(&beyond, outside.iter().map(|own| own.0.weight / stiffness[(2, 2)]));
         Self {
             work: gram(&within, inside.iter().map(|own| own.weight)) * &stiffness,

@@ -44,7 +44,12 @@ impl Openings {
     /// For a material's shear modulus and Poisson's ratio.
     pub fn new(disc: Disc, [shear, poisson]: [f64; 2], degree: usize) -> Self {
         let axes = disc.semi_axes / disc.semi_axes.max();
-        Self { disc, shear, poisson, potentials: Potentials::new(axes.into(), degree.min(Self::HIGHEST_DEGREE)) }
+        Self {
+            disc,
+            shear,
+            poisson,
+            potentials: Potentials::new(axes.into(), degree.min(Self::HIGHEST_DEGREE)),
+        }
     }
 
     /// The number that there are up to a degree.
@@ -71,7 +76,9 @@ impl Openings {
     pub fn polynomials(&self, units: impl ExactSizeIterator<Item = Vec2>) -> Mat<f64> {
         let mut all = Mat::zeros(units.len(), self.count() / 3);
         for (row, unit) in all.row_iter_mut().zip(units) {
-            row.iter_mut().zip(self.potentials.polynomials(unit)).for_each(|(entry, own)| *entry = own);
+            row.iter_mut()
+                .zip(self.potentials.polynomials(unit))
+                .for_each(|(entry, own)| *entry = own);
         }
         all
     }
@@ -82,13 +89,18 @@ impl Openings {
         let modulus = 0.5 * self.shear / ((1.0 - nu) * self.disc.semi_axes.max());
         for (degree, (across, along)) in self.potentials.on_face.iter().enumerate() {
             let (first, size) = (3 * count_below(degree), 3 * across.len());
-            all.submatrix_mut(first, first, size, size).copy_from(Mat::from_fn(size, size, |row, column| {
-                let own = f64::from(row == column) * across[row / 3];
-                modulus * match (row % 3, column % 3) {
-                    (2, _) | (_, 2) => own,
-                    (i, j) => (1.0 - nu) * own + nu * along[i][j][(row / 3, column / 3)],
-                }
-            }));
+            all.submatrix_mut(first, first, size, size).copy_from(Mat::from_fn(
+                size,
+                size,
+                |row, column| {
+                    let own = f64::from(row == column) * across[row / 3];
+                    modulus
+                        * match (row % 3, column % 3) {
+                            (2, _) | (_, 2) => own,
+                            (i, j) => (1.0 - nu) * own + nu * along[i][j][(row / 3, column / 3)],
+                        }
+                },
+            ));
         }
         all
     }
@@ -98,7 +110,9 @@ impl Openings {
         let mut sums = vec![Vec3::zeros(); self.count() / 3];
         for (sample, traction) in samples.iter().zip(tractions) {
             let values = self.potentials.polynomials(sample.unit);
-            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += sample.weight * value * traction);
+            sums.iter_mut()
+                .zip(values)
+                .for_each(|(sum, value)| *sum += sample.weight * value * traction);
         }
         sums.into_iter().flat_map(<[f64; 3]>::from).collect()
     }
@@ -106,8 +120,10 @@ impl Openings {
     /// The amplitudes in an infinite solid. `load` gives the traction on the upper face in the crack's axes, from a point in those.
     pub fn under(&self, load: impl Fn(Vec2) -> Vec3) -> Vec<f64> {
         let (samples, axes) = (Region::whole(self.disc).inside(self.degree()), self.disc.semi_axes);
-        let tractions: Vec<Vec3> =
-            samples.iter().map(|own| load(own.unit.component_mul(&axes)) / (TAU * axes.product())).collect();
+        let tractions: Vec<Vec3> = samples
+            .iter()
+            .map(|own| load(own.unit.component_mul(&axes)) / (TAU * axes.product()))
+            .collect();
         let factors = faer::Col::from_iter(self.work(&samples, &tractions));
         self.stiffness().partial_piv_lu().solve(factors).iter().copied().collect()
     }
@@ -115,12 +131,22 @@ impl Openings {
     /// K_I, K_II and K_III at a parametric angle. With x' ahead of the front, y' along the normal and z' = x' × y',
     /// they are the limits of √(2πr) times σy'y', σx'y' and σy'z'.
     pub fn intensities(&self, amplitudes: &[f64], angle: f64) -> [f64; 3] {
-        self.intensities_from(&self.potentials.polynomials(Vec2::new(angle.cos(), angle.sin())), amplitudes, angle)
+        self.intensities_from(
+            &self.potentials.polynomials(Vec2::new(angle.cos(), angle.sin())),
+            amplitudes,
+            angle,
+        )
     }
 
     /// The same, with these values for the polynomials.
-    pub(crate) fn intensities_from(&self, values: &[f64], amplitudes: &[f64], angle: f64) -> [f64; 3] {
-        let (unit, terms) = (Vec2::new(angle.cos(), angle.sin()), values.iter().copied().zip(amplitudes.chunks(3)));
+    pub(crate) fn intensities_from(
+        &self,
+        values: &[f64],
+        amplitudes: &[f64],
+        angle: f64,
+    ) -> [f64; 3] {
+        let (unit, terms) =
+            (Vec2::new(angle.cos(), angle.sin()), values.iter().copied().zip(amplitudes.chunks(3)));
         let jump: Vec3 = terms.map(|(value, own)| value * Vec3::from_column_slice(own)).sum();
         // At a distance r behind the front, ζ² is 2 r times the length of this.
         let slope = unit.component_div(&self.disc.semi_axes);
@@ -162,19 +188,24 @@ impl Openings {
         let factor = 0.25 / (1.0 - nu);
         Response {
             displacement: factor * displacement,
-            stress: factor * self.shear / self.disc.semi_axes.max() * (slopes + slopes.transpose() - pressure),
+            stress: factor * self.shear / self.disc.semi_axes.max()
+                * (slopes + slopes.transpose() - pressure),
         }
     }
 
     /// The displacement of each opening at a point, and its traction for a normal. Those that have faded are left off the end.
     pub fn on_surface(&self, point: Vec3, normal: Vec3) -> Vec<[Vec3; 2]> {
         let (at, axes) = (self.scaled(point), self.disc.axes);
-        let (gradients, normal) = (self.potentials.gradients(at, self.degree()), axes.tr_mul(&normal));
+        let (gradients, normal) =
+            (self.potentials.gradients(at, self.degree()), axes.tr_mul(&normal));
         let of_axis = |gradient: &[Jet; 3], axis: usize| {
             let own = self.local_response(gradient, axis, at.z);
             [axes * own.displacement, axes * (own.stress * normal)]
         };
-        let all: Vec<_> = gradients.iter().map(|own| [of_axis(own, 0), of_axis(own, 1), of_axis(own, 2)]).collect();
+        let all: Vec<_> = gradients
+            .iter()
+            .map(|own| [of_axis(own, 0), of_axis(own, 1), of_axis(own, 2)])
+            .collect();
         all.into_flattened()
     }
 

@@ -38,22 +38,31 @@ pub(crate) fn count_below(degree: usize) -> usize {
 impl Potentials {
     pub(crate) fn new(axes: [f64; 2], degree: usize) -> Self {
         let all: Vec<Separated> = (1..=degree + 1).map(|n| Separated::new(n, axes)).collect();
-        let equations = all.iter().zip(1..).flat_map(|(own, n)| own.constants.iter().map(move |&h| (n, h)));
+        let equations =
+            all.iter().zip(1..).flat_map(|(own, n)| own.constants.iter().map(move |&h| (n, h)));
         let radial = Radial::new(axes, equations.collect());
-        let (mut separated, mut derivatives, mut on_face) = (Lists::default(), Lists::default(), Vec::new());
+        let (mut separated, mut derivatives, mut on_face) =
+            (Lists::default(), Lists::default(), Vec::new());
         let terms = |first: usize, column: &[f64]| -> Vec<(usize, f64)> {
             (first..).zip(column.iter().copied()).filter(|term| term.1 != 0.0).collect()
         };
         for (own, n) in all.iter().zip(1..) {
             let first = n * n - 1;
-            own.vectors.as_slice().chunks(2 * n + 1).for_each(|column| separated.push(terms(n * n, column)));
+            own.vectors
+                .as_slice()
+                .chunks(2 * n + 1)
+                .for_each(|column| separated.push(terms(n * n, column)));
             // ∂V/∂x is the potential of ∂δ/∂x, which is a turn of Y over a ζ.
             let slopes = [0, 1].map(|axis| &own.turns[axis] / axes[axis]);
             let factors = slopes.each_ref().map(|slope| {
-                DMatrix::from_fn(n + 1, n, |even, odd| slope[(even, odd)] / radial.decay(first + n + even))
+                DMatrix::from_fn(n + 1, n, |even, odd| {
+                    slope[(even, odd)] / radial.decay(first + n + even)
+                })
             });
             for odd in 0..n {
-                factors.iter().for_each(|all| derivatives.push(terms(first + n, all.column(odd).as_slice())));
+                factors
+                    .iter()
+                    .for_each(|all| derivatives.push(terms(first + n, all.column(odd).as_slice())));
                 derivatives.push([(first + odd, -1.0)]);
             }
             on_face.push((
@@ -69,8 +78,11 @@ impl Potentials {
         let height = (1.0 - at.norm_squared()).max(HAIR).sqrt();
         let plain = self.sphere.values(self.on_face.len(), [at.x, at.y, height]);
         let odd = (1..=self.on_face.len()).flat_map(|n| n * n - 1..n * n - 1 + n);
-        odd.map(|own| self.separated[own].iter().map(|&(index, factor)| factor * plain[index]).sum::<f64>() / height)
-            .collect()
+        odd.map(|own| {
+            self.separated[own].iter().map(|&(index, factor)| factor * plain[index]).sum::<f64>()
+                / height
+        })
+        .collect()
     }
 
     /// A point's u and its unit vector.
@@ -81,7 +93,8 @@ impl Potentials {
         // Newton's method on the reciprocal of the unit vector's square, which is concave, rises to the root.
         for _ in 0..MOST_STEPS {
             let parts = at.component_mul(&at).component_div(&squares.add_scalar(level));
-            let step = (parts.sum() - 1.0) * parts.sum() / parts.component_div(&squares.add_scalar(level)).sum();
+            let step = (parts.sum() - 1.0) * parts.sum()
+                / parts.component_div(&squares.add_scalar(level)).sum();
             level += step.max(0.0);
             if step <= 1e-14 * level {
                 break;
@@ -104,11 +117,15 @@ impl Potentials {
 
     /// The same as `confocal`, with derivatives. In u and ζ, they are regular on the faces too.
     fn coordinates(&self, at: Vec3) -> (Jet, [Jet; 3]) {
-        let ((u, unit), position) = (self.confocal(at), [0, 1, 2].map(|axis| Jet::variable(axis, at[axis])));
+        let ((u, unit), position) =
+            (self.confocal(at), [0, 1, 2].map(|axis| Jet::variable(axis, at[axis])));
         let squares = self.axes.map(|axis| axis * axis);
-        let spread: f64 = [0, 1].map(|axis| unit[axis].powi(2) / (squares[axis] + u * u)).iter().sum();
+        let spread: f64 =
+            [0, 1].map(|axis| unit[axis].powi(2) / (squares[axis] + u * u)).iter().sum();
         let inverse = (unit.z * unit.z + u * u * spread).recip();
-        let in_plane = |u: Jet| [0, 1].map(|axis| position[axis] * (u * u + squares[axis].into()).inverse_root());
+        let in_plane = |u: Jet| {
+            [0, 1].map(|axis| position[axis] * (u * u + squares[axis].into()).inverse_root())
+        };
         let (mut level, mut height) = (Jet::from(u), Jet::from(unit.z));
         // Each of Newton's steps on u ζ = z and ξ² + η² + ζ² = 1 gets one more derivative right.
         for _ in 0..2 {

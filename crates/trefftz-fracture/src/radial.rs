@@ -50,16 +50,17 @@ impl Radial {
     pub(crate) fn new([a, b]: [f64; 2], equations: Vec<Equation>) -> Self {
         let axes @ [a, b] = [a.max(b), a.min(b)];
         let (knots, count) = (((FAR * a / b).asinh() / STEP) as usize + 1, equations.len());
-        let (mut series, place) = (vec![0.0; knots * TERMS * count], |knot: usize| b * (knot as f64 * STEP).sinh());
+        let (mut series, place) =
+            (vec![0.0; knots * TERMS * count], |knot: usize| b * (knot as f64 * STEP).sinh());
         for (function, &equation) in equations.iter().enumerate() {
             // Inwards the wanted solution grows, so the other one dies out.
             let mut state = [1e-150, -1e-150 * (equation.0 + 1) as f64 / place(knots - 1)];
             for knot in (0..knots).rev() {
                 let (u, terms) = (place(knot), expand(axes, equation, place(knot), state));
                 let step = (place(knot.saturating_sub(1)) - u) / u.hypot(b);
-                let [value, slope] = terms
-                    .iter()
-                    .rfold([0.0; 2], |[value, slope], term| [value * step + term, slope * step + value]);
+                let [value, slope] = terms.iter().rfold([0.0; 2], |[value, slope], term| {
+                    [value * step + term, slope * step + value]
+                });
                 state = [value, slope / u.hypot(b)];
                 for (term, own) in terms.into_iter().enumerate() {
                     series[(knot * TERMS + term) * count + function] = own;
@@ -110,7 +111,9 @@ impl Radial {
         let (large, small) = (a * a + u * u, b * b + u * u);
         values.into_iter().zip(slopes).zip(&self.equations).map(move |((value, slope), &(n, h))| {
             let (value, slope) = match beyond < 1.0 {
-                true => (value * beyond.powi(n as i32 + 1), slope / unit * beyond.powi(n as i32 + 2)),
+                true => {
+                    (value * beyond.powi(n as i32 + 1), slope / unit * beyond.powi(n as i32 + 2))
+                }
                 false => (value, slope / unit),
             };
             let driven = ((n * (n + 1)) as f64 * u * u + h) * value;

@@ -37,7 +37,8 @@ fn clearance(mouths: &[[Vec2; 2]], at: Vec2) -> f64 {
     let nearness = |[start, end]: &[Vec2; 2]| {
         let (from, to) = (start - at, end - at);
         let product = from.norm() * to.norm();
-        (end - start).norm() * (from.norm() + to.norm()) / (product * (product + from.dot(&to))).max(1e-200)
+        (end - start).norm() * (from.norm() + to.norm())
+            / (product * (product + from.dot(&to))).max(1e-200)
     };
     (0.5 * mouths.iter().map(nearness).fold(0.0, |sum, own| sum + own)).sqrt().recip()
 }
@@ -45,8 +46,13 @@ fn clearance(mouths: &[[Vec2; 2]], at: Vec2) -> f64 {
 impl<'a> Reader<'a> {
     /// `mouths` are those of the region's that are not in a plane of symmetry.
     pub fn new(openings: &'a Openings, region: &Region, mouths: &[[Vec3; 2]]) -> Self {
-        let mouths: Vec<[Vec2; 2]> = mouths.iter().map(|own| own.map(|end| region.disc.unit(end))).collect();
-        let mut samples = if region.mouths.is_empty() { Vec::new() } else { region.inside(3 * openings.degree() / 2 + 8) };
+        let mouths: Vec<[Vec2; 2]> =
+            mouths.iter().map(|own| own.map(|end| region.disc.unit(end))).collect();
+        let mut samples = if region.mouths.is_empty() {
+            Vec::new()
+        } else {
+            region.inside(3 * openings.degree() / 2 + 8)
+        };
         for sample in samples.iter_mut().filter(|_| !mouths.is_empty()) {
             sample.weight *= clearance(&mouths, sample.unit).powi(3);
         }
@@ -59,31 +65,45 @@ impl<'a> Reader<'a> {
         let (openings, ahead) = (self.openings, Vec2::new(angle.cos(), angle.sin()));
         let degree = openings.degree() / if self.mouths.is_empty() { 2 } else { 4 } + 1;
         let count = |degree: usize| Openings::count_of(degree) / 3;
-        let mut radius = (REACH * clearance(&self.mouths, ahead)).max(FEWEST_RADIANS / openings.degree().max(1) as f64);
+        let mut radius = (REACH * clearance(&self.mouths, ahead))
+            .max(FEWEST_RADIANS / openings.degree().max(1) as f64);
         let within = |radius: f64| {
-            let shares = self.samples.iter().map(move |own| 1.0 - (own.unit - ahead).norm_squared() / (radius * radius));
+            let shares = self
+                .samples
+                .iter()
+                .map(move |own| 1.0 - (own.unit - ahead).norm_squared() / (radius * radius));
             shares.enumerate().filter(|own| own.1 > 0.0)
         };
         while radius < 2.0 && within(radius).count() < 4 * count(degree + 1) {
             radius *= 1.2;
         }
-        let rows: Vec<(usize, f64)> = within(radius).map(|(own, share)| (own, (self.samples[own].weight * share.powi(3)).sqrt())).collect();
+        let rows: Vec<(usize, f64)> = within(radius)
+            .map(|(own, share)| (own, (self.samples[own].weight * share.powi(3)).sqrt()))
+            .collect();
         if rows.len() < 2 * count(degree + 1) {
             let values = openings.polynomials([ahead].into_iter());
             return Gauge { openings, angle, fits: vec![values.row(0).iter().copied().collect()] };
         }
-        let powers: Vec<[i32; 2]> = (0..=degree as i32 + 1).flat_map(|all| (0..=all).map(move |own| [own, all - own])).collect();
+        let powers: Vec<[i32; 2]> = (0..=degree as i32 + 1)
+            .flat_map(|all| (0..=all).map(move |own| [own, all - own]))
+            .collect();
         let matrix = Mat::from_fn(rows.len(), powers.len(), |row, column| {
             let (arm, [along, across]) = (self.samples[rows[row].0].unit - ahead, powers[column]);
             rows[row].1 * ahead.perp(&arm).powi(along) * ahead.dot(&arm).powi(across)
         });
         // Only the first monomial has a value at the point, and the fits of lower degrees share the factors.
-        let (factors, mut first) = (matrix.qr(), Col::from_fn(powers.len(), |own| f64::from(own == 0)));
+        let (factors, mut first) =
+            (matrix.qr(), Col::from_fn(powers.len(), |own| f64::from(own == 0)));
         factors.thin_R().transpose().solve_lower_triangular_in_place(first.as_mat_mut());
         let orthonormal = factors.compute_thin_Q();
         let fit = |degree: usize| {
-            let (kernel, mut weights) = (orthonormal.get(.., ..count(degree)) * first.get(..count(degree)), Col::zeros(self.samples.len()));
-            rows.iter().zip(kernel.iter()).for_each(|(&(own, root), factor)| weights[own] = root * factor);
+            let (kernel, mut weights) = (
+                orthonormal.get(.., ..count(degree)) * first.get(..count(degree)),
+                Col::zeros(self.samples.len()),
+            );
+            rows.iter()
+                .zip(kernel.iter())
+                .for_each(|(&(own, root), factor)| weights[own] = root * factor);
             (self.polynomials.transpose() * weights).iter().copied().collect()
         };
         Gauge { openings, angle, fits: [degree, degree - 1, degree + 1].map(fit).into() }
@@ -99,7 +119,9 @@ impl Gauge<'_> {
     /// The most that they change by with the degree of the fit, or with the `rougher` amplitudes of fewer degrees.
     pub fn doubt<'b>(&self, amplitudes: &[f64], rougher: impl Iterator<Item = &'b [f64]>) -> f64 {
         let best = Vec3::from(self.intensities(amplitudes));
-        let refitted = self.fits[1..].iter().map(|fit| self.openings.intensities_from(fit, amplitudes, self.angle));
+        let refitted = self.fits[1..]
+            .iter()
+            .map(|fit| self.openings.intensities_from(fit, amplitudes, self.angle));
         let others = refitted.chain(rougher.map(|own| self.intensities(own)));
         others.map(|own| (Vec3::from(own) - best).amax()).fold(0.0, f64::max)
     }

@@ -51,12 +51,16 @@ fn joined(mut segments: Vec<[Vec3; 2]>, reach: f64) -> Vec<[Vec3; 2]> {
             let along = |point: &Vec3| point.dot(&(own[1] - own[0]));
             let mut ends = [own[0], own[1], other[0], other[1]];
             ends.sort_by(|a, b| along(a).total_cmp(&along(b)));
-            let is_on = |segment, end: &Vec3| (nearest_on_segment(segment, *end) - end).norm() <= reach;
+            let is_on =
+                |segment, end: &Vec3| (nearest_on_segment(segment, *end) - end).norm() <= reach;
             let meets = other.iter().any(|end| is_on(own, end)) || is_on(other, &own[0]);
-            Some([ends[0], ends[3]]).filter(|&whole| meets && ends.iter().all(|end| is_on(whole, end)))
+            Some([ends[0], ends[3]])
+                .filter(|&whole| meets && ends.iter().all(|end| is_on(whole, end)))
         };
-        while let Some((index, whole)) =
-            segments.iter().enumerate().find_map(|(index, &other)| Some((index, union(own, other)?)))
+        while let Some((index, whole)) = segments
+            .iter()
+            .enumerate()
+            .find_map(|(index, &other)| Some((index, union(own, other)?)))
         {
             segments.swap_remove(index);
             own = whole;
@@ -82,32 +86,43 @@ impl Region {
     /// From the [sections](Disc::section) of the body's faces, and a test of whether a point is in the body.
     pub fn new(disc: Disc, sections: Vec<[Vec3; 2]>, is_inside: impl Fn(Vec3) -> bool) -> Self {
         let mouths = joined(sections, SAME * disc.semi_axes.min());
-        let units: Vec<[Vec2; 2]> = mouths.iter().map(|own| own.map(|end| disc.unit(end))).collect();
-        let longest = units.iter().map(|own| own[1] - own[0]).max_by(|a, b| a.norm().total_cmp(&b.norm()));
+        let units: Vec<[Vec2; 2]> =
+            mouths.iter().map(|own| own.map(|end| disc.unit(end))).collect();
+        let longest =
+            units.iter().map(|own| own[1] - own[0]).max_by(|a, b| a.norm().total_cmp(&b.norm()));
         let along = longest.map_or(Vec2::x(), |own| own.normalize());
         let mut this = Self { disc, mouths, arcs: Vec::new(), along, strips: Vec::new() };
 
         let on_front = units.iter().flatten().filter(|end| end.norm() > 1.0 - SAME);
-        let mut angles = ascending(on_front.map(|end| (end.y.atan2(end.x) + SAME).rem_euclid(TAU) - SAME));
+        let mut angles =
+            ascending(on_front.map(|end| (end.y.atan2(end.x) + SAME).rem_euclid(TAU) - SAME));
         angles.extend(angles.first().map_or(vec![0.0, TAU], |first| vec![first + TAU]));
         // Off the middle, where a symmetric ellipse may just touch a face.
         let is_front = |[from, to]: &[f64; 2]| is_inside(disc.front(from + 0.437 * (to - from)));
         this.arcs = angles.array_windows().copied().filter(is_front).collect();
 
-        let turned: Vec<[Vec2; 2]> =
-            units.iter().map(|own| own.map(|end| Vec2::new(along.dot(&end), along.perp(&end)))).collect();
+        let turned: Vec<[Vec2; 2]> = units
+            .iter()
+            .map(|own| own.map(|end| Vec2::new(along.dot(&end), along.perp(&end))))
+            .collect();
         let ends = turned.iter().flatten().map(|end| end.x.clamp(-1.0, 1.0));
         for &sides in ascending(ends.chain([-1.0, 1.0])).array_windows::<2>() {
             let middle = 0.5 * (sides[0] + sides[1]);
             let across = turned.iter().filter(|[from, to]| (from.x < middle) != (to.x < middle));
-            let lines = across.map(|[from, to]| sides.map(|x| from.y + (x - from.x) / (to.x - from.x) * (to.y - from.y)));
+            let lines = across.map(|[from, to]| {
+                sides.map(|x| from.y + (x - from.x) / (to.x - from.x) * (to.y - from.y))
+            });
             let mut lines: Vec<[f64; 2]> = lines.chain([[-2.0; 2], [2.0; 2]]).collect();
             lines.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
             for &limits in lines.array_windows::<2>() {
                 let half = (1.0 - middle * middle).sqrt();
                 let [low, high] = limits.map(|own| (0.5 * (own[0] + own[1])).clamp(-half, half));
                 let is_inside = is_inside(disc.point(this.unturned(middle, 0.5 * (low + high))));
-                this.strips.extend((high - low > SAME).then_some(Strip { sides, limits, is_inside }));
+                this.strips.extend((high - low > SAME).then_some(Strip {
+                    sides,
+                    limits,
+                    is_inside,
+                }));
             }
         }
         this
@@ -120,11 +135,17 @@ impl Region {
     /// With x = cos t and y = sin t sin α, the integrands are smooth functions on a hemisphere.
     fn rule(&self, degree: usize, is_inside: bool) -> Vec<Sample> {
         let (mut samples, area) = (Vec::new(), self.disc.semi_axes.product());
-        let nodes = |angle: f64| gauss((0.6 * (degree + 2) as f64 * angle + 6.0 * angle.sqrt()) as usize + 3);
-        for &Strip { sides, limits, .. } in self.strips.iter().filter(|own| own.is_inside == is_inside) {
+        let nodes = |angle: f64| {
+            gauss((0.6 * (degree + 2) as f64 * angle + 6.0 * angle.sqrt()) as usize + 3)
+        };
+        for &Strip { sides, limits, .. } in
+            self.strips.iter().filter(|own| own.is_inside == is_inside)
+        {
             let slice = |t: f64| {
                 let share = (t.cos() - sides[0]) / (sides[1] - sides[0]);
-                limits.map(|[left, right]| ((left + share * (right - left)) / t.sin()).clamp(-1.0, 1.0).asin())
+                limits.map(|[left, right]| {
+                    ((left + share * (right - left)) / t.sin()).clamp(-1.0, 1.0).asin()
+                })
             };
             let [to, from] = sides.map(f64::acos);
             let [first, last] = [0.01, 0.99].map(|share| slice(from + share * (to - from)));
@@ -133,10 +154,18 @@ impl Region {
                 // The slices crowd towards the sides, where a mouth that meets the front gives them a square root.
                 let (sine, cosine) = (FRAC_PI_2 * node).sin_cos();
                 let t = from + 0.5 * (1.0 + sine) * (to - from);
-                let ([low, high], width) = (slice(t), 0.5 * (to - from) * FRAC_PI_2 * cosine * outer);
+                let ([low, high], width) =
+                    (slice(t), 0.5 * (to - from) * FRAC_PI_2 * cosine * outer);
                 samples.extend(nodes(high - low).iter().map(|&(node, inner)| {
                     let (sine, cosine) = (low + 0.5 * (1.0 + node) * (high - low)).sin_cos();
-                    let weight = area * width * 0.5 * (high - low) * inner * t.sin().powi(3) * cosine * cosine;
+                    let weight = area
+                        * width
+                        * 0.5
+                        * (high - low)
+                        * inner
+                        * t.sin().powi(3)
+                        * cosine
+                        * cosine;
                     Sample { unit: self.unturned(t.cos(), t.sin() * sine), weight }
                 }));
             }

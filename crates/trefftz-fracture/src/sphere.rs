@@ -12,9 +12,8 @@ pub(crate) struct Sphere(Vec<Vec<[f64; 2]>>);
 
 impl Sphere {
     pub(crate) fn new(degree: usize) -> Self {
-        let factor = |m: usize, n: usize| {
-            ((4 * n * n - 1) as f64 / ((n - m) * (n + m)) as f64).sqrt()
-        };
+        let factor =
+            |m: usize, n: usize| ((4 * n * n - 1) as f64 / ((n - m) * (n + m)) as f64).sqrt();
         let pair = |m: usize, n: usize| {
             [factor(m, n), if n > m + 1 { -factor(m, n) / factor(m, n - 1) } else { 0.0 }]
         };
@@ -91,7 +90,8 @@ impl Separated {
                 constants.push(constant);
             }
         }
-        let turns = [x, y].map(|turn| vectors.columns(n, n + 1).tr_mul(&(turn * vectors.columns(0, n))));
+        let turns =
+            [x, y].map(|turn| vectors.columns(n, n + 1).tr_mul(&(turn * vectors.columns(0, n))));
         Self { vectors, constants, turns }
     }
 }

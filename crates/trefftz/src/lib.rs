@@ -55,10 +55,10 @@ pub use fields::{
 pub use file::CsvFile;
 pub use mesh::{GridShape, Mesh};
 pub use model::{
-    Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, EllipticalCrack, FarEnd, Filling, FloorPlan,
-    Geometry, Inclusion, Layers, Load, Magnitude, Material, Microstructure, Model, Outline,
-    Packing, Panel, Panels, Physics, Poling, Position, Section, Selection, SolidElement, Support,
-    Transient, Value,
+    Boundaries, Column, Component, Contact, Contour, Cut, DropPanel, EllipticalCrack, FarEnd,
+    Filling, FloorPlan, Geometry, Inclusion, Layers, Load, Magnitude, Material, Microstructure,
+    Model, Outline, Packing, Panel, Panels, Physics, Poling, Position, Section, Selection,
+    SolidElement, Support, Transient, Value,
 };
 pub use model::{Inverse, Measurement, Quantity};
 pub use plot::Picture;

@@ -6,12 +6,16 @@ use crate::EllipticalCrack;
 use crate::error::Result;
 
 /// The name, those of a plane crack, then those of one in a solid.
-pub(super) const CRACK_KEYS: [&str; 8] = ["name", "from", "to", "at", "semi_axes", "radius", "axes", "angles"];
+pub(super) const CRACK_KEYS: [&str; 8] =
+    ["name", "from", "to", "at", "semi_axes", "radius", "axes", "angles"];
 
 impl Numbers {
     pub(super) fn elliptical_crack(&self, node: &Node) -> Result<EllipticalCrack> {
         let table = node.table("a crack", &CRACK_KEYS, &[])?;
-        table.forbid(&["from", "to"], "is for plane models; in a solid, a crack has `at` and `semi_axes`")?;
+        table.forbid(
+            &["from", "to"],
+            "is for plane models; in a solid, a crack has `at` and `semi_axes`",
+        )?;
         let size = table.exactly_one(&["semi_axes", "radius"])?;
         let semi_axes = match size.key.as_str() {
             "radius" => [self.number(&size.node)?; 2],
@@ -20,10 +24,13 @@ impl Numbers {
         let (name, at) = (table.require("name")?.text()?, self.triple(table.require("at")?)?);
         let mut crack = EllipticalCrack::new(name, at, semi_axes);
         if let Some(axes) = table.get("axes") {
-            let direction = |node: &Node| node.array("a direction [x, y, z]", |item| self.number(item));
+            let direction =
+                |node: &Node| node.array("a direction [x, y, z]", |item| self.number(item));
             let all: Vec<[f64; 3]> = axes.items().iter().map(direction).collect::<Result<_>>()?;
             let ([first, second] | [first, second, _]) = all[..] else {
-                return Err(axes.error("expected the directions of the two semi-axes, and perhaps the normal"));
+                return Err(axes.error(
+                    "expected the directions of the two semi-axes, and perhaps the normal",
+                ));
             };
             crack = crack.axes(first, second);
             crack.normal = all.get(2).copied();

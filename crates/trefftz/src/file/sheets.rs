@@ -65,7 +65,10 @@ impl Numbers {
 
     pub(super) fn crack(&self, node: &Node) -> Result<Crack> {
         let table = node.table("a crack", &CRACK_KEYS, &[])?;
-        table.forbid(&CRACK_KEYS[3..], "is for the physics `solid`; here a crack has `from` and `to`")?;
+        table.forbid(
+            &CRACK_KEYS[3..],
+            "is for the physics `solid`; here a crack has `from` and `to`",
+        )?;
         let name = table.require("name")?.text()?.to_owned();
         Ok(Crack { name, ends: self.ends(&table)?.map(Into::into), origin: node.origin.clone() })
     }

@@ -135,6 +135,6 @@ impl Matter {
         // σxx, σxy and Dx from εxx, γxy and the potential's slope along x.
         let along_x =
             nalgebra::Matrix3::from_fn(|i, j| law.stiffness[([0, 2, 3][i], [0, 2, 3][j])]);
-        along_x.lu().solve(&[-x, -y, 0.0].into()).unwrap_or_default().into()
+        along_x.lu().solve(&nalgebra::Vector3::new(-x, -y, 0.0)).unwrap_or_default().into()
     }
 }

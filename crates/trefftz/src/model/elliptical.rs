@@ -73,7 +73,8 @@ impl EllipticalCrack {
 
     pub(crate) fn checked_disc(&self) -> Result<Disc> {
         for value in self.semi_axes {
-            Stated { value, origin: self.origin.clone() }.require_positive("a semi-axis of the crack")?;
+            Stated { value, origin: self.origin.clone() }
+                .require_positive("a semi-axis of the crack")?;
         }
         let ([a, b], [first, second]) = (self.semi_axes, self.axes.map(Vec3::from));
         if !self.at.iter().chain(&self.semi_axes).all(|value| value.abs() < 1e50) {
@@ -84,9 +85,11 @@ impl EllipticalCrack {
                 .help("a longer one is in plane strain"));
         }
         let normal = self.normal.map_or(first.normalize().cross(&second.normalize()), Vec3::from);
-        let axes = squared_axes(&Matrix3::from_columns(&[first, second, normal])).ok_or_else(|| {
-            self.fault("needs `axes` at right angles to each other").help("give them with four digits or more")
-        })?;
+        let axes =
+            squared_axes(&Matrix3::from_columns(&[first, second, normal])).ok_or_else(|| {
+                self.fault("needs `axes` at right angles to each other")
+                    .help("give them with four digits or more")
+            })?;
         Ok(Disc { centre: self.at.into(), semi_axes: self.semi_axes.into(), axes })
     }
 }

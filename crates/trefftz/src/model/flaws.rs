@@ -221,7 +221,10 @@ pub(super) fn squared_axes(directions: &Matrix3<f64>) -> Option<Matrix3<f64>> {
     let [x, y, z]: [Vec3; 3] = [0, 1, 2].map(|axis| directions.column(axis).normalize());
     let errors = [x.dot(&y), y.dot(&z), z.dot(&x), x.cross(&y).dot(&z).abs() - 1.0];
     let y = (y - x.dot(&y) * x).normalize();
-    errors.iter().all(|error| error.abs() <= SKEW).then(|| Matrix3::from_columns(&[x, y, x.cross(&y)]))
+    errors
+        .iter()
+        .all(|error| error.abs() <= SKEW)
+        .then(|| Matrix3::from_columns(&[x, y, x.cross(&y)]))
 }
 
 /// A straight crack through the thickness.

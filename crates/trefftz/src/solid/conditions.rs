@@ -236,8 +236,10 @@ impl Conditions {
                     return Err(Error::input("a pressure needs faces on the outside of the solid")
                         .help("within it, use a `traction`"));
                 } else if !selected.cracks.is_empty() && (!is_pressure || load.patch.is_some()) {
-                    return Err(Error::input("the only load on a crack in a solid is a pressure, with no `patch`")
-                        .help("its `value` may be an expression in x, y and z"));
+                    return Err(Error::input(
+                        "the only load on a crack in a solid is a pressure, with no `patch`",
+                    )
+                    .help("its `value` may be an expression in x, y and z"));
                 } else if selected.inclusions.iter().any(|&own| {
                     !(is_plain
                         && geometry.inclusions[own].is_void()

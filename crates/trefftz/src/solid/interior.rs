@@ -27,10 +27,16 @@ impl Interior {
     }
 
     /// That of an element, with its strain energy in each case unless it is near a concentrated load.
-    pub(super) fn solved(layout: &Layout, index: usize, (cell, element): (Cell, &Element), drives: &[Drive]) -> (Self, Vec<f64>) {
+    pub(super) fn solved(
+        layout: &Layout,
+        index: usize,
+        (cell, element): (Cell, &Element),
+        drives: &[Drive],
+    ) -> (Self, Vec<f64>) {
         let (mut weights, mut motions, mut energies) = (Vec::new(), Vec::new(), Vec::new());
         for (drive, case) in drives.iter().zip((0..layout.site.cases.len()).cycle()) {
-            let (unknowns, amplitudes) = (drive.of_element(layout, index), element.amplitudes(case));
+            let (unknowns, amplitudes) =
+                (drive.of_element(layout, index), element.amplitudes(case));
             let [own, motion] = element.matrices.coefficients(&unknowns, &amplitudes);
             let own_work = element.particular.as_ref().map_or(0.0, |own| own.own_work[case]);
             energies.push(if drive.means.is_some() {
@@ -42,7 +48,8 @@ impl Interior {
             weights.push([own, amplitudes].concat());
             motions.push(Vector6::from_column_slice(&motion));
         }
-        let outside = element.basis.sums(element.particular.as_ref().map(|own| &own.solutions), &weights);
+        let outside =
+            element.basis.sums(element.particular.as_ref().map(|own| &own.solutions), &weights);
         (Self::new(cell, outside, motions), energies)
     }
 

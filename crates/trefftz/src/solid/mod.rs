@@ -43,7 +43,8 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let mut clock = Clock::new();
     let mut warnings = model.warnings.clone();
     let site = Arc::new(Site::new(model, &mut warnings)?);
-    let layout = Layout::first(site.clone(), adapt::first_mesh(&site)?)?.with_cracks(adapt::first_degrees(&site));
+    let layout = Layout::first(site.clone(), adapt::first_mesh(&site)?)?
+        .with_cracks(adapt::first_degrees(&site));
     clock.lap("mesh");
     let first = pass::solve(layout, Vec::new(), &mut clock)?;
     let (mut pass, estimates) = match site.accuracy.tolerance() {

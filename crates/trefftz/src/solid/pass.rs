@@ -189,7 +189,8 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
                 .zip(&states)
                 .map(|(forces, state)| balance(&system, forces, state))
                 .collect();
-            let mut drives: Vec<Drive> = states.into_iter().map(|own| Drive::plain(own.values)).collect();
+            let mut drives: Vec<Drive> =
+                states.into_iter().map(|own| Drive::plain(own.values)).collect();
             drives.iter_mut().zip(opened).for_each(|(drive, own)| drive.cracks = own);
             drives.extend(uncracked);
             (drives, None, iterations, balances)
@@ -207,7 +208,9 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
     let (mut cases, mut balances) = (Vec::new(), balances.into_iter());
     let stiffness = site.geometry.size()
         * solved.fields.iter().map(|own| own.cell.material.shear).fold(f64::INFINITY, f64::min);
-    for (index, ((case, drive), fronts)) in site.cases.iter().zip(&solved.drives).zip(solved.fronts()).enumerate() {
+    for (index, ((case, drive), fronts)) in
+        site.cases.iter().zip(&solved.drives).zip(solved.fronts()).enumerate()
+    {
         let Balance { reactions, energy, rest } = balances.next().unwrap_or(Balance {
             reactions: Vec::new(),
             energy: 0.0,
@@ -224,7 +227,10 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
             rest[1].max(1e-3 * (stiffness * energy.abs()).sqrt()).max(1e-6 * stiffness * shift);
         let equilibrium_error = rest[0] / size.max(f64::MIN_POSITIVE);
         let mut tips = fronts.iter().flat_map(|front| &front.tips);
-        if !(energy.is_finite() && shift.is_finite() && tips.all(|own| (own.k1 + own.k2 + own.k3).is_finite())) {
+        if !(energy.is_finite()
+            && shift.is_finite()
+            && tips.all(|own| (own.k1 + own.k2 + own.k3).is_finite()))
+        {
             return Err(out_of_range());
         }
         check_balance(&case.name, equilibrium_error, &mut warnings)?;

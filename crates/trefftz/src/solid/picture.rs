@@ -181,8 +181,9 @@ impl Solved {
         let cell = part.filter(|_| home.is_none()).unwrap_or(&self.fields[element].cell);
         let mut drawing = Drawing { element, middle: cell.origin, ..Drawing::default() };
         let triangles: usize = cell.faces.iter().map(|face| face.corners().len()).sum();
-        let fewest =
-            1 + home.map_or(usize::from(part.is_some()), |_| (8.0 / (geometry.shapes.len() as f64).powf(0.35)) as usize);
+        let fewest = 1 + home.map_or(usize::from(part.is_some()), |_| {
+            (8.0 / (geometry.shapes.len() as f64).powf(0.35)) as usize
+        });
         let divisions = (((cell.volume() / triangles as f64).cbrt() / spacing).round() as usize)
             .clamp(fewest, MOST_DIVISIONS);
         let distance =
@@ -326,9 +327,15 @@ impl Structure for (Solved, Vec<SolvedCase>) {
         let spacing =
             (solved.fields.iter().map(|own| own.cell.volume()).sum::<f64>() / wanted).cbrt();
         let mut drawings: Vec<Drawing> = if site.cracks.is_empty() {
-            (0..self.elements()).into_par_iter().map(|own| solved.draw(own, None, spacing)).collect()
+            (0..self.elements())
+                .into_par_iter()
+                .map(|own| solved.draw(own, None, spacing))
+                .collect()
         } else {
-            drawn_parts(layout).par_iter().map(|own| solved.draw(own.0, Some(&own.1), spacing)).collect()
+            drawn_parts(layout)
+                .par_iter()
+                .map(|own| solved.draw(own.0, Some(&own.1), spacing))
+                .collect()
         };
         drawings.extend(solved.arcs().into_iter().map(Drawing::of_front));
         let (mut grid, mut elements, mut labels) = (Grid::default(), Vec::new(), Vec::new());
@@ -345,9 +352,10 @@ impl Structure for (Solved, Vec<SolvedCase>) {
             for (corners, part, inclusion) in &drawing.cells {
                 grid.add_cell(
                     match *part {
- SURFACE => CellShape::Polygon,
- FRONT => CellShape::Line,
- _ => CellShape::Solid },
+                        SURFACE => CellShape::Polygon,
+                        FRONT => CellShape::Line,
+                        _ => CellShape::Solid,
+                    },
                     corners.iter().map(|own| first + own),
                 );
                 let phase = inclusion.map_or(site.phase(&layout.mesh, cell), |own| {
@@ -368,7 +376,10 @@ impl Structure for (Solved, Vec<SolvedCase>) {
         }
         grid.add_cell_scalars("order", labels.iter().map(|own| own[4] as f64).collect());
         let sample = move |case: usize| {
-            drawings.par_iter().flat_map_iter(|own| solved.sample(self.1[case].index, own)).collect()
+            drawings
+                .par_iter()
+                .flat_map_iter(|own| solved.sample(self.1[case].index, own))
+                .collect()
         };
         Canvas { grid, elements, sample: Box::new(sample) }
     }

@@ -216,7 +216,9 @@ impl Solved {
         } else if site.loads_at(point).next().is_some() {
             Some("under a load on a point or a line, whose own displacement is infinite too")
         } else if self.is_on_crack(point) {
-            Some("on a crack, whose faces have different displacements too; move it off to one side")
+            Some(
+                "on a crack, whose faces have different displacements too; move it off to one side",
+            )
         } else if site.is_on_ridge(point) {
             Some("on an edge at which they are singular")
         } else if spots.iter().any(|spot| self.phase(spot) != self.phase(&spots[0])) {
@@ -238,7 +240,8 @@ impl Solved {
             }
         }
         let fields = |(state, case): (&State, &LoadCase)| {
-            let is_finite = site.loads_at(point).all(|load| case.factors[load] == 0.0) && !self.is_on_crack(point);
+            let is_finite = site.loads_at(point).all(|load| case.factors[load] == 0.0)
+                && !self.is_on_crack(point);
             let has = |index: usize| if index < 3 { is_finite } else { lack.is_none() };
             let all = Physics::Solid.fields().iter().zip(values(state)).enumerate();
             Fields(

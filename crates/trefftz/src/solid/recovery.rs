@@ -48,8 +48,11 @@ impl Solved {
         let of_element = |(index, own)| Interior::solved(&layout, index, own, &drives);
         let (fields, energies): (Vec<_>, Vec<Vec<f64>>) =
             cells.into_par_iter().zip(elements).enumerate().map(of_element).unzip();
-        let energies =
-            (0..drives.len()).map(|case| drives[case].cracks.energy + energies.iter().map(|own| own[case]).sum::<f64>()).collect();
+        let energies = (0..drives.len())
+            .map(|case| {
+                drives[case].cracks.energy + energies.iter().map(|own| own[case]).sum::<f64>()
+            })
+            .collect();
         let mean_strains = drives
             .iter()
             .map(|own| own.means.map_or(Matrix3::zeros(), |means| strain_tensor(&means[0])))
@@ -119,7 +122,8 @@ impl Solved {
         move |case, at| {
             let means = self.drives[case].means.filter(|_| is_pulled);
             let of_load = |&(load, own): &(usize, &Load)| {
-                site.cases[case % site.cases.len()].factors[load] * own.vector_at(at, normal).unwrap_or_default()
+                site.cases[case % site.cases.len()].factors[load]
+                    * own.vector_at(at, normal).unwrap_or_default()
             };
             loads.iter().map(of_load).chain(means.map(|own| stress_tensor(&own[1]) * normal)).sum()
         }

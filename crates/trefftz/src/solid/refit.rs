@@ -160,7 +160,11 @@ impl Solved {
         let zone = self.layout.site.zone_around(&self.layout.mesh, self.layout.cells[ball.element]);
         for (point, &at) in all.points.iter().enumerate() {
             if all.owners[point].is_none_or(|own| zone_of(own).is_none()) {
-                self.add_openings((zone, at), usize::MAX, sums.iter_mut().map(|own| &mut own[point]).enumerate());
+                self.add_openings(
+                    (zone, at),
+                    usize::MAX,
+                    sums.iter_mut().map(|own| &mut own[point]).enumerate(),
+                );
             }
         }
         sums

@@ -95,7 +95,8 @@ impl Geometry {
                 _ => side.is_some(),
             };
             if is_group || name == BOUNDARY {
-                return Err(Error::input(format!("`{name}` names both a crack and a group")).help("give the crack another name"));
+                return Err(Error::input(format!("`{name}` names both a crack and a group"))
+                    .help("give the crack another name"));
             }
             selected.cracks.push(own);
             return Ok(());

@@ -2,7 +2,9 @@
 
 use faer::Mat;
 use nalgebra::Vector6;
-use trefftz_assembly::{Analysis, Constraints, Factor, Iteration, Parts, Reduction, SlowModes, Solved};
+use trefftz_assembly::{
+    Analysis, Constraints, Factor, Iteration, Parts, Reduction, SlowModes, Solved,
+};
 use trefftz_core::{Columns, Lists, Vec3};
 use trefftz_mesh::{bounds, show_position};
 use trefftz_voronoi::solid::{Cell, Rule};

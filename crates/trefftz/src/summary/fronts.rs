@@ -21,7 +21,10 @@ pub(super) fn row(tip: &CrackTip) -> Named {
 }
 
 /// The stations of all fronts in one case, each with the name of its crack.
-pub(super) fn stations(solution: &Solution, case: usize) -> impl Iterator<Item = (&str, &CrackTip)> {
+pub(super) fn stations(
+    solution: &Solution,
+    case: usize,
+) -> impl Iterator<Item = (&str, &CrackTip)> {
     solution.cases[case].cracks.iter().enumerate().flat_map(move |(crack, (name, _))| {
         solution.structure.front(case, crack).iter().map(move |tip| (name.as_str(), tip))
     })

@@ -1,8 +1,8 @@
 //! A solution as JSON and CSV for scripts, and as a table for people.
 
 mod cell;
-mod inverse;
 mod fronts;
+mod inverse;
 mod microstructure;
 mod thermal;
 

@@ -24,7 +24,8 @@ type Spot = (Vec3, f64);
 /// About the radius of the largest circle in a crack, or half circle at its mouth.
 fn breadth(crack: &Placed) -> f64 {
     let (region, disc) = (&crack.region, &crack.region.disc);
-    let depths = region.inside(2).into_iter().map(|own| disc.distance_to_front(disc.point(own.unit)));
+    let depths =
+        region.inside(2).into_iter().map(|own| disc.distance_to_front(disc.point(own.unit)));
     depths.fold(0.1 * disc.semi_axes.min(), f64::max)
 }
 
@@ -34,13 +35,22 @@ impl Cutter<'_> {
         let (geometry, disc) = (&self.site.geometry, &crack.region.disc);
         let inside = crack.region.inside(24).into_iter().map(|own| disc.point(own.unit));
         let points: Vec<Vec3> = inside.chain(crack.front(TAU / 360.0)).collect();
-        let homes = self.mesh.cells().filter_map(|cell| Some((cell, geometry.shapes[geometry.home_of(cell)?])));
+        let homes = self
+            .mesh
+            .cells()
+            .filter_map(|cell| Some((cell, geometry.shapes[geometry.home_of(cell)?])));
         for (cell, shape) in homes.collect::<Vec<_>>() {
             let height = |at: &Vec3| shape.to_ball(*at).norm();
             for count in 0.. {
                 // Drawn towards the inclusion, so that the cell's faces keep their distance.
-                let is_held = |at: &&Vec3| self.mesh.cell_holds(cell, shape.centre.lerp(at, 0.7 + 0.3 / height(at)));
-                let Some(&at) = points.iter().filter(is_held).min_by(|a, b| height(a).total_cmp(&height(b))) else { break };
+                let is_held = |at: &&Vec3| {
+                    self.mesh.cell_holds(cell, shape.centre.lerp(at, 0.7 + 0.3 / height(at)))
+                };
+                let Some(&at) =
+                    points.iter().filter(is_held).min_by(|a, b| height(a).total_cmp(&height(b)))
+                else {
+                    break;
+                };
                 match self.plane_between(&shape, at, CRACK_CLEARANCE) {
                     Some(plane) if count < MOST_PARTINGS && !self.cut(cell, plane).is_empty() => {}
                     _ => return Some(at),
@@ -54,15 +64,25 @@ impl Cutter<'_> {
         let (disc, breadth, mut spots) = (&crack.region.disc, breadth(crack), Vec::new());
         for &[start, end] in &crack.region.mouths {
             let count = ((end - start).norm() / breadth).ceil();
-            spots.extend((0..=count as u32).map(|own| (start.lerp(&end, f64::from(own) / count), knob("HM", 1.2) * breadth)));
+            spots.extend(
+                (0..=count as u32).map(|own| {
+                    (start.lerp(&end, f64::from(own) / count), knob("HM", 1.2) * breadth)
+                }),
+            );
         }
         let ends = crack.region.arcs.as_flattened().iter().zip(crack.corners.as_flattened());
-        spots.extend(ends.filter(|own| *own.1).map(|own| (disc.front(*own.0), knob("HP", 0.6) * breadth)));
+        spots.extend(
+            ends.filter(|own| *own.1).map(|own| (disc.front(*own.0), knob("HP", 0.6) * breadth)),
+        );
         let front: Vec<Vec3> = crack.front(TAU / 48.0).collect();
-        for wall in (0..self.mesh.walls.len()).filter(|&wall| self.site.is_rim(&self.mesh, wall, crack.zone)) {
+        for wall in (0..self.mesh.walls.len())
+            .filter(|&wall| self.site.is_rim(&self.mesh, wall, crack.zone))
+        {
             let face = &self.mesh.walls[wall].face;
             let feet = front.iter().map(|&at| (face.nearest(at), at));
-            let spot = |(foot, at): (Vec3, Vec3)| (foot, (knob("HR", 4.0) * (foot - at).norm()).max(knob("HM", 1.2) * breadth));
+            let spot = |(foot, at): (Vec3, Vec3)| {
+                (foot, (knob("HR", 4.0) * (foot - at).norm()).max(knob("HM", 1.2) * breadth))
+            };
             spots.extend(feet.map(spot).filter(|own| own.1 < face.span().norm()));
         }
         spots
@@ -71,9 +91,16 @@ impl Cutter<'_> {
     /// The plane of a crack whose mouth crosses a cell, if that leaves this share of it on each side.
     fn plane_of_mouth(&self, cell: usize, share: f64) -> Option<Plane> {
         let (shape, snap) = (self.shape(cell), self.site.geometry.snap());
-        let walls = || self.mesh.walls_of(cell).map(|own| &self.mesh.walls[own.0]).filter(|wall| wall.is_boundary());
+        let walls = || {
+            self.mesh
+                .walls_of(cell)
+                .map(|own| &self.mesh.walls[own.0])
+                .filter(|wall| wall.is_boundary())
+        };
         self.site.cracks.iter().map(|crack| &crack.region.disc).find_map(|disc| {
-            let [low, high] = shape.range(disc.plane().normal).map(|own| own + disc.plane().height_of(shape.origin));
+            let [low, high] = shape
+                .range(disc.plane().normal)
+                .map(|own| own + disc.plane().height_of(shape.origin));
             let is_crossed = walls().any(|wall| disc.section(&wall.face, snap).is_some());
             (is_crossed && (-low).min(high) > share * (high - low)).then(|| disc.plane())
         })
@@ -82,7 +109,12 @@ impl Cutter<'_> {
     /// Shrinks the cells towards the places where a crack is near a rim, and puts its mouths on their edges.
     pub(super) fn cut_around_cracks(&mut self) -> Result<()> {
         let site = self.site;
-        for (placed, crack) in site.cracks.iter().zip(&site.model.elliptical_cracks).filter(|_| !site.geometry.shapes.is_empty()) {
+        for (placed, crack) in site
+            .cracks
+            .iter()
+            .zip(&site.model.elliptical_cracks)
+            .filter(|_| !site.geometry.shapes.is_empty())
+        {
             if let Some(at) = self.clear_of_inclusions(placed) {
                 return Err(crack
                     .fault(&format!("meets an inclusion, or nearly does, at {}", trefftz_mesh::show_position(at)))
@@ -95,18 +127,23 @@ impl Cutter<'_> {
             let shape = self.shape(cell);
             let (direction, length) = longest(&shape);
             let is_too_near = |&(at, size): &Spot| {
-                let heights = shape.faces.iter().map(|face| face.plane().height_of(at - shape.origin));
+                let heights =
+                    shape.faces.iter().map(|face| face.plane().height_of(at - shape.origin));
                 length > size && length > size + knob("GROW", 2.5) * heights.fold(0.0, f64::max)
             };
             let parts = if site.geometry.home_of(cell).is_some() {
                 Vec::new()
             } else if spots.iter().any(is_too_near) {
-                match self.plane_of_mouth(cell, 0.2).filter(|own| own.normal.dot(&direction).abs() > 0.99) {
+                match self
+                    .plane_of_mouth(cell, 0.2)
+                    .filter(|own| own.normal.dot(&direction).abs() > 0.99)
+                {
                     Some(plane) => self.cut(cell, plane),
                     None => self.halve(cell),
                 }
             } else {
-                self.plane_of_mouth(cell, THINNEST_PART).map_or(Vec::new(), |plane| self.cut(cell, plane))
+                self.plane_of_mouth(cell, THINNEST_PART)
+                    .map_or(Vec::new(), |plane| self.cut(cell, plane))
             };
             waiting.extend(parts.first().map(|_| cell).into_iter().chain(parts.iter().copied()));
         }
@@ -124,25 +161,39 @@ const MOST_DRAWN: usize = 2000;
 pub(in crate::solid) fn drawn_parts(layout: &Layout) -> Vec<(usize, Cell)> {
     let (site, snap) = (&layout.site, layout.site.geometry.snap());
     let mut cutter = Cutter { site, mesh: layout.mesh.clone() };
-    let mut waiting: std::collections::VecDeque<(usize, usize)> = layout.cells.iter().copied().enumerate().collect();
+    let mut waiting: std::collections::VecDeque<(usize, usize)> =
+        layout.cells.iter().copied().enumerate().collect();
     let mut parts = Vec::new();
     while let Some((element, cell)) = waiting.pop_front() {
         let shape = cutter.shape(cell);
         let length = longest(&shape).1;
-        let discs = || site.cracks_in(layout.zone_of(element)).map(|own| &site.cracks[own].region.disc);
+        let discs =
+            || site.cracks_in(layout.zone_of(element)).map(|own| &site.cracks[own].region.disc);
         let crossing = discs().filter(|disc| disc.distance(shape.origin) < length).find(|disc| {
-            let [low, high] = shape.range(disc.plane().normal).map(|own| own + disc.plane().height_of(shape.origin));
+            let [low, high] = shape
+                .range(disc.plane().normal)
+                .map(|own| own + disc.plane().height_of(shape.origin));
             (-low).min(high) > (2e-3 * (high - low)).max(10.0 * snap)
         });
         let is_long = cutter.mesh.cell_count() < layout.mesh.cell_count() + MOST_DRAWN
-            && discs().any(|disc| length > DRAWN[0] * disc.semi_axes.min() + DRAWN[1] * (disc.distance_to_front(shape.origin) - 0.5 * length).max(0.0));
+            && discs().any(|disc| {
+                length
+                    > DRAWN[0] * disc.semi_axes.min()
+                        + DRAWN[1] * (disc.distance_to_front(shape.origin) - 0.5 * length).max(0.0)
+            });
         let new = match crossing {
             _ if is_long => cutter.halve(cell),
             Some(disc) => cutter.cut(cell, disc.plane()),
             None => Vec::new(),
         };
         parts.extend(new.is_empty().then_some((element, shape)));
-        waiting.extend(new.first().map(|_| cell).into_iter().chain(new.iter().copied()).map(|own| (element, own)));
+        waiting.extend(
+            new.first()
+                .map(|_| cell)
+                .into_iter()
+                .chain(new.iter().copied())
+                .map(|own| (element, own)),
+        );
     }
     parts
 }

@@ -267,5 +267,6 @@ pub(super) fn richer(Judged { pass, indicators, .. }: &Judged<Pass>, targets: [f
             trimmings: before.trimmings + 1,
         };
     }
-    Layout::new(layout.site.clone(), cutter.mesh, growths).with_cracks(super::intensities::next_degrees(pass))
+    Layout::new(layout.site.clone(), cutter.mesh, growths)
+        .with_cracks(super::intensities::next_degrees(pass))
 }

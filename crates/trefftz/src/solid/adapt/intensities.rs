@@ -25,9 +25,20 @@ const EMBEDDED_DEGREE: usize = 8;
 pub(in crate::solid) fn first_degrees(site: &Site) -> Vec<usize> {
     let at_surface = match site.accuracy {
         crate::model::Accuracy::Order(order) => (4 * order).clamp(12, Openings::HIGHEST_DEGREE),
-        crate::model::Accuracy::Tolerance(tolerance) => 12 + MORE_DEGREES * [5e-3, 2e-3, 5e-4].iter().filter(|own| tolerance < **own).count(),
+        crate::model::Accuracy::Tolerance(tolerance) => {
+            12 + MORE_DEGREES * [5e-3, 2e-3, 5e-4].iter().filter(|own| tolerance < **own).count()
+        }
     };
-    site.cracks.iter().map(|crack| if crack.region.mouths.is_empty() { knob("DEGE", EMBEDDED_DEGREE as f64) as usize } else { knob("DEG", at_surface as f64) as usize }).collect()
+    site.cracks
+        .iter()
+        .map(|crack| {
+            if crack.region.mouths.is_empty() {
+                knob("DEGE", EMBEDDED_DEGREE as f64) as usize
+            } else {
+                knob("DEG", at_surface as f64) as usize
+            }
+        })
+        .collect()
 }
 
 /// Those of the next pass.
@@ -35,7 +46,8 @@ pub(super) fn next_degrees(pass: &Pass) -> Vec<usize> {
     let layout = &pass.solved.layout;
     let allowed = DOUBT_ALLOWED * layout.site.accuracy.tolerance().unwrap_or(1.0);
     let next = |(crack, own): (usize, &Openings)| {
-        (own.degree() + MORE_DEGREES * usize::from(pass.doubt(crack).0 > allowed)).min(Openings::HIGHEST_DEGREE)
+        (own.degree() + MORE_DEGREES * usize::from(pass.doubt(crack).0 > allowed))
+            .min(Openings::HIGHEST_DEGREE)
     };
     layout.openings.iter().enumerate().map(next).collect()
 }
@@ -59,7 +71,8 @@ impl Pass {
     pub(super) fn errors_of_cracks(&self) -> Vec<Hidden> {
         let (layout, site) = (&self.solved.layout, &self.solved.layout.site);
         let of_crack = |(crack, own): (usize, &Openings)| {
-            let ((size, angle), name) = (self.doubt(crack), &site.model.elliptical_cracks[crack].name);
+            let ((size, angle), name) =
+                (self.doubt(crack), &site.model.elliptical_cracks[crack].name);
             let cause = format!(
                 "polynomials of degree {} cannot follow the opening of the crack `{name}` at {}°, as happens near a surface or another crack",
                 own.degree(),
@@ -67,16 +80,30 @@ impl Pass {
             );
             Hidden { size, cause, can_shrink: own.degree() < Openings::HIGHEST_DEGREE }
         };
-        let worst = layout.openings.iter().enumerate().map(of_crack).max_by(|a, b| a.size.total_cmp(&b.size));
+        let worst = layout
+            .openings
+            .iter()
+            .enumerate()
+            .map(of_crack)
+            .max_by(|a, b| a.size.total_cmp(&b.size));
         let has_failed = self.solved.drives.iter().any(|drive| drive.cracks.has_failed);
-        let cause = || "the alternation between the cracks and the body did not converge".to_owned();
-        worst.into_iter().chain(has_failed.then(|| Hidden { size: 1.0, cause: cause(), can_shrink: true })).collect()
+        let cause =
+            || "the alternation between the cracks and the body did not converge".to_owned();
+        worst
+            .into_iter()
+            .chain(has_failed.then(|| Hidden { size: 1.0, cause: cause(), can_shrink: true }))
+            .collect()
     }
 
     /// What must be said of those where there is no tolerance.
     pub(in crate::solid) fn doubts_of_cracks(&self) -> impl Iterator<Item = String> {
         let grave = self.errors_of_cracks().into_iter().filter(|own| own.size > DOUBTFUL);
-        grave.map(|own| format!("stress intensity factors may be off by {:.0e}: {}; use a tolerance", own.size, own.cause))
+        grave.map(|own| {
+            format!(
+                "stress intensity factors may be off by {:.0e}: {}; use a tolerance",
+                own.size, own.cause
+            )
+        })
     }
 }
 
@@ -93,17 +120,25 @@ fn share_at(crack: &Placed, face: &Face) -> f64 {
 ///
 /// What is put back reaches the cracks by the body's flexibility, whose error is the square of the residuals'. The uncracked
 /// stresses are read from the cells, so that second effect is in proportion to their residuals, and has either sign.
-pub(super) fn effects(site: &Site, face: &Face, [cracked, uncracked]: [f64; 2], reported: &Reported) -> [f64; 2] {
+pub(super) fn effects(
+    site: &Site,
+    face: &Face,
+    [cracked, uncracked]: [f64; 2],
+    reported: &Reported,
+) -> [f64; 2] {
     // Twice the energy of a penny crack with the largest factor.
     let work = |crack: &Placed| {
         let ([shear, poisson], axes) = (site.moduli_at(crack), crack.region.disc.semi_axes);
-        2.0 / 3.0 * PI * axes.product() * reported.scale(Kind::Intensity).powi(2) * (1.0 - poisson) / shear
+        2.0 / 3.0 * PI * axes.product() * reported.scale(Kind::Intensity).powi(2) * (1.0 - poisson)
+            / shear
     };
     let distance = |crack: &&Placed| crack.region.disc.distance(face.middle());
     let nearest = site.cracks.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-    let direct = site.cracks.iter().map(|crack| (uncracked * share_at(crack, face) / work(crack)).sqrt());
+    let direct =
+        site.cracks.iter().map(|crack| (uncracked * share_at(crack, face) / work(crack)).sqrt());
     [
-        nearest.map_or(0.0, |crack| knob("SECOND", 0.3) * (cracked - uncracked).abs() / work(crack)),
+        nearest
+            .map_or(0.0, |crack| knob("SECOND", 0.3) * (cracked - uncracked).abs() / work(crack)),
         knob("FIRST", 0.3) * direct.fold(0.0, f64::max),
     ]
 }

@@ -19,8 +19,8 @@ use crate::analysis::adapt::{Hidden, Indicators, Judged, Kind, Refiner, Reported
 use crate::error::Result;
 use crate::solution::CaseResults;
 pub(super) use cracked::drawn_parts;
-pub(super) use intensities::first_degrees;
 pub(super) use cuts::longest;
+pub(super) use intensities::first_degrees;
 pub(super) use residuals::Blame;
 pub(super) use start::{first_mesh, require_memory_for_first_mesh};
 
@@ -74,7 +74,9 @@ impl Refiner for Problem {
     const PATIENCE: i32 = 7;
 
     fn unknowns(layout: &Layout) -> usize {
-        layout.unknowns + layout.opening_count() + layout.growths.iter().map(|growth| growth.degrees).sum::<usize>()
+        layout.unknowns
+            + layout.opening_count()
+            + layout.growths.iter().map(|growth| growth.degrees).sum::<usize>()
     }
 
     fn judge(&self, mut pass: Pass) -> Judged<Pass> {
@@ -82,7 +84,16 @@ impl Refiner for Problem {
         let mut indicators =
             Indicators::new(pass.solved.layout.mesh.walls.len(), 0, std::iter::empty());
         residuals::weigh(&mut pass, &reported, &mut indicators);
-        eprintln!("   ind {:.2e} hidden {:.2e} {:.5?}", indicators.global.iter().sum::<f64>(), pass.errors_of_cracks().iter().map(|o| o.size).sum::<f64>(), pass.cases[0].state.fronts.first().map(|f| f.covered.iter().map(|k| k[knob("MODE", 0.0) as usize]).collect::<Vec<_>>()));
+        eprintln!(
+            "   ind {:.2e} hidden {:.2e} {:.5?}",
+            indicators.global.iter().sum::<f64>(),
+            pass.errors_of_cracks().iter().map(|o| o.size).sum::<f64>(),
+            pass.cases[0].state.fronts.first().map(|f| f
+                .covered
+                .iter()
+                .map(|k| k[knob("MODE", 0.0) as usize])
+                .collect::<Vec<_>>())
+        );
         Judged { pass, reported, indicators }
     }
 

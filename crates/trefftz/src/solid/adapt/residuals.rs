@@ -188,7 +188,12 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
 
     let of_cracks = |&wall: &usize, all: &[Residual], case: usize| {
         all.get(reported.len() + case).map_or([0.0; 2], |uncracked| {
-            effects(site, &layout.mesh.walls[wall].face, [all[case].all, uncracked.all], &reported[case])
+            effects(
+                site,
+                &layout.mesh.walls[wall].face,
+                [all[case].all, uncracked.all],
+                &reported[case],
+            )
         })
     };
     // The effects that have either sign add up as their squares.
@@ -222,7 +227,8 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
             let doubts = blurs(0).chain(blurs(1)).filter_map(|own| own.1.doubts.get(case));
             let doubt = doubts.copied().fold(at_probes[0].max(at_probes[1]), f64::max);
             let [returned, direct] = of_cracks(&index, &residuals, case);
-            let global = (share * energy / work(case)).max(returned + direct * (direct / scatters[case]));
+            let global =
+                (share * energy / work(case)).max(returned + direct * (direct / scatters[case]));
             let stress = (residual.felt[1] * impedance.sqrt()).max(doubt);
             let shift =
                 residual.felt[0] / impedance.sqrt() / reported[case].scale(Kind::Displacement);

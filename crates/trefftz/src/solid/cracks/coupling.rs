@@ -42,22 +42,34 @@ pub(in crate::solid) struct Coupled {
     pub(in crate::solid) uncracked: Vec<Drive>,
 }
 
-pub(in crate::solid) fn solve(system: &System<'_>, loads: &[Vec<f64>], clock: &mut Clock) -> Result<Coupled> {
+pub(in crate::solid) fn solve(
+    system: &System<'_>,
+    loads: &[Vec<f64>],
+    clock: &mut Clock,
+) -> Result<Coupled> {
     let (layout, site, count) = (system.layout, &system.layout.site, system.layout.opening_count());
-    memory::require(8.0 * count as f64 * (5.0 * layout.unknowns as f64 + 8.0 * count as f64), || {
-        format!("{count} openings of cracks and {} unknowns", layout.unknowns)
-    })?;
+    memory::require(
+        8.0 * count as f64 * (5.0 * layout.unknowns as f64 + 8.0 * count as f64),
+        || format!("{count} openings of cracks and {} unknowns", layout.unknowns),
+    )?;
     let t = std::time::Instant::now();
-    let fits: Vec<Fit> = layout.openings.iter().zip(&site.cracks).map(|(own, crack)| Fit::new(own, &crack.region)).collect();
+    let fits: Vec<Fit> = layout
+        .openings
+        .iter()
+        .zip(&site.cracks)
+        .map(|(own, crack)| Fit::new(own, &crack.region))
+        .collect();
     let mut energy = Mat::zeros(count, count);
     for (crack, fit) in fits.iter().enumerate() {
         let rows = layout.openings_of(crack);
         for other in site.cracks_in(Some(site.cracks[crack].zone)) {
-            let own = if other == crack { fit.work.clone() } else { layout.interaction(crack, other) };
+            let own =
+                if other == crack { fit.work.clone() } else { layout.interaction(crack, other) };
             energy.get_mut(rows.clone(), layout.openings_of(other)).copy_from(own);
         }
     }
-    let rims: Vec<Rim> = (0..site.zones.len()).map(|zone| Rim::new(layout, zone, &mut energy)).collect();
+    let rims: Vec<Rim> =
+        (0..site.zones.len()).map(|zone| Rim::new(layout, zone, &mut energy)).collect();
     let t1 = t.elapsed();
     let (mut forces, mut response) = (Mat::<f64>::zeros(layout.unknowns, count), energy.clone());
     for (zone, rim) in rims.iter().enumerate() {

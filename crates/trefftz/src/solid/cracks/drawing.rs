@@ -12,7 +12,9 @@ const BLUNTING: f64 = 0.03;
 impl Placed {
     /// For each arc of its front, the points of its stations.
     pub(in crate::solid) fn outlines(&self) -> impl Iterator<Item = Vec<Vec3>> + '_ {
-        self.all_along().map(|arc| arc.iter().map(|own| self.region.disc.front(own.degrees.to_radians())).collect())
+        self.all_along().map(|arc| {
+            arc.iter().map(|own| self.region.disc.front(own.degrees.to_radians())).collect()
+        })
     }
 }
 
@@ -27,12 +29,18 @@ impl Solved {
     }
 
     /// Adds the cracks' fields at a point of an element, on the side of them that `middle` is on.
-    pub(in crate::solid) fn add_drawn_cracks(&self, (case, element): (usize, usize), [at, middle]: [Vec3; 2], state: &mut State) {
+    pub(in crate::solid) fn add_drawn_cracks(
+        &self,
+        (case, element): (usize, usize),
+        [at, middle]: [Vec3; 2],
+        state: &mut State,
+    ) {
         let (zone, mut at) = (self.layout.zone_of(element), at.lerp(&middle, 1e-6));
         for disc in self.layout.site.cracks_in(zone).map(|own| self.layout.openings[own].disc()) {
             let (plane, least) = (disc.plane(), BLUNTING * disc.semi_axes.min());
             if disc.distance_to_front(at) < least {
-                at += (least.copysign(plane.height_of(middle)) - plane.height_of(at)) * plane.normal;
+                at +=
+                    (least.copysign(plane.height_of(middle)) - plane.height_of(at)) * plane.normal;
             }
         }
         self.add_openings((zone, at), usize::MAX, std::iter::once((case, state)));

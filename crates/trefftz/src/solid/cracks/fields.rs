@@ -20,11 +20,14 @@ impl Solved {
         if zone.is_none() {
             return;
         }
-        let mut states: Vec<_> = states.filter(|own| !self.drives[own.0].cracks.amplitudes.is_empty()).collect();
+        let mut states: Vec<_> =
+            states.filter(|own| !self.drives[own.0].cracks.amplitudes.is_empty()).collect();
         for crack in self.layout.site.cracks_in(zone) {
             let lists = states.iter().map(|own| &self.drives[own.0].cracks.amplitudes[crack]);
             let lists: Vec<&[f64]> = lists.map(|own| &own[..own.len().min(most)]).collect();
-            for ((_, state), Response { displacement, stress }) in states.iter_mut().zip(self.layout.openings[crack].responses(at, &lists)) {
+            for ((_, state), Response { displacement, stress }) in
+                states.iter_mut().zip(self.layout.openings[crack].responses(at, &lists))
+            {
                 state.displacement += displacement;
                 state.stress += nalgebra::Vector6::from(VOIGT.map(|[i, j]| stress[(i, j)]));
             }
@@ -32,9 +35,18 @@ impl Solved {
     }
 
     /// Adds all of them to the states of each case at some points.
-    pub(in crate::solid) fn add_cracks(&self, zone: Option<usize>, points: &[Vec3], states: &mut [Vec<State>]) {
+    pub(in crate::solid) fn add_cracks(
+        &self,
+        zone: Option<usize>,
+        points: &[Vec3],
+        states: &mut [Vec<State>],
+    ) {
         for (point, &at) in points.iter().enumerate().filter(|_| zone.is_some()) {
-            self.add_openings((zone, at), usize::MAX, states.iter_mut().map(|own| &mut own[point]).enumerate());
+            self.add_openings(
+                (zone, at),
+                usize::MAX,
+                states.iter_mut().map(|own| &mut own[point]).enumerate(),
+            );
         }
     }
 
@@ -46,17 +58,25 @@ impl Solved {
         states: &mut [Vec<State>],
     ) {
         let (layout, own) = (&self.layout, &self.layout.mesh.walls[wall]);
-        let Some(zone) = layout.zone_of(element).filter(|&zone| layout.site.is_rim(&layout.mesh, wall, zone)) else { return };
+        let Some(zone) =
+            layout.zone_of(element).filter(|&zone| layout.site.is_rim(&layout.mesh, wall, zone))
+        else {
+            return;
+        };
         let before = states.to_vec();
         self.add_cracks(Some(zone), points, states);
         // Where the displacement is free, the frame need not follow the openings.
-        let is_shared = layout.elements_at(wall).iter().flatten().any(|&own| layout.zone_of(own) != Some(zone));
-        let free = f64::from(!is_shared) * (Matrix3::identity() - projector(&layout.site.holds(own)));
+        let is_shared =
+            layout.elements_at(wall).iter().flatten().any(|&own| layout.zone_of(own) != Some(zone));
+        let free =
+            f64::from(!is_shared) * (Matrix3::identity() - projector(&layout.site.holds(own)));
         for ((states, before), drive) in states.iter_mut().zip(before).zip(&self.drives) {
             let Some(lifts) = drive.cracks.lifts.get(zone) else { continue };
             for ((state, before), shapes) in states.iter_mut().zip(before).zip(shapes.row_iter()) {
                 let nodes = layout.of_walls[wall].iter().zip(shapes.iter());
-                let lift: Vec3 = nodes.map(|(node, shape)| *shape * node.displacement(lifts, &Matrix3::zeros())).sum();
+                let lift: Vec3 = nodes
+                    .map(|(node, shape)| *shape * node.displacement(lifts, &Matrix3::zeros()))
+                    .sum();
                 state.displacement += free * (before.displacement + lift - state.displacement);
             }
         }

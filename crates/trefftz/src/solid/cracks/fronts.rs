@@ -40,7 +40,9 @@ impl Placed {
         self.region.arcs.iter().map(|arc| {
             let [from, to] = super::place::in_degrees(*arc);
             let count = ((to - from) / SPACING - 1e-6).ceil().max(2.0);
-            (0..=count as u32).filter_map(|own| self.station(from + (to - from) * f64::from(own) / count)).collect()
+            (0..=count as u32)
+                .filter_map(|own| self.station(from + (to - from) * f64::from(own) / count))
+                .collect()
         })
     }
 
@@ -54,7 +56,10 @@ impl Solved {
     fn gauges(&self, crack: usize, stations: &[Station]) -> Vec<Gauge<'_>> {
         let placed = &self.layout.site.cracks[crack];
         let reader = Reader::new(&self.layout.openings[crack], &placed.region, &placed.open_mouths);
-        stations.par_iter().map(|own| reader.gauge((own.degrees + own.inset).to_radians())).collect()
+        stations
+            .par_iter()
+            .map(|own| reader.gauge((own.degrees + own.inset).to_radians()))
+            .collect()
     }
 
     /// For each case and crack.
@@ -64,8 +69,14 @@ impl Solved {
         for (crack, placed) in site.cracks.iter().enumerate() {
             // With nothing else to go by, the refinement watches the middle of the front.
             let is_unwatched = placed.stations.iter().all(|own| own.inset != 0.0);
-            let stations: Vec<Station> = placed.stations.iter().copied().chain(placed.middles().filter(|_| is_unwatched)).collect();
-            let (gauges, degree) = (self.gauges(crack, &stations), self.layout.openings[crack].degree());
+            let stations: Vec<Station> = placed
+                .stations
+                .iter()
+                .copied()
+                .chain(placed.middles().filter(|_| is_unwatched))
+                .collect();
+            let (gauges, degree) =
+                (self.gauges(crack, &stations), self.layout.openings[crack].degree());
             for (fronts, drive) in cases.iter_mut().zip(&self.drives) {
                 let (amplitudes, mut front) = (&drive.cracks.amplitudes[crack], Front::default());
                 for (station, gauge) in stations.iter().zip(&gauges) {
@@ -73,10 +84,16 @@ impl Solved {
                     front.tips.push(placed.tip(station, factors));
                     if station.inset == 0.0 {
                         let waves = degree as f64 * station.to_corner.to_radians();
-                        let unresolved = AT_SURFACE * waves.powf(-FADING).ln_1p() * factors.into_iter().fold(0.0, f64::hypot);
+                        let unresolved = AT_SURFACE
+                            * waves.powf(-FADING).ln_1p()
+                            * factors.into_iter().fold(0.0, f64::hypot);
                         let rougher = drive.cracks.rougher.iter().map(|own| own[crack].as_slice());
                         let doubt = gauge.doubt(amplitudes, rougher).max(unresolved);
-                        front.doubt = if doubt > front.doubt.0 { (doubt, station.degrees) } else { front.doubt };
+                        front.doubt = if doubt > front.doubt.0 {
+                            (doubt, station.degrees)
+                        } else {
+                            front.doubt
+                        };
                         front.covered.push(factors);
                     }
                 }
@@ -92,21 +109,34 @@ impl Pass {
     /// Reads the whole fronts, and warns of what their numbers do not tell.
     pub(in crate::solid) fn finish_fronts(&mut self) {
         let site = &self.solved.layout.site;
-        let scales: Vec<f64> = (0..self.cases.len()).map(|case| self.intensity_scale(case)).collect();
-        for (crack, (placed, stated)) in site.cracks.iter().zip(&site.model.elliptical_cracks).enumerate() {
+        let scales: Vec<f64> =
+            (0..self.cases.len()).map(|case| self.intensity_scale(case)).collect();
+        for (crack, (placed, stated)) in
+            site.cracks.iter().zip(&site.model.elliptical_cracks).enumerate()
+        {
             let stations: Vec<Station> = placed.all_along().flatten().collect();
             let gauges = self.solved.gauges(crack, &stations);
-            for ((case, drive), scale) in self.cases.iter_mut().zip(&self.solved.drives).zip(&scales) {
-                let tip = |(station, gauge): (&Station, &Gauge<'_>)| placed.tip(station, gauge.intensities(&drive.cracks.amplitudes[crack]));
+            for ((case, drive), scale) in
+                self.cases.iter_mut().zip(&self.solved.drives).zip(&scales)
+            {
+                let tip = |(station, gauge): (&Station, &Gauge<'_>)| {
+                    placed.tip(station, gauge.intensities(&drive.cracks.amplitudes[crack]))
+                };
                 let front = &mut case.state.fronts[crack];
                 front.stations = stations.iter().zip(&gauges).map(tip).collect();
                 let all = || front.stations.iter().chain(&front.tips);
-                let largest = all().map(|own| own.k1.hypot(own.k2).hypot(own.k3)).fold(*scale, f64::max);
+                let largest =
+                    all().map(|own| own.k1.hypot(own.k2).hypot(own.k3)).fold(*scale, f64::max);
                 self.warnings.extend(all().any(|own| own.k1 < -OVERLAP * largest).then(|| {
                     format!("in case `{}`, the faces of the crack `{}` overlap where k1 is negative; their contact is not modelled", case.name, stated.name)
                 }));
             }
-            let ends: Vec<String> = placed.stations.iter().filter(|own| own.inset != 0.0).map(|own| format!("{}°", show_number(own.degrees))).collect();
+            let ends: Vec<String> = placed
+                .stations
+                .iter()
+                .filter(|own| own.inset != 0.0)
+                .map(|own| format!("{}°", show_number(own.degrees)))
+                .collect();
             self.warnings.extend((!ends.is_empty()).then(|| {
                 format!(
                     "the crack `{}` meets the surface at {}, where stress intensity factors have no limit; those given are from {INSET}° further in, and the tolerance does not cover them",

@@ -59,7 +59,10 @@ impl Site {
     }
 
     /// The cracks in a zone.
-    pub(super) fn cracks_in(&self, zone: Option<usize>) -> impl Iterator<Item = usize> + Clone + '_ {
+    pub(super) fn cracks_in(
+        &self,
+        zone: Option<usize>,
+    ) -> impl Iterator<Item = usize> + Clone + '_ {
         (0..self.cracks.len()).filter(move |&own| Some(self.cracks[own].zone) == zone)
     }
 
