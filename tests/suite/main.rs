@@ -12,6 +12,7 @@ mod eshelby;
 mod exact;
 mod folded;
 mod formats;
+mod fracture;
 mod heat;
 mod homogenisation;
 mod inclusions;

@@ -157,7 +157,7 @@ const PLACES: &[(&str, &str, &str)] = &[
     ("measurement", "inverse", "measurements.0.?=1"),
     ("measurement", "piezo", "measurements.?=1"),
     ("noises", "inverse", "analysis.noise={ unknown = 1 }"),
-    ("noises", "piezo", "measurements={ at = [0, 0], ux = 0, noise.unknown = 1 }"),
+    ("noises", "piezo", "measurements.at=[0,0];measurements.ux=0;measurements.noise.?=1"),
     ("equation", "inverse", "analysis.equation.?=1"),
     ("method", "inverse", "analysis.method=?"),
     ("rule", "inverse", "analysis.parameter=?"),

@@ -9,11 +9,16 @@ mod problems;
 use faer::Col;
 use problems::boundaries::{self, Cauchy, Hoop, amoeba, exponential, saddle, waves};
 use problems::matrices::{self, Linear, epitrochoid};
-use problems::{METHODS, largest, summary};
+use problems::{METHODS, largest, random, summary};
+use rayon::prelude::*;
 use trefftz_inverse::{Conditioner, Method, Placement, Rule, System};
 
 /// For each method, and then for the chosen scales if they apply.
 type Column = Vec<[f64; 2]>;
+
+fn each<T: Send>(draws: u64, of_seed: impl Fn(u64) -> T + Send + Sync) -> Vec<T> {
+    (0..draws).into_par_iter().map(of_seed).collect()
+}
 
 fn figure(value: f64) -> String {
     match value {
@@ -33,22 +38,20 @@ fn of_matrix(case: &Linear, amplitude: f64, draws: u64) -> Column {
     let system =
         |seed| case.draw(amplitude, seed).noise(amplitude / 3.0_f64.sqrt()).most_iterations(2000);
     let error = |method, seed| case.error(&system(seed).solve(method).unwrap()) / size;
-    METHODS.iter().map(|own| summary((0..draws).map(|seed| error(own.1, seed)))).collect()
+    METHODS.iter().map(|own| summary(each(draws, |seed| error(own.1, seed)))).collect()
 }
 
 /// The errors of a model's default, and the share of the truth within its bands.
 fn by_default(case: &Cauchy, draws: u64) -> ([f64; 2], f64) {
-    let found: Vec<_> = (0..draws)
-        .map(|seed| case.draw(seed).solve(None, None).unwrap().read(&case.gauges))
-        .collect();
+    let found: Vec<_> =
+        each(draws, |seed| case.draw(seed).solve(None, None).unwrap().read(&case.gauges));
     let errors = found.iter().map(|own| case.error(own.iter().map(|own| own[0])));
     (summary(errors), found.iter().map(|own| case.coverage(own)).sum::<f64>() / draws as f64)
 }
 
 fn by_methods(case: &Cauchy, methods: &[Method], degree: usize, draws: u64) -> Column {
-    let found: Vec<_> = (0..draws)
-        .map(|seed| case.draw(seed).compare(methods, degree, &case.gauges).unwrap())
-        .collect();
+    let found: Vec<_> =
+        each(draws, |seed| case.draw(seed).compare(methods, degree, &case.gauges).unwrap());
     (0..methods.len())
         .map(|method| summary(found.iter().map(|own| case.error(own[method].clone()))))
         .collect()
@@ -114,19 +117,33 @@ fn check_claims_on_matrices(draws: u64) {
         println!("| {name} | {claim} | {} | {usual} | |", errors(method, set));
     };
     let [b1, b3] = [Placement::B1, Placement::B3].map(Method::Conditioned);
-    let lengths: Vec<f64> =
-        (0..50).map(|own| f64::from(own / 2 + 1)).map(|k| 1.1 * k.powf(k.recip())).collect();
     let vector = |relaxation| Method::OptimalVector { relaxation };
     row("Hilbert 201, noise 1e-3, B1", "0.1", matrices::hilbert(201, |_| 1.0), 1e-3, b1, &|own| {
         own.noise(1e-3 / 3.0_f64.sqrt())
     });
+    row(
+        "Hilbert 50, no noise, B3",
+        "0.014",
+        matrices::hilbert(50, matrices::hump),
+        0.0,
+        b3,
+        &|own| own.conditioner(matrices::stretched(50)),
+    );
     row(
         "Hilbert 50, noise 1e-4, B3",
         "0.09",
         matrices::hilbert(50, matrices::hump),
         1e-4,
         b3,
-        &|own| own.conditioner(Conditioner::with_lengths(&lengths)).tolerance(1e-5),
+        &|own| own.conditioner(matrices::stretched(50)).tolerance(1e-5),
+    );
+    row(
+        "Fredholm 161, no noise, B1",
+        "about 0.01",
+        matrices::fredholm_of_sine(161),
+        0.0,
+        b1,
+        &|own| own.conditioner(Conditioner::with_lengths(&[10.0])),
     );
     row(
         "Runge 120, noise 0.01, natural",
@@ -226,8 +243,46 @@ fn check_claims_on_boundaries(draws: u64) {
     }
 }
 
+/// How often the default's bands hold the truth, for fields that no paper chose.
+fn check_bands(draws: u64) {
+    println!(
+        "\n| region | error over the field's size | widest band | within the band | warned of a blind spot | unwarned, with a point beyond twice its band |\n|{}",
+        " --- |".repeat(6)
+    );
+    for (shape, name) in random::SHAPES.into_iter().enumerate() {
+        let draw = |seed| {
+            let case = random::case(shape, seed);
+            let recovery = case.draw(seed).solve(None, None).unwrap();
+            let (found, is_blind) =
+                (recovery.read(&case.gauges), recovery.blind_spot().unwrap().is_some());
+            let doubled: Vec<_> = found.iter().map(|[own, band]| [*own, 2.0 * band]).collect();
+            let error = case.error(found.iter().map(|own| own[0])) / largest(case.truth.clone());
+            let band = largest(found.iter().map(|own| own[1])) / largest(case.truth.clone());
+            [
+                error,
+                band,
+                case.coverage(&found),
+                is_blind.into(),
+                f64::from(!is_blind && case.coverage(&doubled) < 1.0),
+            ]
+        };
+        let all = each(draws, draw);
+        let share =
+            |part: usize| 100.0 * all.iter().map(|own| own[part]).sum::<f64>() / draws as f64;
+        let [errors, bands] = [0, 1].map(|part| pair(summary(all.iter().map(|own| own[part]))));
+        println!(
+            "| {name} | {errors} | {bands} | {:.0}% | {:.0}% | {:.0}% |",
+            share(2),
+            share(3),
+            share(4)
+        );
+    }
+}
+
 fn main() {
+    faer::set_global_parallelism(faer::Par::Seq);
     let draws = std::env::args().nth(1).and_then(|own| own.parse().ok()).unwrap_or(100).max(1);
+    check_bands(draws);
     compare_methods(draws);
     println!(
         "\n| problem | paper | its method | the default | within the band |\n|{}",

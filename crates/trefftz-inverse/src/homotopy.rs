@@ -11,8 +11,8 @@ use crate::error::{Result, is_size, require};
 /// e, which moves x off the guess, where h,x is zero.
 const STRAIN_RATE: f64 = 1e-16;
 
-/// The group-preserving scheme cannot cross the origin, and grows exponentially. A step of more than this share of |x| is Euler's.
-const LONGEST_TURN: f64 = 2.0;
+/// The group-preserving scheme grows exponentially, which throws x out of a false minimum. A step of more than this many times |x| is Euler's.
+const LONGEST_TURN: f64 = 30.0;
 
 /// A step that leaves the domain of F is halved so many times at most.
 const HALVINGS: usize = 60;
@@ -36,7 +36,7 @@ pub struct Homotopy<'a> {
     most_iterations: usize,
 }
 
-/// One step of the group-preserving scheme (Liu, 2001), which keeps (x, |x|) on its cone.
+/// One step of the group-preserving scheme, which keeps (x, |x|) on its cone.
 fn preserving_step(at: &Col<f64>, rate: &Col<f64>, time: f64) -> Col<f64> {
     let (size, speed) = (at.norm_l2(), rate.norm_l2());
     let turn = time * speed / size;

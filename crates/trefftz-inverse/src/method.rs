@@ -10,11 +10,11 @@ use crate::{Inversion, Placement};
 pub enum Rule {
     /// This one, in the units of the singular values.
     Fixed(f64),
-    /// Generalised cross-validation (Golub, Heath and Wahba, 1979).
+    /// Generalised cross-validation.
     CrossValidation,
-    /// The sharpest corner of the solution's norm against the residual's, on logarithmic axes (Hansen, 1992).
+    /// The sharpest corner of the solution's norm against the residual's, on logarithmic axes.
     LCurve,
-    /// The largest that leaves no more residual than the [noise](crate::System::noise) explains (Morozov, 1966).
+    /// The largest that leaves no more residual than the [noise](crate::System::noise) explains.
     Discrepancy,
     /// That under which the data are likeliest, if the unknowns are independent and Gaussian. It uses the noise, if that is given.
     Evidence,

@@ -51,7 +51,7 @@ fn tables_are_read_as_people_save_them() {
         table("x,y,z,temperature_degC,qx,qy", |x, y| format!("{x},{y},0,{},-8,", 20.0 + 4.0 * x)),
         table("x,y,temperature,flux,nx,ny", |x, y| format!("{x},{y},{},-8,-3,0", 20.0 + 4.0 * x)),
     ] {
-        let solution = solve(&text, &[]).unwrap();
+        let solution = solve(&text, &[("analysis.noise", "1e-5 %")]).unwrap();
         assert_quiet(&solution);
         assert_near(probed(&solution, "p", Field::Temperature), 22.0, 1e-5);
     }
@@ -194,7 +194,7 @@ fn wrong_input_is_refused_at_its_line() {
     }
     assert_refused(
         solve("x,y,t,flux\n1,0,1,1", &[("analysis.noise", "0.1")]),
-        "both temperature and flux",
+        "in the units of both",
     );
     for (key, value, words) in [
         ("analysis.type", "static", "are for an inverse analysis"),

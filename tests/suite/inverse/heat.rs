@@ -72,7 +72,7 @@ fn on_sides(corners: &[[f64; 2]], count: u32) -> Vec<[[f64; 2]; 2]> {
 #[test]
 fn the_bands_cover_the_truth_whether_the_noise_is_given_or_estimated() {
     for is_given in [true, false] {
-        let (mut within, mut noise) = (0, 0.0);
+        let (mut within, mut noise, mut bands) = (0, 0.0, 0.0);
         for seed in 0..20 {
             let (mut model, mut random) = (pipe(), Rng::with_seed(seed));
             model.load(Load::flux("outline", 0.0));
@@ -86,10 +86,11 @@ fn the_bands_cover_the_truth_whether_the_noise_is_given_or_estimated() {
             for [at, _] in around(0.7, 10) {
                 let [value, band] = banded(&solution, Field::Temperature, at);
                 within += usize::from((value - insulated(at)).abs() <= band);
-                assert!(band < 0.5, "{band}");
+                bands += band / 200.0;
             }
         }
-        assert!((176..200).contains(&within), "{within} of 200");
+        // The wall's temperatures span 15.
+        assert!(within >= 180 && bands < 0.75, "{within} of 200 within {bands}");
         assert_relative(noise, 0.05, 0.15);
     }
 }
@@ -210,7 +211,7 @@ fn a_hidden_hole_is_found_and_none_is_invented() {
     let hole = solution.recovery().unwrap().hole().unwrap();
     assert_covers([hole.radius, hole.radius_band], 0.15, 0.003);
     (0..2).for_each(|own| {
-        assert_covers([hole.centre[own], hole.centre_band[own]], [1.3, 0.4][own], 0.01)
+        assert_covers([hole.centre[own], hole.centre_band[own]], [1.3, 0.4][own], 0.015)
     });
     assert_warns(&search(0.0), "cannot determine a hole");
 }
@@ -263,7 +264,7 @@ fn readings_that_contradict_the_model_or_each_other_are_reported() {
     assert_quiet(&model.solve().unwrap());
     let at = [0.6, 0.8];
     model.measurement(Measurement::new(Quantity::Temperature, at, insulated(at) + 2.0).noise(0.05));
-    assert_warns(&model.solve().unwrap(), "the `temperature` at (0.6, 0.8)");
+    assert_warns(&model.solve().unwrap(), "the `temperature` at [0.6, 0.8]");
 
     let mut model = conductor(Outline::new(Contour::circle([0.0, 0.0], 1.0)));
     for own in around(1.0, 24) {

@@ -19,7 +19,8 @@ pub(super) struct Design {
 
 impl Channel {
     fn is_constant(&self) -> bool {
-        self.readings.iter().all(|own| own.value == self.readings[0].value)
+        let first = self.readings[0].value;
+        self.readings.iter().all(|own| (own.value - first).abs() <= 1e-12 * first.abs())
     }
 }
 
@@ -104,7 +105,7 @@ impl Design {
             };
             let groups = &[Group { equations: known.clone(), is_stated: false, spread }];
             let search = Search { terms: &basis.terms, conditions: &space.reduce(&none)?, groups };
-            space.base = search.run(Guess::new(groups))?.mean;
+            space.base = search.run(Guess::new(groups), &Mat::zeros(space.bound.ncols(), 0))?.mean;
         }
         let conditions =
             space.reduce(&Equations { values: &known.rows * &space.base, ..known.clone() })?;
@@ -117,8 +118,11 @@ impl Design {
         Search { terms: &self.basis.terms, conditions: &self.conditions, groups: &self.groups }
     }
 
-    pub(super) fn infer(&self, guess: Option<Guess>) -> Result<Posterior> {
-        self.search().run(guess.unwrap_or_else(|| Guess::new(&self.groups)))
+    pub(super) fn infer(&self, problem: &Problem, guess: Option<Guess>) -> Result<Posterior> {
+        self.search().run(
+            guess.unwrap_or_else(|| Guess::new(&self.groups)),
+            &problem.bumps(&self.basis, &self.known),
+        )
     }
 
     /// The root mean square of the residuals, each over its group's deviation.

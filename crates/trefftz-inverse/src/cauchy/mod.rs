@@ -3,6 +3,7 @@
 //! This module is a part of `trefftz`, which holds its stable interface.
 
 mod basis;
+mod bumps;
 mod design;
 mod functions;
 pub mod gauge;

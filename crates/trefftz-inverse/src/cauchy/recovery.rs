@@ -30,6 +30,9 @@ const PLAIN_SLACK: f64 = 1e-2;
 /// A linear field's root mean square on a circle is so many times its `size`.
 const WAVES: f64 = 3.5;
 
+/// The share of a smooth change on a part of the boundary that sensors may miss.
+const BLIND: f64 = 0.6;
+
 /// The most that a hole is moved to see its effect, over its radius.
 const NUDGE: f64 = 0.05;
 
@@ -68,6 +71,8 @@ pub struct Recovery {
     /// The mean of the fields that the data allow.
     mean: Expansion,
     root: Mat<f64>,
+    /// What the mean would miss of each.
+    bumps: Mat<f64>,
     open: Mat<f64>,
     /// That of the degree before, if it still differs.
     coarser: Option<Expansion>,
@@ -146,6 +151,7 @@ impl Problem {
         let Posterior {
             mean,
             root,
+            missed: bumps,
             open,
             guess,
             parameter,
@@ -153,8 +159,8 @@ impl Problem {
             resolved,
             conditioning,
             trials,
-        } = design.infer(guess)?;
-        if !(mean.is_all_finite() && root.is_all_finite()) {
+        } = design.infer(self, guess)?;
+        if !(mean.is_all_finite() && root.is_all_finite() && bumps.is_all_finite()) {
             return Err(Error::Numerical);
         }
         let deviations: Vec<f64> = guess.deviations.iter().map(|own| own * scatter).collect();
@@ -179,6 +185,7 @@ impl Problem {
             missed: design.known.residual(&mean).norm_l2(),
             mean: Expansion { basis: design.basis, coefficients: mean },
             root,
+            bumps,
             open,
             coarser: None,
             answer: None,
@@ -303,11 +310,13 @@ impl Recovery {
         measured.map(|(own, noise)| noise / own.noise.unwrap_or(1.0)).collect()
     }
 
-    /// The point of the boundary around which the data see least, and the share of a smooth change there that they would miss.
-    pub fn blind_spot(&self) -> Result<(Vec2, f64)> {
+    /// The point of the boundary around which the data see least, if they would miss most of a smooth change there.
+    pub fn blind_spot(&self) -> Result<Option<Vec2>> {
         let deviations: Vec<f64> =
             self.deviations().iter().map(|own| own / (WAVES * self.size)).collect();
-        self.problem.least_seen(&self.mean.basis, &deviations, self.open.as_ref())
+        let (at, share) =
+            self.problem.least_seen(&self.mean.basis, &deviations, self.open.as_ref())?;
+        Ok((share > BLIND).then_some(at))
     }
 
     /// Widens the band by what the band of a hole changes. This must be the field around it, and `whole` the problem without it.
@@ -337,6 +346,7 @@ impl Recovery {
         let rows = self.mean.basis.rows(gauges);
         let (mean, spread, open) =
             (&rows * &self.mean.coefficients, &rows * &self.root, &rows * &self.open);
+        let bumps = &rows * &self.bumps;
         let [coarser, answer] = [&self.coarser, &self.answer]
             .map(|own| own.as_ref().map_or_else(|| mean.clone(), |own| own.read(gauges)));
         let rivals: Vec<_> =
@@ -346,7 +356,8 @@ impl Recovery {
                 open.row(row).norm_l2() > 100.0 * UNSEEN * gauge::size(gauge, self.problem.wave());
             let others =
                 rivals.iter().map(|own| own[row]).fold(coarser[row] - mean[row], f64::hypot);
-            let band = (DEVIATIONS * spread.row(row).norm_l2()).hypot(others)
+            let band = (DEVIATIONS * spread.row(row).norm_l2().hypot(bumps.row(row).norm_max()))
+                .hypot(others)
                 + (answer[row] - mean[row]).abs();
             [
                 answer[row] + self.problem.particular(*at).dot(gauge),

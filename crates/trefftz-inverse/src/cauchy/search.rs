@@ -20,6 +20,12 @@ const FACTORS: [f64; 9] = [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0];
 /// A line of choices is followed until the evidence is this far below the best.
 const DROP: f64 = 5.0;
 
+/// A bump is about so many times as high as the root mean square of the field's waves.
+const HEIGHT: f64 = 3.0;
+
+/// The conditions hold this much more closely than the data could tell.
+const FIRMER: f64 = 0.1;
+
 /// Places among those: the outline's ρ, the holes' ρ, and their factor.
 type Choice = [usize; 3];
 
@@ -46,6 +52,8 @@ pub(super) struct Posterior {
     pub(super) mean: Col<f64>,
     /// Of their covariance.
     pub(super) root: Mat<f64>,
+    /// What the mean would miss of each bump.
+    pub(super) missed: Mat<f64>,
     /// The directions that nothing determines.
     pub(super) open: Mat<f64>,
     pub(super) guess: Guess,
@@ -160,12 +168,12 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Each group's noise is its residual over the equations that it has to spare (MacKay, 1992).
-    /// The conditions are to hold as closely as all data together could tell.
+    /// Each group's noise is its residual over the equations that it has to spare.
     fn reweighted(&self, round: &Round) -> Guess {
         let (best, mut guess) = (round.best(), round.guess.clone());
         if self.conditions.equations.count > 0 {
-            guess.slack = (best.best.parameter / round.data.equations.size).clamp(1e-13, 1e-2);
+            guess.slack =
+                (FIRMER * best.best.parameter / round.data.equations.size).clamp(1e-13, 1e-2);
         }
         if self.groups.len() == 1 {
             return guess;
@@ -211,7 +219,7 @@ impl Search<'_> {
         Ok(true)
     }
 
-    pub(super) fn run(&self, guess: Guess) -> Result<Posterior> {
+    pub(super) fn run(&self, guess: Guess, bumps: &Mat<f64>) -> Result<Posterior> {
         let mut round = self.round(guess)?;
         self.settle(&mut round)?;
         self.explore(&mut round)?;
@@ -239,7 +247,9 @@ impl Search<'_> {
                 triangle(beside(&[root.as_ref(), own.as_ref()]).transpose()).transpose().to_owned();
             variance += weight / total * scatter;
         }
+        let height = (HEIGHT * mean.norm_l2()).max(1e-150);
         Ok(Posterior {
+            missed: &space.bound * best.missed(equations, bumps, height),
             mean: &space.base + &space.bound * mean,
             root: beside(&[(&space.bound * root).as_ref(), (gain * variance.sqrt()).as_ref()]),
             open: space.free.clone(),

@@ -126,6 +126,31 @@ impl Trial {
         ])
     }
 
+    /// For each column of z, at a height of about `height` or what the data allow: the part that the mean would miss.
+    pub(super) fn missed(&self, equations: &Equations, bumps: &Mat<f64>, height: f64) -> Mat<f64> {
+        let (Spectrum { svd, amounts, .. }, Level { parameter, deviation, .. }) =
+            (&self.spectrum, self.best);
+        let readings = &equations.rows * bumps;
+        let along = svd.left.transpose() * &readings;
+        let (across, rest) =
+            (readings - &svd.left * &along, &equations.values - &svd.left * amounts);
+        let shares = |own: usize| Filter::Tikhonov.shares(svd.values[own], parameter);
+        let left = Mat::from_fn(along.nrows(), along.ncols(), |i, j| shares(i)[1] * along[(i, j)]);
+        let fitted = Mat::from_fn(along.nrows(), along.ncols(), |i, j| {
+            along[(i, j)] * svd.values[i] / svd.values[i].hypot(parameter).powi(2)
+        });
+        let mut missed = bumps - &self.map * (&svd.right * fitted);
+        for (j, mut column) in missed.col_iter_mut().enumerate() {
+            let precision = across.col(j).squared_norm_l2()
+                + left.col(j).transpose() * along.col(j)
+                + (deviation / height).powi(2);
+            let mean =
+                (across.col(j).transpose() * &rest + left.col(j).transpose() * amounts) / precision;
+            column *= faer::Scale(mean.hypot(deviation / precision.sqrt()));
+        }
+        missed
+    }
+
     /// The directions that the data determine at the best λ, fractions included.
     pub(super) fn resolved(&self) -> f64 {
         self.spectrum.kept(Filter::Tikhonov, self.best.parameter)

@@ -4,7 +4,7 @@ use trefftz_inverse::{Method, Rule};
 
 use crate::problems::boundaries::{self, Cauchy, Hoop, amoeba, exponential, saddle, waves};
 use crate::problems::matrices::epitrochoid;
-use crate::problems::{largest, summary};
+use crate::problems::{largest, random, summary};
 
 /// The median error of the default over some draws, and the share of the truth within its bands.
 fn by_default(case: &Cauchy, draws: u64) -> [f64; 2] {
@@ -88,4 +88,13 @@ fn the_void_at_40_decibels_is_within_its_bands_when_nothing_is_known_of_its_rim(
     let case = boundaries::piezoelectric_void(0, 0.01, Hoop::Stress);
     let [error, coverage] = by_default(&case, 3);
     assert!(error < 0.1 * largest(case.truth.clone()) && coverage > 0.85, "{error}, {coverage}");
+}
+
+#[test]
+fn the_bands_hold_fields_that_no_paper_chose() {
+    for (shape, name) in random::SHAPES.into_iter().enumerate() {
+        let coverage = |seed| by_default(&random::case(shape, seed), 1)[1];
+        let coverage = (0..12).map(coverage).sum::<f64>() / 12.0;
+        assert!(coverage > 0.85, "{name}: {coverage}");
+    }
 }

@@ -10,13 +10,6 @@ pub(super) struct Table<'a> {
     pub(super) origin: &'a Origin,
 }
 
-/// For a name that the format reserves for a feature that this version lacks.
-pub(super) fn unavailable(what: &str, origin: &Origin) -> Error {
-    Error::input(format!("{what} is not available in this version of trefftz"))
-        .at(origin)
-        .help("docs/model-file.md lists what is")
-}
-
 impl Node {
     pub(super) fn error(&self, message: impl Into<String>) -> Error {
         Error::input(message).at(&self.origin)
@@ -38,19 +31,11 @@ impl Node {
         }
     }
 
-    /// A table that may have the `known` keys. The `reserved` ones belong to features that are not built.
-    pub(super) fn table(
-        &self,
-        what: &'static str,
-        known: &[&str],
-        reserved: &[&str],
-    ) -> Result<Table<'_>> {
+    /// A table that may have the `known` keys.
+    pub(super) fn table(&self, what: &'static str, known: &[&str]) -> Result<Table<'_>> {
         let entries = self.entries()?;
         match entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
             None => Ok(Table { what, entries, origin: &self.origin }),
-            Some(Entry { key, key_origin, .. }) if reserved.contains(&key.as_str()) => {
-                Err(unavailable(&format!("`{key}` in {what}"), key_origin))
-            }
             Some(Entry { key, key_origin, .. }) => {
                 Err(Error::unknown(&format!("key in {what}:"), key, known.iter().copied())
                     .at(key_origin))
@@ -93,18 +78,10 @@ impl Node {
     }
 
     /// One of some words.
-    pub(super) fn choice<T: Copy>(
-        &self,
-        what: &str,
-        known: &[(&str, T)],
-        reserved: &[&str],
-    ) -> Result<T> {
+    pub(super) fn choice<T: Copy>(&self, what: &str, known: &[(&str, T)]) -> Result<T> {
         let word = self.text()?;
         match known.iter().find(|choice| choice.0 == word) {
             Some(choice) => Ok(choice.1),
-            None if reserved.contains(&word) => {
-                Err(unavailable(&format!("the {what} `{word}`"), &self.origin))
-            }
             None => {
                 Err(Error::unknown(what, word, known.iter().map(|choice| choice.0))
                     .at(&self.origin))

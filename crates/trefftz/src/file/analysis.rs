@@ -34,9 +34,9 @@ impl Numbers {
         let mut analysis = Analysis::default();
         let Some(node) = model.get("analysis") else { return Ok(analysis) };
         let keys: Vec<&str> = KINDS.iter().flat_map(|kind| kind.2).copied().collect();
-        let table = node.table("[analysis]", &[&["type"], &keys[..]].concat(), &[])?;
+        let table = node.table("[analysis]", &[&["type"], &keys[..]].concat())?;
         let kind = table.get("type").map_or(Ok(Kind::Static), |word| {
-            word.choice("type of analysis", &KINDS.map(|kind| (kind.0, kind.1)), &[])
+            word.choice("type of analysis", &KINDS.map(|kind| (kind.0, kind.1)))
         })?;
         for (name, _, keys) in KINDS.into_iter().filter(|other| other.1 != kind) {
             table.forbid(keys, &format!("goes with `type = \"{name}\"`"))?;
@@ -71,7 +71,7 @@ fn boundaries(model: &Table<'_>, table: &Table<'_>) -> Result<Stated<Boundaries>
     let is_periodic = model.require("mesh")?.child("periodic").map_or(Ok(false), Node::flag)?;
     let value = match table.get("boundary") {
         Some(word) => {
-            word.choice("boundary", &[&Boundaries::ALL[..], &Boundaries::THERMAL].concat(), &[])?
+            word.choice("boundary", &[&Boundaries::ALL[..], &Boundaries::THERMAL].concat())?
         }
         None if is_periodic => Boundaries::Periodic,
         None => Boundaries::Displacement,

@@ -33,7 +33,7 @@ impl Numbers {
             layers.scale = Some(scale.value);
         }
         if let Some(table) =
-            mesh.get("layers").map(|own| own.table("`layers`", &ROLES, &[])).transpose()?
+            mesh.get("layers").map(|own| own.table("`layers`", &ROLES)).transpose()?
         {
             let texts = |node: &Node| {
                 node.items()
@@ -57,7 +57,7 @@ impl Numbers {
         node: &Node,
         materials: &[Entry],
     ) -> Result<FloorPlan> {
-        let table = node.table("[[mesh.columns]]", &COLUMN_KEYS, &[])?;
+        let table = node.table("[[mesh.columns]]", &COLUMN_KEYS)?;
         // It is read as an ordinary column, whose place and size are then left aside.
         let made = |content: Content| Node { content, origin: node.origin.clone() };
         let one = || made(Content::Number(1.0));

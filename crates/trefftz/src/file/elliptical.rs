@@ -11,7 +11,7 @@ pub(super) const CRACK_KEYS: [&str; 8] =
 
 impl Numbers {
     pub(super) fn elliptical_crack(&self, node: &Node) -> Result<EllipticalCrack> {
-        let table = node.table("a crack", &CRACK_KEYS, &[])?;
+        let table = node.table("a crack", &CRACK_KEYS)?;
         table.forbid(
             &["from", "to"],
             "is for plane models; in a solid, a crack has `at` and `semi_axes`",

@@ -44,8 +44,7 @@ impl Numbers {
         materials: &[Entry],
         (physics, seed): (Physics, u64),
     ) -> Result<Section> {
-        let table =
-            node.table("a section", &["material", "thickness", "on", "patch", "poling"], &[])?;
+        let table = node.table("a section", &["material", "thickness", "on", "patch", "poling"])?;
         Ok(Section {
             material: self.material(table.require("material")?, materials, physics)?,
             thickness: match table.get("thickness") {
@@ -74,7 +73,7 @@ impl Numbers {
         match &node.content {
             Content::Text(name) => Ok(Target::Group(name.clone())),
             Content::Table(_) => {
-                let table = node.table("a selection", &["x", "y", "z", "from", "to"], &[])?;
+                let table = node.table("a selection", &["x", "y", "z", "from", "to"])?;
                 table.at_most_one(&["x", "y", "z", "to"])?;
                 let entry = table.exactly_one(&["x", "y", "z", "from"])?;
                 match ["x", "y", "z"].iter().position(|axis| *axis == entry.key) {
@@ -103,13 +102,13 @@ impl Numbers {
     }
 
     pub(super) fn support(&self, node: &Node, physics: Physics) -> Result<Support> {
-        let table = node.table("a support", &["on", "at", "name", "type", "fix", "spring"], &[])?;
+        let table = node.table("a support", &["on", "at", "name", "type", "fix", "spring"])?;
         let mut support = Support::new(self.place(table.exactly_one(&["on", "at"])?)?);
         support.origin = node.origin.clone();
         support.name = table.text("name")?.map(str::to_owned);
         support.restraint = table
             .get("type")
-            .map(|word| word.choice("type of support", &RESTRAINTS, &[]))
+            .map(|word| word.choice("type of support", &RESTRAINTS))
             .transpose()?;
         let names: Vec<&str> =
             physics.components().iter().map(|component| component.name()).collect();
@@ -118,11 +117,9 @@ impl Numbers {
             if physics.is_plane() || physics == Physics::Solid { &[] } else { &["bending"] },
         ]
         .concat();
-        let fix = table.get("fix").map(|fix| fix.table("`fix`", &names, &[])).transpose()?;
-        let spring = table
-            .get("spring")
-            .map(|spring| spring.table("`spring`", &of_springs, &[]))
-            .transpose()?;
+        let fix = table.get("fix").map(|fix| fix.table("`fix`", &names)).transpose()?;
+        let spring =
+            table.get("spring").map(|spring| spring.table("`spring`", &of_springs)).transpose()?;
         let value = |table: &Option<Table<'_>>, key: &str| {
             table.as_ref().and_then(|table| table.get(key)).map(|node| self.value(node)).transpose()
         };
@@ -147,12 +144,9 @@ impl Numbers {
     }
 
     pub(super) fn load(&self, node: &Node, physics: Physics) -> Result<Load> {
-        let table = node.table(
-            "a load",
-            &["type", "value", "case", "on", "at", "patch", "ambient", "name"],
-            &[],
-        )?;
-        let kind = table.require("type")?.choice("type of load", &LOADS, &[])?;
+        let table = node
+            .table("a load", &["type", "value", "case", "on", "at", "patch", "ambient", "name"])?;
+        let kind = table.require("type")?.choice("type of load", &LOADS)?;
         let kind = if kind == LoadKind::Charge && table.get("at").is_some() {
             LoadKind::PointCharge
         } else {
@@ -204,7 +198,7 @@ impl Numbers {
     }
 
     pub(super) fn probe(&self, node: &Node, physics: Physics) -> Result<Probe> {
-        let table = node.table("a probe", &PROBE_KEYS, &[])?;
+        let table = node.table("a probe", &PROBE_KEYS)?;
         let (name, at) = (table.require("name")?, table.require("at")?);
         if physics == Physics::Solid {
             self.triple(at)?;

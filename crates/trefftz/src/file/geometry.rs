@@ -22,7 +22,7 @@ pub(super) fn geometry(
         "file", "grid", "outline", "panels", "box", "openings", "size", "periodic", "grains",
         "seed", "relax", "layers", "scale", "columns",
     ];
-    let table = top.require("mesh")?.table("[mesh]", &keys, &[])?;
+    let table = top.require("mesh")?.table("[mesh]", &keys)?;
     let source = table.exactly_one(&keys[..5])?;
     if source.key != "box" {
         let help = "another rectangular mesh is made periodic by `boundary` under [analysis]";
@@ -68,13 +68,13 @@ pub(super) fn geometry(
     if let Some(mesh) = file {
         return Ok(mesh.into());
     }
-    let grid = source.node.table("the grid", &["corners", "cells", "shape"], &[])?;
+    let grid = source.node.table("the grid", &["corners", "cells", "shape"])?;
     let corners = grid.require("corners")?.array("four corners", |corner| numbers.pair(corner))?;
     let cells =
         grid.require("cells")?.array("two counts [nx, ny]", |count| numbers.count(count))?;
     let shapes = [("quad", GridShape::Quad), ("triangle", GridShape::Triangle)];
     let shape =
-        grid.get("shape").map_or(Ok(GridShape::Quad), |word| word.choice("shape", &shapes, &[]))?;
+        grid.get("shape").map_or(Ok(GridShape::Quad), |word| word.choice("shape", &shapes))?;
     let mesh = fits(cells, shape)
         .and_then(|()| Mesh::grid(corners, cells, shape))
         .map_err(|error| error.at(grid.origin))?;

@@ -55,7 +55,7 @@ pub(crate) fn method_names(method: Option<Method>) -> (&'static str, Option<&'st
 impl Numbers {
     pub(super) fn inverse(&self, table: &Table<'_>) -> Result<Inverse> {
         let hole = |node: &Node| {
-            node.choice("thing to find", &[("hole", ())], &[]).map(|()| node.origin.clone())
+            node.choice("thing to find", &[("hole", ())]).map(|()| node.origin.clone())
         };
         Ok(Inverse {
             method: self.method(table)?,
@@ -68,9 +68,9 @@ impl Numbers {
     fn method(&self, table: &Table<'_>) -> Result<Option<Stated<Method>>> {
         let (word, parameter) = (table.get("method"), table.get("parameter"));
         let Some(last) = parameter.or(word) else { return Ok(None) };
-        let method = word.map_or(Ok(METHODS[1].1), |own| own.choice("method", &METHODS, &[]))?;
+        let method = word.map_or(Ok(METHODS[1].1), |own| own.choice("method", &METHODS))?;
         let rule = |node: &Node| {
-            let rule = node.choice("rule for the parameter", &RULES, &[]);
+            let rule = node.choice("rule for the parameter", &RULES);
             rule.or_else(|error| self.number(node).map(Rule::Fixed).map_err(|_| error))
         };
         let method = match (method, parameter.map(rule).transpose()?) {
@@ -83,8 +83,7 @@ impl Numbers {
     }
 
     fn equation(&self, node: &Node) -> Result<Stated<[Value; 7]>> {
-        let (table, mut value) =
-            (node.table("the equation", &TERMS, &[])?, [0.0; 7].map(Value::from));
+        let (table, mut value) = (node.table("the equation", &TERMS)?, [0.0; 7].map(Value::from));
         for (own, key) in value.iter_mut().zip(TERMS) {
             if let Some(given) = table.get(key) {
                 *own = self.value(given)?;
@@ -129,7 +128,7 @@ impl Numbers {
         for key in Quantity::of(physics).flat_map(|own| [own.kind(), own.name()]) {
             keys.extend((!keys.contains(&key)).then_some(key));
         }
-        let table = node.table("the noise", &keys, &[])?;
+        let table = node.table("the noise", &keys)?;
         for own in open {
             let given = table.get(own.quantity.name()).or(table.get(own.quantity.kind()));
             own.noise = given.map(|given| self.noise(given)).transpose()?;
@@ -167,7 +166,7 @@ impl Numbers {
         let names: Vec<&str> = Quantity::of(physics).map(Quantity::name).collect();
         let keys = [&["name", "at", "noise", "angle", "normal"], &names[..], &FILE_KEYS].concat();
         for node in root.list("measurements") {
-            let table = node.table("a measurement", &keys, &[])?;
+            let table = node.table("a measurement", &keys)?;
             table.text("name")?;
             let mut listed = match home.table_of(&table)? {
                 Some(file) => {

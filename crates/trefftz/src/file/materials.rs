@@ -29,7 +29,7 @@ const KEYS: [&str; 16] = [
 impl Numbers {
     /// Checks the keys and numbers of a material, used or not.
     pub(super) fn material_table<'a>(&self, node: &'a Node) -> Result<Table<'a>> {
-        let table = node.table("a material", &KEYS, &[])?;
+        let table = node.table("a material", &KEYS)?;
         node.entries()?.iter().try_for_each(|entry| self.number(&entry.node).map(drop))?;
         Ok(table)
     }
@@ -118,7 +118,7 @@ impl Numbers {
                 &angles.iter().map(|angle| self.number(angle)).collect::<Result<Vec<_>>>()?,
             ),
             Content::Table(_) => {
-                let table = node.table("a poling", &["mean", "spread", "seed"], &[])?;
+                let table = node.table("a poling", &["mean", "spread", "seed"])?;
                 let mean = table.get("mean").map_or(Ok(0.0), |mean| self.number(mean))?;
                 Poling::spread(
                     mean,

@@ -54,7 +54,7 @@ impl Numbers {
             &FILE_KEYS,
         ]
         .concat();
-        let table = node.table("an inclusion", &keys, &[])?;
+        let table = node.table("an inclusion", &keys)?;
         let is_solid = model.physics == Physics::Solid;
         if is_solid {
             table.forbid(&["angle", "poling"], "is for plane models; `axes` turns an ellipsoid")?;

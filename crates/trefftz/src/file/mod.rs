@@ -61,7 +61,7 @@ const KEYS: [&str; 21] = [
 ];
 
 fn top_level(root: &Node) -> Result<(Table<'_>, Numbers)> {
-    let table = root.table("the model", &KEYS, &[])?;
+    let table = root.table("the model", &KEYS)?;
     let numbers = Numbers::new(table.named("parameters")?).map_err(|own| own.at(table.origin))?;
     if let Some(name) = table.get("encoding") {
         source::code_page(name.text()?).map_err(|error| error.at(&name.origin))?;
@@ -74,14 +74,14 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         parse(path, &source::read_typed(path, "model file", &limits::MODEL_FILE)?)?;
     settings.iter().try_for_each(|(name, value)| settings::apply(&mut root, name, value))?;
     let (table, numbers) = top_level(&root)?;
-    let physics = table.require("physics")?.choice("physics", &Physics::ALL, &[])?;
+    let physics = table.require("physics")?.choice("physics", &Physics::ALL)?;
     let Analysis { homogenisation, transient, inverse } = numbers.analysis(&table)?;
     let mesh = table.require("mesh")?;
     let seed = mesh.child("seed").map_or(Ok(0), |seed| numbers.count(seed))? as u64;
     let (mut accuracy, mut timoshenko, mut collocation, mut solid_element) =
         (None, None, None, None);
     if let Some(solver) = table.get("solver") {
-        let solver = solver.table("[solver]", &["order", "tolerance", "element"], &[])?;
+        let solver = solver.table("[solver]", &["order", "tolerance", "element"])?;
         if let Some(entry) = solver.at_most_one(&["order", "tolerance"])? {
             let value = if entry.key == "order" {
                 Accuracy::Order(numbers.count(&entry.node)?)
@@ -96,11 +96,11 @@ pub(crate) fn read_model(path: &Path, settings: &[(&str, &str)]) -> Result<Model
         if let Some(node) =
             solver.get("element").filter(|node| physics == Physics::Solid || is_of_solid(node))
         {
-            let value = node.choice("element", &SolidElement::ALL, &[])?;
+            let value = node.choice("element", &SolidElement::ALL)?;
             solid_element = Some(Stated { value, origin: node.origin.clone() });
         } else if let Some(node) = solver.get("element") {
             let is_collocation =
-                node.choice("element", &[("timoshenko", false), ("collocation", true)], &[])?;
+                node.choice("element", &[("timoshenko", false), ("collocation", true)])?;
             *(if is_collocation { &mut collocation } else { &mut timoshenko }) =
                 Some(node.origin.clone());
         }

@@ -30,7 +30,7 @@ impl Numbers {
                     .collect::<Result<Vec<_>>>()?,
             ),
             Content::Table(_) => {
-                let circle = node.table("a circle", &["centre", "radius"], &[])?;
+                let circle = node.table("a circle", &["centre", "radius"])?;
                 Contour::circle(
                     self.pair(circle.require("centre")?)?,
                     self.number(circle.require("radius")?)?,
@@ -51,7 +51,7 @@ impl Numbers {
     }
 
     fn drop_panel(&self, node: &Node) -> Result<DropPanel> {
-        let table = node.table("a drop", &["radius", "size", "thickness", "profile"], &[])?;
+        let table = node.table("a drop", &["radius", "size", "thickness", "profile"])?;
         table.at_most_one(&["profile", "thickness"])?;
         let shape = table.exactly_one(&["radius", "size", "profile"])?;
         let thickness = || self.number(table.require("thickness")?);
@@ -69,7 +69,7 @@ impl Numbers {
     }
 
     pub(super) fn column(&self, node: &Node, index: usize, materials: &[Entry]) -> Result<Column> {
-        let table = node.table("a column", &COLUMN_KEYS, &[])?;
+        let table = node.table("a column", &COLUMN_KEYS)?;
         let optional = |key: &str| table.get(key).map(|node| self.number(node)).transpose();
         let shape = table.exactly_one(&["radius", "size"])?;
         let footprint = if shape.key == "radius" {
@@ -90,7 +90,7 @@ impl Numbers {
                 let ends = [("fixed", FarEnd::Fixed), ("pinned", FarEnd::Pinned)];
                 let far_end = table
                     .get("far_end")
-                    .map_or(Ok(FarEnd::Fixed), |word| word.choice("far end", &ends, &[]))?;
+                    .map_or(Ok(FarEnd::Fixed), |word| word.choice("far end", &ends))?;
                 // A roof has no storey above.
                 let heights = [optional("below")?, optional("above")?]
                     .into_iter()
@@ -122,7 +122,7 @@ impl Numbers {
 
     pub(super) fn cut(&self, node: &Node) -> Result<Cut> {
         let table =
-            node.table("a cut", &["name", "from", "to", "column", "distance", "stations"], &[])?;
+            node.table("a cut", &["name", "from", "to", "column", "distance", "stations"])?;
         table.at_most_one(&["to", "distance"])?;
         let (name, start) =
             (table.require("name")?.text()?, table.exactly_one(&["from", "column"])?);

@@ -20,7 +20,7 @@ impl Numbers {
                 &vertices.iter().map(|vertex| self.triple(vertex)).collect::<Result<Vec<_>>>()?,
             ),
             Content::Table(_) if physics.dimension() == 3 => {
-                let circle = node.table("a circle", &["centre", "radius"], &[])?;
+                let circle = node.table("a circle", &["centre", "radius"])?;
                 Contour::circle_in_space(
                     self.triple(circle.require("centre")?)?,
                     self.number(circle.require("radius")?)?,
@@ -44,7 +44,7 @@ impl Numbers {
     }
 
     pub(super) fn panel(&self, node: &Node) -> Result<Panel> {
-        let table = node.table("a panel", &["name", "corners", "openings"], &[])?;
+        let table = node.table("a panel", &["name", "corners", "openings"])?;
         table.get("corners").map_or(Ok(()), Node::admit_vertices)?;
         Ok(Panel {
             name: table.require("name")?.text()?.to_owned(),
@@ -64,7 +64,7 @@ impl Numbers {
     }
 
     pub(super) fn crack(&self, node: &Node) -> Result<Crack> {
-        let table = node.table("a crack", &CRACK_KEYS, &[])?;
+        let table = node.table("a crack", &CRACK_KEYS)?;
         table.forbid(
             &CRACK_KEYS[3..],
             "is for the physics `solid`; here a crack has `from` and `to`",
@@ -74,7 +74,7 @@ impl Numbers {
     }
 
     pub(super) fn contact(&self, node: &Node) -> Result<Contact> {
-        let table = node.table("a contact", &["name", "between", "on", "rigid"], &[])?;
+        let table = node.table("a contact", &["name", "between", "on", "rigid"])?;
         table.at_most_one(&["between", "rigid"])?;
         let (name, faces) =
             (table.require("name")?.text()?, table.exactly_one(&["between", "on"])?);
@@ -84,11 +84,7 @@ impl Numbers {
         } else {
             let rigid = table.require("rigid")?;
             let other = if rigid.child("from").or(rigid.child("to")).is_some() {
-                Counterpart::RigidLine(self.ends(&rigid.table(
-                    "a rigid line",
-                    &["from", "to"],
-                    &[],
-                )?)?)
+                Counterpart::RigidLine(self.ends(&rigid.table("a rigid line", &["from", "to"])?)?)
             } else {
                 Counterpart::RigidContour(self.contour(rigid)?)
             };

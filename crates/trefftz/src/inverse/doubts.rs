@@ -15,9 +15,6 @@ use crate::{Field, Model};
 /// A band of more than this share of its kind's size leaves that undetermined.
 const WIDE: f64 = 0.5;
 
-/// So does this share of a smooth change on a part of the boundary, if the sensors miss it.
-const BLIND: f64 = 0.6;
-
 /// A noise cannot be estimated from fewer spare readings.
 const FEWEST_SPARE: f64 = 3.0;
 
@@ -120,8 +117,7 @@ impl Review<'_> {
     }
 
     fn judge_sight(&self, verdict: &mut Verdict) -> Result<()> {
-        let (at, share) = self.solved.recovery.blind_spot().map_err(super::failure)?;
-        if share > BLIND {
+        if let Some(at) = self.solved.recovery.blind_spot().map_err(super::failure)? {
             verdict.fail(format!("{UNDETERMINED} the fields near {}: a change there as large as the field itself would not show in them, and the values and bands there only assume that the field goes on smoothly. Add sensors nearer to it, or readings of another kind, or state what is known of the edges", self.near(at)));
         }
         Ok(())
@@ -133,6 +129,7 @@ impl Review<'_> {
             || recovery.problem().data.iter().zip(&recovery.noise).zip(&self.site.sensors);
         if channels().all(|own| own.0.0.noise.is_none()) && recovery.spare < FEWEST_SPARE {
             verdict.fail(format!("{UNDETERMINED} their own noise, since there are too few, and so the bands are a guess; give the `noise`"));
+            return;
         }
         let (mut worst, mut excess) = (None, 1.0_f64);
         for ((channel, &noise), sensors) in channels().filter(|own| *own.0.1 > 0.0) {

@@ -51,14 +51,18 @@ impl Cauchy {
         within.count() as f64 / found.len() as f64
     }
 
-    fn scalar(mut problem: Problem, field: Field, hidden: impl Iterator<Item = Vec2>) -> Self {
+    pub(super) fn scalar(
+        mut problem: Problem,
+        field: impl Fn(Vec2) -> (f64, Vec2),
+        hidden: impl Iterator<Item = Vec2>,
+    ) -> Self {
         let (gauges, truth) = hidden.map(|at| ((at, gauge::value(0)), field(at).0)).unzip();
         problem.data.retain(|own| !own.readings.is_empty());
         Self { problem, is_gaussian: false, gauges, truth }
     }
 }
 
-fn of_analytic(value: Complex64, slope: Complex64) -> (f64, Vec2) {
+pub(super) fn of_analytic(value: Complex64, slope: Complex64) -> (f64, Vec2) {
     (value.re, Vec2::new(slope.re, -slope.im))
 }
 
@@ -88,7 +92,7 @@ fn polar(radius: f64, angle: f64) -> Vec2 {
     radius * Vec2::new(angle.cos(), angle.sin())
 }
 
-fn circle(radius: f64) -> Ellipse {
+pub(super) fn circle(radius: f64) -> Ellipse {
     Ellipse { centre: Vec2::zeros(), semi_axes: [radius; 2], axis: Vec2::x() }
 }
 
@@ -98,7 +102,7 @@ pub(crate) fn square(low: f64, high: f64) -> Polygon {
 
 /// Values and normal slopes, with noise up to an amplitude.
 pub(crate) fn both_kinds(
-    field: Field,
+    field: impl Fn(Vec2) -> (f64, Vec2),
     values: &[Vec2],
     slopes: &[[Vec2; 2]],
     amplitude: f64,

@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use faer::{Col, Mat};
-use trefftz_inverse::{Solved, System};
+use trefftz_inverse::{Conditioner, Solved, System};
 
 use super::{largest, uniform};
 
@@ -109,4 +109,10 @@ pub(crate) fn fundamental_solutions(size: usize) -> Linear {
         (Mat::from_fn(size, size, source), Col::from_fn(size, |i| at(i)[0].exp() * at(i)[1].cos()))
     });
     Linear { matrix, data, reader, truth }
+}
+
+/// The paper's conditioner for the hump, with the lengths 1.1 k^(1/k).
+pub(crate) fn stretched(size: u32) -> Conditioner {
+    let orders = (0..size).map(|own| f64::from(own / 2 + 1));
+    Conditioner::with_lengths(&orders.map(|k| 1.1 * k.powf(k.recip())).collect::<Vec<_>>())
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod boundaries;
 pub(crate) mod matrices;
+pub(crate) mod random;
 pub(crate) mod void;
 
 use trefftz_inverse::{Inversion, Method, Placement, Rule};

@@ -1,4 +1,4 @@
-//! An elliptical void in an infinite piezoelectric plane under a unit σyy, in closed form (Sosa, 1991).
+//! An elliptical void in an infinite piezoelectric plane under a unit σyy, in closed form.
 //!
 //! It shares no code with the functions that are tested. The units are GPa, C/m² and nF/m, which are consistent.
 
@@ -24,6 +24,7 @@ pub(crate) struct State {
     /// ux, uy and the potential.
     pub(crate) values: [f64; 3],
     /// εxx, εyy, γxy and the potential's gradient.
+    #[allow(dead_code, reason = "only the tests of models read strains")]
     pub(crate) strains: [f64; 5],
     /// σxx, σyy, σxy, Dx and Dy.
     pub(crate) stresses: [f64; 5],

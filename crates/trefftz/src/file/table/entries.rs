@@ -142,7 +142,7 @@ impl Numbers {
         model: &mut Model,
     ) -> Result<()> {
         let keys = [&COLUMN_KEYS[..], &FILE_KEYS].concat();
-        match home.table_of(&node.table("a column", &keys, &[])?)? {
+        match home.table_of(&node.table("a column", &keys)?)? {
             Some(file) => self.add_listed_columns(&file, node.entries()?, materials, model),
             None => {
                 self.column(node, model.columns.len(), materials).map(|own| model.columns.push(own))
@@ -179,7 +179,7 @@ impl Numbers {
         model: &mut Model,
     ) -> Result<()> {
         let keys = [&PROBE_KEYS[..], &FILE_KEYS].concat();
-        match home.table_of(&node.table("a probe", &keys, &[])?)? {
+        match home.table_of(&node.table("a probe", &keys)?)? {
             Some(file) => self.add_listed_probes(&file, node.entries()?, model),
             None => self.probe(node, model.physics).map(|own| model.probes.push(own)),
         }

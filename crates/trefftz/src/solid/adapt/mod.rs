@@ -84,16 +84,18 @@ impl Refiner for Problem {
         let mut indicators =
             Indicators::new(pass.solved.layout.mesh.walls.len(), 0, std::iter::empty());
         residuals::weigh(&mut pass, &reported, &mut indicators);
-        eprintln!(
-            "   ind {:.2e} hidden {:.2e} {:.5?}",
-            indicators.global.iter().sum::<f64>(),
-            pass.errors_of_cracks().iter().map(|o| o.size).sum::<f64>(),
-            pass.cases[0].state.fronts.first().map(|f| f
-                .covered
-                .iter()
-                .map(|k| k[knob("MODE", 0.0) as usize])
-                .collect::<Vec<_>>())
-        );
+        if crate::solid::knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "   ind {:.2e} hidden {:.2e} {:.5?}",
+                indicators.global.iter().sum::<f64>(),
+                pass.errors_of_cracks().iter().map(|o| o.size).sum::<f64>(),
+                pass.cases[0].state.fronts.first().map(|f| f
+                    .covered
+                    .iter()
+                    .map(|k| k[knob("MODE", 0.0) as usize])
+                    .collect::<Vec<_>>())
+            );
+        }
         Judged { pass, reported, indicators }
     }
 

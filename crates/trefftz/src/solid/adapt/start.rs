@@ -63,6 +63,8 @@ pub(in crate::solid) fn first_mesh(site: &Site) -> Result<Polyhedra> {
         let shape = cutter.shape(cell);
         sizes[cell] = [shape.volume().cbrt(), longest(&shape).1];
     }
+    // The many cells around a crack are no sign that the rest need not bend.
+    let lowest = if site.cracks.is_empty() { 1.0 } else { super::super::knob("LOW", 2.0) };
     let (count, mut mesh) = (cutter.mesh.cells().count() as f64, cutter.mesh);
     for index in 0..mesh.walls.len() {
         let (cells, face) = (mesh.cells_at(index).into_iter().flatten(), &mesh.walls[index].face);
@@ -83,7 +85,7 @@ pub(in crate::solid) fn first_mesh(site: &Site) -> Result<Polyhedra> {
                 .map(|cell| of_cell(cell, tolerance))
                 .fold(f64::INFINITY, f64::min)
                 .round()
-                .clamp(1.0, 4.0) as usize,
+                .clamp(lowest, 4.0) as usize,
         };
     }
     Ok(mesh)

@@ -52,7 +52,6 @@ pub(in crate::solid) fn solve(
         8.0 * count as f64 * (5.0 * layout.unknowns as f64 + 8.0 * count as f64),
         || format!("{count} openings of cracks and {} unknowns", layout.unknowns),
     )?;
-    let t = std::time::Instant::now();
     let fits: Vec<Fit> = layout
         .openings
         .iter()
@@ -70,7 +69,6 @@ pub(in crate::solid) fn solve(
     }
     let rims: Vec<Rim> =
         (0..site.zones.len()).map(|zone| Rim::new(layout, zone, &mut energy)).collect();
-    let t1 = t.elapsed();
     let (mut forces, mut response) = (Mat::<f64>::zeros(layout.unknowns, count), energy.clone());
     for (zone, rim) in rims.iter().enumerate() {
         let own = rim.forces(system, zone);
@@ -79,15 +77,17 @@ pub(in crate::solid) fn solve(
         forces += own;
     }
     clock.lap("cracks");
-    let t2 = t.elapsed();
     system.with_factor(loads, clock, |factor| {
-        let t3 = t.elapsed();
         response -= factor.flexibility(forces.as_ref())?;
-        let t4 = t.elapsed();
-        let uncracked: Vec<Drive> = factor.solve(system, loads)?.into_iter().map(|own| Drive::plain(own.values)).collect();
+        let uncracked: Vec<Drive> =
+            factor.solve(system, loads)?.into_iter().map(|own| Drive::plain(own.values)).collect();
         let mut released = Mat::zeros(count, loads.len());
         for crack in 0..site.cracks.len() {
-            for (case, own) in layout.released(crack, (system.cells, system.elements), &uncracked)?.into_iter().enumerate() {
+            for (case, own) in layout
+                .released(crack, (system.cells, system.elements), &uncracked)?
+                .into_iter()
+                .enumerate()
+            {
                 released.col_as_slice_mut(case)[layout.openings_of(crack)].copy_from_slice(&own);
             }
         }
@@ -96,19 +96,25 @@ pub(in crate::solid) fn solve(
         }
         let alternation = Alternation::new(&fits, response);
         let accuracy = (SETTLED * site.accuracy.tolerance().unwrap_or(1e-3)).max(ROUND_OFF);
-        let mut runs: Vec<Vec<Cycles>> = (0..=FEWER_DEGREES).into_par_iter().map(|fewer| alternation.solve(&released, fewer, accuracy)).collect();
+        let mut runs: Vec<Vec<Cycles>> = (0..=FEWER_DEGREES)
+            .into_par_iter()
+            .map(|fewer| alternation.solve(&released, fewer, accuracy))
+            .collect();
         let cycles = runs.remove(0);
         let columns: Vec<Vec<f64>> = cycles.iter().map(|own| own.amplitudes.concat()).collect();
         let amplitudes = Mat::from_fn(count, loads.len(), |row, case| columns[case][row]);
         let returned = product(forces.as_ref(), amplitudes.as_ref());
-        let total = |(own, more): (&Vec<f64>, faer::ColRef<'_, f64>)| own.iter().zip(more.iter()).map(|(a, b)| a + b).collect();
+        let total = |(own, more): (&Vec<f64>, faer::ColRef<'_, f64>)| {
+            own.iter().zip(more.iter()).map(|(a, b)| a + b).collect()
+        };
         let totals: Vec<Vec<f64>> = loads.iter().zip(returned.col_iter()).map(total).collect();
         let states = factor.solve(system, &totals)?;
         let opened = |(case, Cycles { amplitudes: of_cracks, history }): (usize, Cycles)| {
             let (state, own) = (&states[case], amplitudes.col(case));
             let mut sum = 0.5 * (own.transpose() * &energy * own);
             let of_rim = |rim: &Rim| {
-                let (mut lifts, shifts, tractions) = (vec![0.0; layout.unknowns], &rim.projections * own, &rim.tractions * own);
+                let (mut lifts, shifts, tractions) =
+                    (vec![0.0; layout.unknowns], &rim.projections * own, &rim.tractions * own);
                 for (row, &unknown) in rim.unknowns.iter().enumerate() {
                     lifts[unknown] = shifts[row];
                     sum += tractions[row] * (state.values[unknown] - shifts[row]);
@@ -117,11 +123,18 @@ pub(in crate::solid) fn solve(
             };
             let lifts = rims.iter().map(of_rim).collect();
             let rougher = runs.iter().map(|run| run[case].amplitudes.clone()).collect();
-            let is_settled = alternation.is_stable() && history.last().is_none_or(|left| *left <= accuracy);
-            Opened { amplitudes: of_cracks, rougher, history, has_failed: !is_settled, lifts, energy: sum }
+            let is_settled =
+                alternation.is_stable() && history.last().is_none_or(|left| *left <= accuracy);
+            Opened {
+                amplitudes: of_cracks,
+                rougher,
+                history,
+                has_failed: !is_settled,
+                lifts,
+                energy: sum,
+            }
         };
         let opened = cycles.into_iter().enumerate().map(opened).collect();
-        eprintln!("cells {} unknowns {} modes {count} rim {t1:.2?} forces {t2:.2?} factor {t3:.2?} flex {t4:.2?} all {:.2?}", layout.cells.len(), layout.unknowns, t.elapsed());
         Ok(Coupled { states, opened, uncracked })
     })
 }
