@@ -108,10 +108,10 @@ fn newman_raju(depth: f64, degrees: f64) -> [f64; 2] {
         .map(|own| own * tension)
 }
 
-/// The fits are said to be within 5 % of the largest factor.
+/// The fits are said to be within 5 % of the largest factor. At a depth of 0.75 they are 7 % above NGSolve's energy, which the next test has.
 #[test]
 fn surface_cracks_in_tension_and_bending_follow_newman_and_raju() {
-    for depth in [0.25_f64, 0.5, 0.75] {
+    for (depth, share) in [(0.25_f64, 0.05), (0.5, 0.05), (0.75, 0.09)] {
         let setting = (20.0 * depth).to_string();
         let model =
             Model::read_with(in_project("examples/surface-crack.toml"), &[("depth", &setting)]);
@@ -122,11 +122,28 @@ fn surface_cracks_in_tension_and_bending_follow_newman_and_raju() {
                 assert_near(
                     tip.k1 / 100.0,
                     newman_raju(depth, tip.angle.unwrap())[kind],
-                    0.05 * largest,
+                    share * largest,
                 );
             }
         }
     }
+}
+
+/// NGSolve 6.2 at order 4, with the crack in a graded mesh: the energies at the depths 0.73 and 0.77, for E = 1.
+#[test]
+fn a_deep_surface_crack_releases_the_energy_of_another_program() {
+    let mut model = solid(Microstructure::cuboid([15.0, 1.0, 30.0]));
+    model
+        .elliptical_crack(EllipticalCrack::new("flaw", [7.5, 0.0, 15.0], [1.5, 0.75]))
+        .load(Load::pressure(1.0).on("flaw"));
+    let (solution, [shallower, deeper]) = (converged(model.tolerance(1e-2)), [2.229_43, 2.458_61]);
+    let released = |tip: &CrackTip| {
+        let growth = 1.5 * tip.angle.unwrap().to_radians().sin().powi(2) * 5.0_f64.to_radians();
+        (1.0 - NU * NU) * tip.k1 * tip.k1 * growth
+    };
+    let rate: f64 =
+        solution.case("default").unwrap().crack_front("flaw").unwrap().iter().map(released).sum();
+    assert_relative(rate, (deeper - shallower) / 0.04, 5e-3);
 }
 
 /// Their fit for a quarter circle of a fifth of the thickness.

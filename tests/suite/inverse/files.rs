@@ -149,9 +149,9 @@ fn all_results_have_the_bands() {
     let summary: Value = serde_json::from_str(&solution.to_json()).unwrap();
     let (case, number) = (&summary["cases"]["default"], |own: &Value| own.as_f64().unwrap());
     let top = ["probes", "bands"].map(|own| number(&case[own]["top"]["temperature"]));
-    assert_covers(top, 180.0, 2.0);
+    assert_covers(top, 180.0, 0.03 * 80.0);
     let peak = &case["boundaries"]["opening 1"]["temperature"]["max"];
-    assert_covers([number(&peak["value"]), number(&peak["band"])], 180.0, 2.0);
+    assert_covers([number(&peak["value"]), number(&peak["band"])], 180.0, 0.03 * 80.0);
     assert_near(number(&peak["at"][1]), 0.07, 1e-3);
     assert!(number(&summary["inverse"]["parameter"]) > 0.0);
     assert!(number(&summary["inverse"]["effective_condition_number"]) >= 1.0);

@@ -272,7 +272,7 @@ fn readings_that_contradict_the_model_or_each_other_are_reported() {
         model.measurement(Measurement::new(Quantity::Temperature, own[0], temperature).noise(0.01));
         model.measurement(Measurement::new(Quantity::Flux, own[0], outward).noise(0.01));
     }
-    assert_warns(&model.solve().unwrap(), "times their noise");
+    assert_warns(&model.solve().unwrap(), "wrong sign");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Fields that are rough in one place, as behind a hot spot or a load.
+//! Fields that are rough in one place of the outline, as behind a hot spot or a load.
 //!
 //! Sensors see the smooth side of a field, and so the evidence is for too smooth a one. The band allows for one bump that they would miss.
 
@@ -9,55 +9,42 @@ use super::basis::Basis;
 use super::space::{Equations, beside};
 use super::{Problem, gauge};
 
-/// The half width of a bump, over the size of its curve.
+/// The half width of a bump, over the size of the region.
 const WIDTH: f64 = 0.11;
 
-/// The points of a curve at which a bump is fitted. Each fourth has one.
+/// The points at which a bump is fitted, at least. Each fourth has one.
 const STATIONS: usize = 192;
 
-/// The weights of the conditions and of the coefficients' size in that fit.
+/// The weight in that fit of the conditions and the holes' coefficients, and that of the outline's. So a known edge has no bump.
 const WEIGHTS: [f64; 2] = [1e3, 0.03];
 
 impl Problem {
-    /// A column for each bump of unit height in one component on the boundary: its coefficients, but for those of degree zero.
+    /// A column for each bump of unit height in one component: its coefficients, but for those of degree zero.
     pub(super) fn bumps(&self, basis: &Basis, known: &Equations) -> Mat<f64> {
         let (count, components) = (basis.terms.len(), self.body.components());
-        let of_curve = |curve: usize| {
-            let stations = self.region.stations(curve, STATIONS.max(4 * basis.degree));
-            let perimeter: f64 = stations.iter().map(|own| own.length).sum();
-            let root = |station: usize| (stations[station].length / perimeter).sqrt();
-            let gauge = |row: usize| {
-                let station = row / components;
-                (stations[station].at, root(station) * gauge::value(row % components))
-            };
-            let gauges: Vec<_> = (0..components * stations.len()).map(gauge).collect();
-            let parts = [
-                basis.rows(&gauges),
-                &known.rows * WEIGHTS[0],
-                Mat::<f64>::identity(count, count) * WEIGHTS[1],
-            ];
-            let (rows, width) = (
-                beside(&parts.each_ref().map(Mat::transpose)),
-                WIDTH * self.region.curves[curve].size(),
-            );
-            let heights = Mat::from_fn(
-                rows.ncols(),
-                gauges.len() / (4 * components) * components,
-                |row, bump| {
-                    let Some((at, _)) =
-                        gauges.get(row).filter(|_| row % components == bump % components)
-                    else {
-                        return 0.0;
-                    };
-                    root(row / components)
-                        / (1.0
-                            + ((at - stations[4 * (bump / components)].at) / width).norm_squared())
-                },
-            );
-            rows.transpose().qr().solve_lstsq(heights)
+        let stations = self.region.stations(0, STATIONS.max(4 * basis.degree));
+        let perimeter: f64 = stations.iter().map(|own| own.length).sum();
+        let root = |row: usize| (stations[row / components].length / perimeter).sqrt();
+        let gauge = |row: usize| {
+            (stations[row / components].at, root(row) * gauge::value(row % components))
         };
-        let all: Vec<Mat<f64>> = (0..self.region.curves.len()).map(of_curve).collect();
-        let all = beside(&all.iter().map(Mat::as_ref).collect::<Vec<_>>());
+        let gauges: Vec<_> = (0..components * stations.len()).map(gauge).collect();
+        let parts = [
+            basis.rows(&gauges),
+            &known.rows * WEIGHTS[0],
+            Mat::from_fn(count, count, |i, j| {
+                f64::from(i == j) * WEIGHTS[usize::from(basis.terms[i].curve == 0)]
+            }),
+        ];
+        let (rows, width) =
+            (beside(&parts.each_ref().map(Mat::transpose)), WIDTH * self.region.size());
+        let height = |row: usize, bump: usize| {
+            let own = gauges.get(row).filter(|_| row % components == bump % components);
+            let top = stations[4 * (bump / components)].at;
+            own.map_or(0.0, |(at, _)| root(row) / (1.0 + ((at - top) / width).norm_squared()))
+        };
+        let heights = Mat::from_fn(rows.ncols(), stations.len() / 4 * components, height);
+        let all = rows.transpose().qr().solve_lstsq(heights);
         let places: Vec<usize> = (0..count).filter(|&own| basis.terms[own].degree > 0).collect();
         Mat::from_fn(places.len(), all.ncols(), |row, bump| all[(places[row], bump)])
     }

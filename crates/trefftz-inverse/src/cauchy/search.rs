@@ -26,6 +26,9 @@ const HEIGHT: f64 = 3.0;
 /// The conditions hold this much more closely than the data could tell.
 const FIRMER: f64 = 0.1;
 
+/// A hole's short waves go unseen, so half of the variance is that of a ρ so many places above the best.
+const ROUGHER: usize = 2;
+
 /// Places among those: the outline's ρ, the holes' ρ, and their factor.
 type Choice = [usize; 3];
 
@@ -229,9 +232,13 @@ impl Search<'_> {
             }
             self.explore(&mut round)?;
         }
+        let [outer, inner, factor] = round.guess.choice;
+        let has_holes = self.terms.iter().any(|own| own.curve > 0);
+        let rougher = [outer, inner.saturating_sub(ROUGHER * usize::from(has_holes)), factor];
+        self.evidence(&mut round, rougher)?;
         let (best, Reduced { space, gain, equations, .. }) = (round.best(), &round.data);
         let likely = round.trials.values().map(|own| ((own.evidence - best.evidence).exp(), own));
-        let parts: Vec<_> = likely
+        let mut parts: Vec<_> = likely
             .filter(|own| own.0 > (-DROP).exp())
             .map(|(weight, own)| (weight, own.moments(round.noise)))
             .collect();
@@ -240,6 +247,8 @@ impl Search<'_> {
         let mean = parts
             .iter()
             .fold(Col::zeros(size), |sum, (weight, own)| sum + &own.0 * (weight / total));
+        parts.extend(has_holes.then(|| (total, round.trials[&rougher].moments(round.noise))));
+        let total: f64 = parts.iter().map(|own| own.0).sum();
         let (mut root, mut variance) = (Mat::zeros(size, 0), 0.0);
         for (weight, (centre, own, scatter)) in &parts {
             let own = beside(&[own.as_ref(), (centre - &mean).as_mat()]) * (weight / total).sqrt();

@@ -112,7 +112,7 @@ impl Review<'_> {
             verdict.warnings.push(format!("{UNDETERMINED} the {names}, to which a constant or a rigid motion may be added; a reading of it, or a support at a point, would settle that"));
         }
         if !wide.is_empty() {
-            verdict.fail(format!("{UNDETERMINED} {}: that is over half its size. Add sensors nearer to it, or state what is known of the edges", wide.join(", or ")));
+            verdict.fail(format!("{UNDETERMINED} {}: that is over half its size. Add sensors nearer to it, state what is known of the edges, or look for a wrong sign or unit", wide.join(", or ")));
         }
     }
 
