@@ -9,7 +9,9 @@ use trefftz::{ErrorKind, Model};
 
 use crate::common::in_project;
 
-const MODELS: [&str; 7] = [
+const MODELS: [&str; 9] = [
+    "surface-crack",
+    "../crates/trefftz-cli/templates/inverse",
     "thermal-bridge",
     "floor",
     "box-girder",

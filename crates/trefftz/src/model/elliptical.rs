@@ -60,7 +60,7 @@ impl EllipticalCrack {
     }
 
     /// Sets the points of its front that are reported, by the parametric angle from its first axis towards its second.
-    /// Without them, they are the multiples of 45° that lie in the body.
+    /// Without them, they are its ends in a surface, and the multiples of 45° that are 10° or more from those.
     #[must_use]
     pub fn angles(self, degrees: impl IntoIterator<Item = f64>) -> Self {
         Self { angles: Some(degrees.into_iter().map(Into::into).collect()), ..self }

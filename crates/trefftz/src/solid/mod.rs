@@ -35,10 +35,6 @@ pub(crate) use geometry::mesh_of;
 use layout::Layout;
 use site::Site;
 
-fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).map_or(usual, |own| own.parse().unwrap())
-}
-
 pub(crate) fn solve(model: &Model) -> Result<Solution> {
     let mut clock = Clock::new();
     let mut warnings = model.warnings.clone();

@@ -8,7 +8,6 @@ use trefftz_voronoi::solid::Cell;
 use super::cuts::{Cutter, longest};
 use crate::error::Result;
 use crate::solid::cracks::Placed;
-use crate::solid::knob;
 use crate::solid::layout::Layout;
 
 /// A crack beyond this many times an inclusion's reach from its centre is parted from it, by so many cuts at most.
@@ -17,6 +16,14 @@ const MOST_PARTINGS: usize = 24;
 
 /// A crack's plane cuts a cell only where it leaves this share of it on each side.
 const THINNEST_PART: f64 = 0.05;
+
+/// The size of a cell at a crack's mouth and at an end of its front, over its breadth, and at a rim over the ligament there.
+const AT_MOUTH: f64 = 1.2;
+const AT_END: f64 = 0.6;
+const OF_LIGAMENT: f64 = 4.0;
+
+/// Cells grow by this many times their distance from such a place.
+const GROWTH: f64 = 2.5;
 
 /// A point of a rim at which the tractions that are put back vary over this length.
 type Spot = (Vec3, f64);
@@ -65,15 +72,12 @@ impl Cutter<'_> {
         for &[start, end] in &crack.region.mouths {
             let count = ((end - start).norm() / breadth).ceil();
             spots.extend(
-                (0..=count as u32).map(|own| {
-                    (start.lerp(&end, f64::from(own) / count), knob("HM", 1.2) * breadth)
-                }),
+                (0..=count as u32)
+                    .map(|own| (start.lerp(&end, f64::from(own) / count), AT_MOUTH * breadth)),
             );
         }
         let ends = crack.region.arcs.as_flattened().iter().zip(crack.corners.as_flattened());
-        spots.extend(
-            ends.filter(|own| *own.1).map(|own| (disc.front(*own.0), knob("HP", 0.6) * breadth)),
-        );
+        spots.extend(ends.filter(|own| *own.1).map(|own| (disc.front(*own.0), AT_END * breadth)));
         let front: Vec<Vec3> = crack.front(TAU / 48.0).collect();
         for wall in (0..self.mesh.walls.len())
             .filter(|&wall| self.site.is_rim(&self.mesh, wall, crack.zone))
@@ -81,7 +85,7 @@ impl Cutter<'_> {
             let face = &self.mesh.walls[wall].face;
             let feet = front.iter().map(|&at| (face.nearest(at), at));
             let spot = |(foot, at): (Vec3, Vec3)| {
-                (foot, (knob("HR", 4.0) * (foot - at).norm()).max(knob("HM", 1.2) * breadth))
+                (foot, (OF_LIGAMENT * (foot - at).norm()).max(AT_MOUTH * breadth))
             };
             spots.extend(feet.map(spot).filter(|own| own.1 < face.span().norm()));
         }
@@ -129,7 +133,7 @@ impl Cutter<'_> {
             let is_too_near = |&(at, size): &Spot| {
                 let heights =
                     shape.faces.iter().map(|face| face.plane().height_of(at - shape.origin));
-                length > size && length > size + knob("GROW", 2.5) * heights.fold(0.0, f64::max)
+                length > size && length > size + GROWTH * heights.fold(0.0, f64::max)
             };
             let parts = if site.geometry.home_of(cell).is_some() {
                 Vec::new()

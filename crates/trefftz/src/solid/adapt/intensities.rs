@@ -8,16 +8,18 @@ use trefftz_mesh::show_number;
 
 use crate::analysis::adapt::{Hidden, Kind, Reported};
 use crate::solid::cracks::Placed;
-use crate::solid::knob;
 use crate::solid::pass::Pass;
 use crate::solid::site::Site;
 
-/// A crack gets so many more degrees at a time, while their doubt is above this share of the tolerance.
+/// A crack gets more degrees in steps of so many, while their doubt is above this share of the tolerance.
 const MORE_DEGREES: usize = 4;
 const DOUBT_ALLOWED: f64 = 0.4;
 
 /// Without a tolerance, a doubt above this is reported.
 const DOUBTFUL: f64 = 0.01;
+
+/// The share of a residual that shows in the factors.
+const OF_RESIDUAL: f64 = 0.3;
 
 /// The first degree of a crack within the body.
 const EMBEDDED_DEGREE: usize = 8;
@@ -31,13 +33,7 @@ pub(in crate::solid) fn first_degrees(site: &Site) -> Vec<usize> {
     };
     site.cracks
         .iter()
-        .map(|crack| {
-            if crack.region.mouths.is_empty() {
-                knob("DEGE", EMBEDDED_DEGREE as f64) as usize
-            } else {
-                knob("DEG", at_surface as f64) as usize
-            }
-        })
+        .map(|crack| if crack.region.mouths.is_empty() { EMBEDDED_DEGREE } else { at_surface })
         .collect()
 }
 
@@ -46,8 +42,10 @@ pub(super) fn next_degrees(pass: &Pass) -> Vec<usize> {
     let layout = &pass.solved.layout;
     let allowed = DOUBT_ALLOWED * layout.site.accuracy.tolerance().unwrap_or(1.0);
     let next = |(crack, own): (usize, &Openings)| {
-        (own.degree() + MORE_DEGREES * usize::from(pass.doubt(crack).0 > allowed))
-            .min(Openings::HIGHEST_DEGREE)
+        // Near a surface, the doubt falls only with about the square of the degree.
+        let wanted = own.degree() as f64 * ((pass.doubt(crack).0 / allowed).sqrt() - 1.0);
+        let steps = (wanted / MORE_DEGREES as f64).ceil().clamp(0.0, 3.0) as usize;
+        (own.degree() + MORE_DEGREES * steps).min(Openings::HIGHEST_DEGREE)
     };
     layout.openings.iter().enumerate().map(next).collect()
 }
@@ -137,8 +135,7 @@ pub(super) fn effects(
     let direct =
         site.cracks.iter().map(|crack| (uncracked * share_at(crack, face) / work(crack)).sqrt());
     [
-        nearest
-            .map_or(0.0, |crack| knob("SECOND", 0.3) * (cracked - uncracked).abs() / work(crack)),
-        knob("FIRST", 0.3) * direct.fold(0.0, f64::max),
+        nearest.map_or(0.0, |crack| OF_RESIDUAL * (cracked - uncracked).abs() / work(crack)),
+        OF_RESIDUAL * direct.fold(0.0, f64::max),
     ]
 }

@@ -10,7 +10,6 @@ mod start;
 
 use trefftz_mesh::show_position;
 
-use super::knob;
 use super::layout::Layout;
 use super::pass::{self, Pass, SolvedCase};
 use crate::Field;
@@ -84,18 +83,6 @@ impl Refiner for Problem {
         let mut indicators =
             Indicators::new(pass.solved.layout.mesh.walls.len(), 0, std::iter::empty());
         residuals::weigh(&mut pass, &reported, &mut indicators);
-        if crate::solid::knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "   ind {:.2e} hidden {:.2e} {:.5?}",
-                indicators.global.iter().sum::<f64>(),
-                pass.errors_of_cracks().iter().map(|o| o.size).sum::<f64>(),
-                pass.cases[0].state.fronts.first().map(|f| f
-                    .covered
-                    .iter()
-                    .map(|k| k[knob("MODE", 0.0) as usize])
-                    .collect::<Vec<_>>())
-            );
-        }
         Judged { pass, reported, indicators }
     }
 

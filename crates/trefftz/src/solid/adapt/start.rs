@@ -64,7 +64,7 @@ pub(in crate::solid) fn first_mesh(site: &Site) -> Result<Polyhedra> {
         sizes[cell] = [shape.volume().cbrt(), longest(&shape).1];
     }
     // The many cells around a crack are no sign that the rest need not bend.
-    let lowest = if site.cracks.is_empty() { 1.0 } else { super::super::knob("LOW", 2.0) };
+    let lowest = if site.cracks.is_empty() { 1.0 } else { 2.0 };
     let (count, mut mesh) = (cutter.mesh.cells().count() as f64, cutter.mesh);
     for index in 0..mesh.walls.len() {
         let (cells, face) = (mesh.cells_at(index).into_iter().flatten(), &mesh.walls[index].face);

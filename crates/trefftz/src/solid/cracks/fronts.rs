@@ -135,7 +135,7 @@ impl Pass {
                 .stations
                 .iter()
                 .filter(|own| own.inset != 0.0)
-                .map(|own| format!("{}°", show_number(own.degrees)))
+                .map(|own| format!("{}°", show_number((100.0 * own.degrees).round() / 100.0)))
                 .collect();
             self.warnings.extend((!ends.is_empty()).then(|| {
                 format!(

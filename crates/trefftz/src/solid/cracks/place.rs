@@ -26,6 +26,9 @@ const ANGLE_SNAP: f64 = 0.01;
 /// The angles that are reported unless others are asked for.
 const USUAL_STEP: u32 = 45;
 
+/// Those are left out within so many degrees of a surface, where they would converge slowly. The end itself stands for them.
+const CLEAR_OF_SURFACE: f64 = 10.0;
+
 /// Fronts are compared at so many points.
 const POINTS_PER_FRONT: u32 = 720;
 
@@ -71,10 +74,14 @@ impl Placed {
         let Some(angles) = &crack.angles else {
             let usual =
                 (0..360 / USUAL_STEP).filter_map(|step| self.station((step * USUAL_STEP).into()));
-            let mut all: Vec<Station> = usual.collect();
+            let mut all: Vec<Station> =
+                usual.filter(|own| own.to_corner >= CLEAR_OF_SURFACE).collect();
+            let ends = self.region.arcs.iter().flat_map(|&arc| in_degrees(arc));
+            all.extend(ends.filter_map(|end| self.station(end)).filter(|own| own.inset != 0.0));
             if all.iter().all(|own| own.inset != 0.0) {
                 all.extend(self.middles());
             }
+            all.sort_by(|a, b| a.degrees.total_cmp(&b.degrees));
             return Ok(all);
         };
         let outside = |Stated { value, origin }: &Stated<f64>| {
@@ -101,10 +108,7 @@ impl Placed {
 
     /// The lines along which the cells' part of the solution is not smooth.
     pub(in crate::solid) fn ridges(&self) -> impl Iterator<Item = Ridge> + '_ {
-        self.open_mouths
-            .iter()
-            .filter(|_| crate::solid::knob("RIDGE", 1.0) > 0.0)
-            .map(|&ends| Ridge { ends, is_strong: false })
+        self.open_mouths.iter().map(|&ends| Ridge { ends, is_strong: false })
     }
 
     /// Points along its front, at most this angle apart, with the ends of each arc.
