@@ -121,7 +121,13 @@ def main(binary: str) -> None:
         check_composite(open_in_both(binary, "solve", folder / "solid.json", folder))
         slab = open_in_both(binary, "solve", PROJECT / "examples/slab.toml", folder)
         assert slab.GetPointData().HasArray("uls.mx")
-        for example in ["cracked-plate", "box-girder", "thermal-bridge", "pipe"]:
+        for example in [
+            "cracked-plate",
+            "box-girder",
+            "thermal-bridge",
+            "pipe",
+            "surface-crack",
+        ]:
             model = PROJECT / f"examples/{example}.toml"
             assert open_in_both(binary, "solve", model, folder).GetNumberOfPoints() > 0
         for example in ["fibre-composite", "porous-pzt"]:

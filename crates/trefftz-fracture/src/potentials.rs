@@ -17,6 +17,9 @@ const HAIR: f64 = 1e-30;
 
 const MOST_STEPS: usize = 200;
 
+/// On the upper face: ∂²V/∂z² over p, and the matrices of -∂²V/∂xᵢ∂xⱼ among the p of one degree.
+type OnFace = (Vec<f64>, [[DMatrix<f64>; 2]; 2]);
+
 /// The potentials of the polynomials up to some degree. Lengths are in units of the longer semi-axis.
 pub(crate) struct Potentials {
     axes: [f64; 2],
@@ -26,8 +29,8 @@ pub(crate) struct Potentials {
     separated: Lists<(usize, f64)>,
     /// For each potential and axis: its derivative in terms of the separated ones.
     derivatives: Lists<(usize, f64)>,
-    /// For each degree of p, on the upper face: ∂²V/∂z² over p, and the matrices of -∂²V/∂xᵢ∂xⱼ among those p.
-    pub(crate) on_face: Vec<(Vec<f64>, [[DMatrix<f64>; 2]; 2])>,
+    /// For each degree of p.
+    pub(crate) on_face: Vec<OnFace>,
 }
 
 /// The number of polynomials in two variables below a degree.

@@ -78,7 +78,8 @@ impl Span {
 fn roughness(samples: &[DVector<f64>]) -> f64 {
     let term = |degree: usize| {
         let factor = |index: usize| {
-            let share = if index % (NODES - 1) == 0 { 1.0 } else { 2.0 } / (NODES - 1) as f64;
+            let share =
+                if index.is_multiple_of(NODES - 1) { 1.0 } else { 2.0 } / (NODES - 1) as f64;
             share * (degree as f64 * (1.0 - 2.0 * node(index)).acos()).cos()
         };
         // The mean is taken out, since the inset points are not quite Chebyshev's.

@@ -96,7 +96,8 @@ impl Spectrum {
 
     /// The square of the residual.
     pub(crate) fn misfit(&self, filter: Filter, parameter: f64) -> f64 {
-        let left = |(value, amount)| (filter.shares(value, parameter)[1] * amount as f64).powi(2);
+        let left =
+            |(value, amount): (f64, f64)| (filter.shares(value, parameter)[1] * amount).powi(2);
         self.rest + self.terms().map(left).sum::<f64>()
     }
 
