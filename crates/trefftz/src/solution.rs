@@ -78,6 +78,27 @@ pub(crate) struct CaseResults<S = ()> {
     pub(crate) equilibrium_error: f64,
 }
 
+impl<S> CaseResults<S> {
+    /// With nothing reported yet.
+    pub(crate) fn bare(name: &str, is_combination: bool, state: S) -> Self {
+        Self {
+            name: name.into(),
+            is_combination,
+            state,
+            cuts: Vec::new(),
+            cracks: Vec::new(),
+            contacts: Vec::new(),
+            interface: None,
+            means: None,
+            error_estimate: None,
+            probes: Vec::new(),
+            reactions: Vec::new(),
+            strain_energy: None,
+            equilibrium_error: 0.0,
+        }
+    }
+}
+
 /// How a solve went.
 pub(crate) struct Outcome {
     pub(crate) method: String,

@@ -103,24 +103,12 @@ impl System<'_> {
         let corners = solved.corners(last).into_iter().map(|own| own.1).collect();
         let Instant { probes, reactions, .. } = history[history.len() - 1].clone();
         history.retain(|_| site.timing.is_some());
-        let results = CaseResults {
-            name: case.name.clone(),
-            is_combination: case.is_combination,
-            state: SolvedCase {
-                states: states.into_iter().map(|own| own.0).collect(),
-                errors: Vec::new(),
-            },
-            cuts: Vec::new(),
-            cracks: Vec::new(),
-            contacts: Vec::new(),
-            interface: None,
-            means: None,
-            error_estimate: None,
-            probes,
-            reactions,
-            strain_energy: None,
-            equilibrium_error: imbalance,
+        let state = SolvedCase {
+            states: states.into_iter().map(|own| own.0).collect(),
+            errors: Vec::new(),
         };
+        let bare = CaseResults::bare(&case.name, case.is_combination, state);
+        let results = CaseResults { probes, reactions, equilibrium_error: imbalance, ..bare };
         Ok((results, Thermal { corners, history }))
     }
 }

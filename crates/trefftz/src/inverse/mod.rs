@@ -227,20 +227,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         warnings,
         clock,
     };
-    let case = CaseResults {
-        name: Load::DEFAULT_CASE.into(),
-        is_combination: false,
-        state: (),
-        cuts: Vec::new(),
-        cracks: Vec::new(),
-        contacts: Vec::new(),
-        interface: None,
-        means: None,
-        error_estimate: None,
-        probes,
-        reactions: Vec::new(),
-        strain_energy: None,
-        equilibrium_error: 0.0,
-    };
+    let case = CaseResults { probes, ..CaseResults::bare(Load::DEFAULT_CASE, false, ()) };
     Ok(Solution { recovery: Some(recovery), ..Solution::new(model, outcome, solved, vec![case]) })
 }
