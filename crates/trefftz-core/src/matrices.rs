@@ -43,6 +43,12 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
+/// Adds a multiple of one list to another.
+#[inline]
+pub fn add_multiple(sum: &mut [f64], factor: f64, part: &[f64]) {
+    sum.iter_mut().zip(part).for_each(|(sum, own)| *sum += factor * own);
+}
+
 /// Adds factor · matrix[.., first..] · vector to `sum`.
 fn add_product(sum: &mut [f64], matrix: &Mat<f64>, first: usize, vector: &[f64], factor: f64) {
     for (column, value) in vector.iter().enumerate() {

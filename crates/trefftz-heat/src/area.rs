@@ -6,9 +6,9 @@ use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, ColRef, Mat, MatRef, Par};
 use nalgebra::Matrix2;
-use trefftz_core::Vec2;
+use trefftz_core::{Vec2, product};
 
-use crate::jets::{Jets, product};
+use crate::jets::Jets;
 
 /// The number of polynomials up to a degree.
 pub(crate) fn count(degree: usize) -> usize {

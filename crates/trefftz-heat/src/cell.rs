@@ -5,12 +5,11 @@ use std::f64::consts::TAU;
 use faer::{Mat, MatRef, Scale};
 use trefftz_core::{
     Boundary, Element, ElementMatrices, Ellipse, FrameSide, Kernel, KernelError, Moments, Polygon,
-    PolygonFrame, Vec2,
+    PolygonFrame, Vec2, product,
 };
 
 use crate::area::count;
 use crate::corner::{Series, leg_shapes};
-use crate::jets::product;
 use crate::solutions::Solutions;
 use crate::theory::{CellFrame, Conduction, ScalarSide};
 use crate::{Corner, Filling, Term};

@@ -7,11 +7,10 @@
 use faer::linalg::matmul::matmul;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
-use trefftz_core::dot;
+use trefftz_core::{add_multiple, dot, product};
 
 use crate::Course;
 use crate::course::NODES;
-use crate::jets::product;
 
 /// Steps beyond this many, and this many more for each start, would gain no more.
 const MOST_STEPS: [usize; 2] = [400, 12];
@@ -245,9 +244,6 @@ impl Evolution {
             unsettled =
                 if is_exact { 0.0 } else { change(drives.as_ref(), before.as_ref(), accuracy) };
         }
-        let add = |sum: &mut [f64], factor: f64, part: &[f64]| {
-            sum.iter_mut().zip(part).for_each(|(sum, own)| *sum += factor * own);
-        };
         let snapshot = |(index, &time): (usize, &f64)| {
             let (mut values, mut drive) = (vec![0.0; initial.len()], vec![0.0; space.roots.len()]);
             for Input { course, responses } in inputs {
@@ -255,11 +251,11 @@ impl Evolution {
                     .factors(time)
                     .into_iter()
                     .zip(responses)
-                    .for_each(|(factor, own)| add(&mut values, factor, own));
+                    .for_each(|(factor, own)| add_multiple(&mut values, factor, own));
             }
             for (vector, &factor) in drives.col_as_slice(index).iter().enumerate() {
-                add(&mut values, factor, &space.images[vector].0);
-                add(&mut drive, factor, space.vectors.col_as_slice(vector));
+                add_multiple(&mut values, factor, &space.images[vector].0);
+                add_multiple(&mut drive, factor, space.vectors.col_as_slice(vector));
             }
             let mut rates = vec![0.0; initial.len()];
             space

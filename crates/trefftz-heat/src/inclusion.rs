@@ -8,10 +8,10 @@ use std::f64::consts::TAU;
 use faer::Mat;
 use num_complex::Complex64;
 use trefftz_core::quadrature::gauss;
-use trefftz_core::{Boundary, Ellipse, Vec2};
+use trefftz_core::{Boundary, Ellipse, Vec2, product};
 
 use crate::Conductor;
-use crate::jets::{Jets, complex, product, real_part, unit};
+use crate::jets::{Jets, complex, real_part, unit};
 
 /// What is in an inclusion.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -24,13 +24,6 @@ pub(crate) fn unit(place: usize) -> Complex64 {
     if place.is_multiple_of(2) { Complex64::ONE } else { -Complex64::I }
 }
 
-/// A product on the calling thread, since the cells themselves run in parallel.
-pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
-    let mut result = Mat::zeros(left.nrows(), right.ncols());
-    matmul(&mut result, Accum::Replace, left, right, 1.0, Par::Seq);
-    result
-}
-
 impl Jets {
     pub(crate) fn zeros(points: usize, functions: usize) -> Self {
         Self(std::array::from_fn(|_| Mat::zeros(points, functions)))

@@ -248,7 +248,7 @@ fn rigid_unknowns(element: &Element<'_>) -> Mat<f64> {
 }
 
 /// A product on the calling thread, since the elements themselves run in parallel.
-pub(crate) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
+pub fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
     let mut result = Mat::zeros(left.nrows(), right.ncols());
     matmul(&mut result, Accum::Replace, left, right, 1.0, Par::Seq);
     result

@@ -103,6 +103,10 @@ impl Round {
 }
 
 impl Search<'_> {
+    fn has_holes(&self) -> bool {
+        self.terms.iter().any(|own| own.curve > 0)
+    }
+
     pub(super) fn weighted(&self, deviations: &[f64]) -> Equations {
         Equations::stacked(
             self.groups.iter().map(|own| &own.equations).zip(deviations.iter().copied()),
@@ -138,7 +142,7 @@ impl Search<'_> {
 
     /// Follows each line through the best choice, until that stays.
     fn explore(&self, round: &mut Round) -> Result<()> {
-        let lines: &[[isize; 3]] = match self.terms.iter().any(|own| own.curve > 0) {
+        let lines: &[[isize; 3]] = match self.has_holes() {
             true => &[[1, 1, 0], [0, 0, 1], [0, 1, 0], [1, 0, 0]],
             false => &[[1, 0, 0]],
         };
@@ -233,7 +237,7 @@ impl Search<'_> {
             self.explore(&mut round)?;
         }
         let [outer, inner, factor] = round.guess.choice;
-        let has_holes = self.terms.iter().any(|own| own.curve > 0);
+        let has_holes = self.has_holes();
         let rougher = [outer, inner.saturating_sub(ROUGHER * usize::from(has_holes)), factor];
         self.evidence(&mut round, rougher)?;
         let (best, Reduced { space, gain, equations, .. }) = (round.best(), &round.data);

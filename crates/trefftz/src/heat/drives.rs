@@ -2,8 +2,8 @@
 
 use faer::Mat;
 use rayon::prelude::*;
-use trefftz_core::Vec2;
 use trefftz_core::quadrature::{gauss, legendre};
+use trefftz_core::{Vec2, add_multiple};
 use trefftz_mesh::{show_number, show_point};
 
 use super::layout::Layout;
@@ -82,10 +82,6 @@ impl Load {
 pub(super) struct Forcing {
     pub(super) flows: Vec<f64>,
     pub(super) fixed: Vec<f64>,
-}
-
-pub(super) fn add_multiple(sum: &mut [f64], factor: f64, part: &[f64]) {
-    sum.iter_mut().zip(part).for_each(|(sum, own)| *sum += factor * own);
 }
 
 impl Forcing {

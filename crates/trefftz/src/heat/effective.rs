@@ -2,10 +2,10 @@
 
 use nalgebra::Matrix2;
 use trefftz_assembly::Factor;
-use trefftz_core::{Vec2, dot};
+use trefftz_core::{Vec2, add_multiple, dot};
 use trefftz_heat::Filling;
 
-use super::drives::{Forcing, add_multiple};
+use super::drives::Forcing;
 use super::layout::Layout;
 use super::recovery::State;
 use super::site::Site;

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 use trefftz_assembly::{Constraints, Factor, Parts, Reduction};
-use trefftz_core::{Lists, dot};
+use trefftz_core::{Lists, add_multiple, dot};
 
-use super::drives::{Forcing, add_multiple};
+use super::drives::Forcing;
 use super::layout::Layout;
 use super::recovery::Solved;
 use crate::analysis::numerical;

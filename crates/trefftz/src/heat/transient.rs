@@ -1,11 +1,11 @@
 //! The times of a transient, the courses of its data, and its states.
 
 use trefftz_assembly::Factor;
-use trefftz_core::Vec2;
 use trefftz_core::quadrature::gauss;
+use trefftz_core::{Vec2, add_multiple};
 use trefftz_heat::{Course, Evolution, Input, Stepper};
 
-use super::drives::{Drive, Forcing, add_multiple};
+use super::drives::{Drive, Forcing};
 use super::recovery::State;
 use super::site::Site;
 use super::system::System;

@@ -2,9 +2,10 @@
 
 use faer::Mat;
 use rayon::prelude::*;
+use trefftz_core::product;
 use trefftz_fracture::{Alternation, Cycles, Fit};
 
-use super::rim::{Rim, product};
+use super::rim::Rim;
 use crate::analysis::{Clock, out_of_range};
 use crate::error::Result;
 use crate::memory;

@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use faer::Mat;
 use rayon::prelude::*;
-use trefftz_core::Vec3;
+use trefftz_core::{Vec3, product};
 use trefftz_fracture::Sample;
 use trefftz_voronoi::solid::Cell;
 
-use super::rim::product;
 use crate::error::Result;
 use crate::solid::elements::Element;
 use crate::solid::interior::Interior;

@@ -7,7 +7,7 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 use nalgebra::Vector6;
 use rayon::prelude::*;
-use trefftz_core::{Face, Vec3};
+use trefftz_core::{Face, Vec3, product};
 use trefftz_voronoi::solid::Rule;
 
 use crate::solid::layout::Layout;
@@ -39,12 +39,6 @@ pub(super) struct Rim {
     pub(super) unknowns: Vec<usize>,
     pub(super) projections: Mat<f64>,
     pub(super) tractions: Mat<f64>,
-}
-
-pub(super) fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
-    let mut result = Mat::zeros(left.nrows(), right.ncols());
-    matmul(&mut result, Accum::Replace, left, right, 1.0, Par::Seq);
-    result
 }
 
 impl Layout {
