@@ -54,6 +54,11 @@ pub(super) struct Basis {
     pub(super) degree: usize,
 }
 
+/// The places of the terms of degree zero, which are free, or else of all the others.
+pub(super) fn places(terms: &[Term], is_free: bool) -> Vec<usize> {
+    (0..terms.len()).filter(|&own| (terms[own].degree == 0) == is_free).collect()
+}
+
 /// The number of functions up to a degree.
 pub(super) fn count(body: &Body, holes: usize, degree: usize) -> usize {
     let series = body.components() * (2 * degree + 1);

@@ -5,7 +5,7 @@
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 
-use super::basis::Basis;
+use super::basis::{Basis, places};
 use super::space::{Equations, beside};
 use super::{Problem, gauge};
 
@@ -45,7 +45,7 @@ impl Problem {
         };
         let heights = Mat::from_fn(rows.ncols(), stations.len() / 4 * components, height);
         let all = rows.transpose().qr().solve_lstsq(heights);
-        let places: Vec<usize> = (0..count).filter(|&own| basis.terms[own].degree > 0).collect();
+        let places = places(&basis.terms, false);
         Mat::from_fn(places.len(), all.ncols(), |row, bump| all[(places[row], bump)])
     }
 }

@@ -317,13 +317,11 @@ impl Recovery {
         // At a high degree, the waves between any two sensors would hide all else.
         let Problem { body, region, .. } = &self.problem;
         let basis = Basis::new(body, region, self.problem.degrees()[0]);
-        let open = Mat::from_fn(basis.terms.len(), self.open.ncols(), |row, column| {
-            let is_free = |own: &(usize, &basis::Term)| own.1.degree == 0;
-            let place = basis.terms.iter().enumerate().filter(is_free).position(|own| own.0 == row);
-            let own = place
-                .and_then(|own| self.mean.basis.terms.iter().enumerate().filter(is_free).nth(own));
-            own.map_or(0.0, |own| self.open[(own.0, column)])
-        });
+        let mut open = Mat::zeros(basis.terms.len(), self.open.ncols());
+        let [rows, sources] = [&basis, &self.mean.basis].map(|own| basis::places(&own.terms, true));
+        for (row, source) in rows.into_iter().zip(sources) {
+            open.row_mut(row).copy_from(self.open.row(source));
+        }
         let (at, share) = self.problem.least_seen(&basis, &deviations, open.as_ref())?;
         Ok((share > BLIND).then_some(at))
     }

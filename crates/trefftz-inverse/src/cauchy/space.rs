@@ -2,7 +2,7 @@
 
 use faer::{Col, Mat, MatRef};
 
-use super::basis::Term;
+use super::basis::{Term, places};
 use crate::error::Result;
 use crate::spectrum::Svd;
 
@@ -94,8 +94,7 @@ impl Equations {
 impl Space {
     pub(super) fn whole(terms: &[Term]) -> Self {
         let [free, bound] = [true, false].map(|is_free| {
-            let places: Vec<usize> =
-                (0..terms.len()).filter(|&own| (terms[own].degree == 0) == is_free).collect();
+            let places = places(terms, is_free);
             Mat::from_fn(terms.len(), places.len(), |row, column| f64::from(row == places[column]))
         });
         Self { base: Col::zeros(terms.len()), free, bound }
