@@ -1,24 +1,16 @@
 //! The sparse system: its pattern, built once, and its values.
 
-use faer::Side;
-use faer::perm::PermRef;
-use faer::sparse::linalg::SupernodalThreshold;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering,
-    factorize_symbolic_cholesky, supernodal,
-};
-use faer::sparse::{FaerError, SparseColMatRef, SymbolicSparseColMatRef};
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
+
+use faer::sparse::FaerError;
 use trefftz_core::{Columns, Lists};
 
-use crate::Reduction;
-use crate::ordering::{Matrix, order};
-
-/// Columns filled by one task.
-const COLUMNS_PER_TASK: usize = 2048;
+use crate::cholesky::Cholesky;
+use crate::ordering::{Graph, Order};
+use crate::{DistributedSolver, Factor, Pattern, Reduction, distributed, ranks};
 
 /// The symmetric matrices whose sum is the system's: elements, springs and the like.
-/// Rows and columns count within a part's own list of unknowns.
+/// Rows and columns count within a part's own list of unknowns. A rank is asked only for those that it [owns](ranks::owns).
 pub trait Parts: Sync {
     /// One entry of a part's stiffness.
     fn stiffness(&self, part: usize, row: usize, column: usize) -> f64;
@@ -46,6 +38,9 @@ pub enum SolverError {
     /// A pivot was not positive, or refinement did not converge.
     #[error("the stiffness matrix is singular to working precision")]
     Singular,
+    /// The distributed solver failed otherwise, with these two codes.
+    #[error("the distributed solver failed with the codes {0} and {1}")]
+    Distributed(i32, i32),
 }
 
 impl From<FaerError> for SolverError {
@@ -56,11 +51,31 @@ impl From<FaerError> for SolverError {
 
 /// One unknown of a part as a multiple of a free unknown, seen from either end.
 #[derive(Clone, Copy, Debug, Default)]
-struct Link {
+pub(crate) struct Link {
     /// The free unknown, or the part.
-    target: u32,
-    local: u32,
-    weight: f64,
+    pub(crate) target: u32,
+    pub(crate) local: u32,
+    pub(crate) weight: f64,
+}
+
+impl Link {
+    /// What a part adds to the matrix in this one's column and another's row.
+    #[inline]
+    pub(crate) fn entry(&self, row: &Self, parts: &impl Parts, part: usize) -> f64 {
+        self.weight * row.weight * parts.stiffness(part, row.local as usize, self.local as usize)
+    }
+}
+
+/// Those of a part's links that lie in the lower triangle in a column.
+#[inline]
+pub(crate) fn couplings(links: &[Link], column: u32) -> impl Iterator<Item = &Link> {
+    links.iter().take_while(move |link| link.target >= column)
+}
+
+pub(crate) enum Solver {
+    Local(Box<Cholesky>),
+    /// With this rank's entries, until they are factorised.
+    Distributed(Mutex<(Box<dyn DistributedSolver>, Vec<f64>)>),
 }
 
 /// All that follows from the connectivity alone: order, pattern and symbolic factor.
@@ -69,128 +84,89 @@ pub struct Analysis<'a> {
     pub(crate) reduction: &'a Reduction,
     /// Each free unknown's place in the matrix.
     pub(crate) numbers: Vec<usize>,
-    pub(crate) symbolic: SymbolicCholesky<u32>,
-    matrix: Matrix,
-    /// For each part, by descending free unknown.
+    pub(crate) solver: Solver,
+    /// For each part, by descending free unknown, until the matrix is assembled.
     links: Lists<Link>,
 }
 
+fn links(connectivity: &Lists<usize>, reduction: &Reduction, numbers: &[usize]) -> Lists<Link> {
+    let (mut links, mut of_part) = (Lists::default(), Vec::new());
+    for list in connectivity.iter() {
+        for (&unknown, local) in list.iter().zip(0..) {
+            let link = |&(free, weight): &(usize, f64)| Link {
+                target: numbers[free] as u32,
+                local,
+                weight,
+            };
+            of_part.extend(reduction.expansions[unknown].iter().map(link));
+        }
+        of_part.sort_unstable_by_key(|link| (std::cmp::Reverse(link.target), link.local));
+        links.push(of_part.drain(..));
+    }
+    links
+}
+
 impl<'a> Analysis<'a> {
-    /// `connectivity` lists each part's unknowns.
+    /// For a positive definite matrix. `connectivity` lists each part's unknowns.
     pub fn new(
         connectivity: &'a Lists<usize>,
         reduction: &'a Reduction,
     ) -> Result<Self, SolverError> {
+        Self::of_kind(connectivity, reduction, true)
+    }
+
+    /// Unless it is definite, the matrix is positive in some unknowns and negative in the others, as that
+    /// of a piezoelectric is. Such a matrix needs no pivoting, in any order.
+    pub fn of_kind(
+        connectivity: &'a Lists<usize>,
+        reduction: &'a Reduction,
+        is_definite: bool,
+    ) -> Result<Self, SolverError> {
         let size = reduction.free_unknowns();
         i32::try_from(size.max(connectivity.len())).map_err(|_| SolverError::TooLarge)?;
-        let terms = |unknown: &usize| &reduction.expansions[*unknown];
-        let (numbers, matrix) = order(size, &reduction.free_of(connectivity))?;
-
-        let (mut links, mut of_part) = (Lists::default(), Vec::new());
-        for list in connectivity.iter() {
-            for (unknown, local) in list.iter().zip(0..) {
-                of_part.extend(terms(unknown).iter().map(|&(free, weight)| Link {
-                    target: numbers[free] as u32,
-                    local,
-                    weight,
-                }));
+        let order = Order::new(Graph::new(size, &reduction.free_of(connectivity)))?;
+        let links = links(connectivity, reduction, &order.numbers);
+        let solver = match ranks::cluster().filter(|_| size > 0) {
+            Some(cluster) => {
+                let solver = cluster.analyse(Pattern::new(&order.firsts, &links, is_definite))?;
+                Solver::Distributed(Mutex::new((solver, Vec::new())))
             }
-            of_part.sort_unstable_by_key(|link| (std::cmp::Reverse(link.target), link.local));
-            links.push(of_part.drain(..));
-        }
-
-        // faer's own identity ordering does not accept a lower triangle.
-        let identity: Vec<u32> = (0..size as u32).collect();
-        let parameters = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
-            ..Default::default()
+            None => Solver::Local(Box::new(Cholesky::new(order.pattern()?, is_definite)?)),
         };
-        let ordering = SymmetricOrdering::Custom(PermRef::new_checked(&identity, &identity, size));
-        let symbolic = factorize_symbolic_cholesky(
-            view(&matrix).symbolic(),
-            Side::Lower,
-            ordering,
-            parameters,
-        )?;
-        Ok(Self { connectivity, reduction, numbers, symbolic, matrix, links })
+        Ok(Self { connectivity, reduction, numbers: order.numbers, solver, links })
     }
 
-    /// The memory that the factorisation will take, in bytes.
+    /// The memory that this rank's assembly and factorisation will take, in bytes.
     pub fn factor_bytes(&self) -> usize {
-        let scratch = match self.symbolic.raw() {
-            SymbolicCholeskyRaw::Supernodal(own) => {
-                supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
-                    own,
-                    faer::Par::Seq,
-                    Default::default(),
-                )
-                .size_bytes()
+        match &self.solver {
+            Solver::Local(cholesky) => cholesky.bytes(),
+            Solver::Distributed(own) => {
+                own.lock().unwrap_or_else(PoisonError::into_inner).0.bytes()
             }
-            SymbolicCholeskyRaw::Simplicial(_) => 0,
-        };
-        size_of::<f64>() * (self.symbolic.len_val() + self.matrix.nnz()) + scratch
-    }
-
-    /// Sums the parts into the matrix. Each column is gathered by one thread in the order of the
-    /// parts, so the result does not depend on the number of threads.
-    pub fn assemble(&mut self, parts: &impl Parts) {
-        let size = self.matrix.cols();
-        let pairs = self.links.iter().zip(0..).flat_map(|(links, part)| {
-            links.iter().map(move |link| (link.target as usize, Link { target: part, ..*link }))
-        });
-        let of_column = Lists::grouped(size, pairs);
-        let (starts, rows, mut values) =
-            std::mem::replace(&mut self.matrix, Matrix::zero((0, 0))).into_raw_storage();
-        let mut rest = values.as_mut_slice();
-        let mut tasks = Vec::new();
-        for first in (0..size).step_by(COLUMNS_PER_TASK) {
-            let columns = first..size.min(first + COLUMNS_PER_TASK);
-            let (values, tail) = rest.split_at_mut((starts[columns.end] - starts[first]) as usize);
-            tasks.push((columns, values));
-            rest = tail;
         }
-        tasks.into_par_iter().for_each_init(
-            || vec![0.0; size],
-            |sums, (columns, values)| {
-                let mut values = values.iter_mut();
-                for column in columns {
-                    for from in &of_column[column] {
-                        let part = from.target as usize;
-                        for to in
-                            self.links[part].iter().take_while(|to| to.target as usize >= column)
-                        {
-                            sums[to.target as usize] += from.weight
-                                * to.weight
-                                * parts.stiffness(part, to.local as usize, from.local as usize);
-                        }
-                    }
-                    for (&row, value) in rows[starts[column] as usize..starts[column + 1] as usize]
-                        .iter()
-                        .zip(&mut values)
-                    {
-                        *value = std::mem::take(&mut sums[row as usize]);
-                    }
-                }
-            },
-        );
-        self.matrix = Matrix::new_csc((size, size), starts, rows, values);
     }
 
-    pub(crate) fn matrix(&self) -> SparseColMatRef<'_, u32, f64> {
-        view(&self.matrix)
+    /// Sums the parts into the matrix, once.
+    pub fn assemble(&mut self, parts: &impl Parts) {
+        let links = std::mem::take(&mut self.links);
+        match &mut self.solver {
+            Solver::Local(cholesky) => cholesky.assemble(&links, parts),
+            Solver::Distributed(own) => {
+                own.get_mut().unwrap_or_else(PoisonError::into_inner).1 =
+                    distributed::values(&links, parts);
+            }
+        }
     }
-}
 
-fn view(matrix: &Matrix) -> SparseColMatRef<'_, u32, f64> {
-    let starts = matrix.indptr().into_raw_storage();
-    SparseColMatRef::new(
-        SymbolicSparseColMatRef::new_checked(
-            matrix.rows(),
-            matrix.cols(),
-            starts,
-            None,
-            matrix.indices(),
-        ),
-        matrix.data(),
-    )
+    /// Factorises the assembled matrix, once. A singular matrix may pass: find mechanisms beforehand.
+    pub fn factorise(&self) -> Result<Factor<'_>, SolverError> {
+        let values = match &self.solver {
+            Solver::Local(cholesky) => cholesky.factorise()?,
+            Solver::Distributed(own) => {
+                let (solver, entries) = &mut *own.lock().unwrap_or_else(PoisonError::into_inner);
+                solver.factorise(std::mem::take(entries)).map(|()| Vec::new())?
+            }
+        };
+        Ok(Factor { analysis: self, values })
+    }
 }

@@ -83,49 +83,76 @@ impl Graph {
     }
 }
 
-/// The new number of each unknown, and a matrix of zeros with the pattern in that numbering.
-pub(crate) fn order(
-    unknowns: usize,
-    parts: &Lists<usize>,
-) -> Result<(Vec<usize>, Matrix), SolverError> {
-    let graph = Graph::new(unknowns, parts);
-    let (mut block_at, mut place_of, operations) = graph.minimum_degree()?;
-    let (Graph { starts, pointers, neighbours }, mut list) = (graph, Vec::new());
-    let sizes = starts.windows(2).map(|range| range[1] - range[0]);
-    if operations > WORTH_DISSECTING * neighbours.len() as f64
-        && let Some(order) = dissect(&pointers, &neighbours, sizes)
-    {
-        block_at = order;
-        block_at.iter().enumerate().for_each(|(place, &block)| place_of[block] = place);
-    }
-    let (mut numbers, mut firsts) = (vec![0; unknowns], vec![0]);
-    for &block in &block_at {
-        let first = firsts[firsts.len() - 1];
-        (starts[block]..starts[block + 1])
-            .zip(first..)
-            .for_each(|(unknown, number)| numbers[unknown] = number);
-        firsts.push(first + starts[block + 1] - starts[block]);
+/// The blocks in their order of elimination.
+pub(crate) struct Order {
+    graph: Graph,
+    block_at: Vec<usize>,
+    place_of: Vec<usize>,
+    /// The new number of each unknown.
+    pub(crate) numbers: Vec<usize>,
+    /// That of the first unknown at each place, then the number of unknowns.
+    pub(crate) firsts: Vec<usize>,
+}
+
+impl Order {
+    pub(crate) fn new(graph: Graph) -> Result<Self, SolverError> {
+        let unknowns = graph.starts[graph.starts.len() - 1];
+        let (mut block_at, mut place_of, operations) = graph.minimum_degree()?;
+        let Graph { starts, pointers, neighbours } = &graph;
+        let sizes = starts.windows(2).map(|range| range[1] - range[0]);
+        if operations > WORTH_DISSECTING * neighbours.len() as f64
+            && let Some(order) = dissect(pointers, neighbours, sizes)
+        {
+            block_at = order;
+            block_at.iter().enumerate().for_each(|(place, &block)| place_of[block] = place);
+        }
+        let (mut numbers, mut firsts) = (vec![0; unknowns], vec![0]);
+        for &block in &block_at {
+            let first = firsts[firsts.len() - 1];
+            (starts[block]..starts[block + 1])
+                .zip(first..)
+                .for_each(|(unknown, number)| numbers[unknown] = number);
+            firsts.push(first + starts[block + 1] - starts[block]);
+        }
+        Ok(Self { graph, block_at, place_of, numbers, firsts })
     }
 
-    let (mut column_starts, mut rows) = (vec![0_u32], Vec::new());
-    for (place, &block) in block_at.iter().enumerate() {
-        list.clear();
-        list.extend(
+    /// A matrix of zeros with the pattern in this order.
+    pub(crate) fn pattern(&self) -> Result<Matrix, SolverError> {
+        let Self {
+            graph: Graph { starts, pointers, neighbours }, block_at, place_of, firsts, ..
+        } = self;
+        let (unknowns, mut list) = (self.numbers.len(), Vec::new());
+        let size = |block: usize| starts[block + 1] - starts[block];
+        let around = |block: usize| {
             neighbours[pointers[block]..pointers[block + 1]]
                 .iter()
-                .map(|&other| place_of[other])
-                .filter(|&other| other > place),
-        );
-        list.sort_unstable();
-        for column in firsts[place]..firsts[place + 1] {
-            rows.extend(column as u32..firsts[place + 1] as u32);
-            list.iter()
-                .for_each(|&other| rows.extend(firsts[other] as u32..firsts[other + 1] as u32));
-            column_starts.push(
-                i32::try_from(rows.len()).map_err(|_| SolverError::TooLarge)?.cast_unsigned(),
+                .map(|&other| size(other))
+                .sum::<usize>()
+        };
+        let entries = (block_at.iter().map(|&block| size(block) * around(block)).sum::<usize>()
+            + unknowns)
+            / 2;
+        i32::try_from(entries).map_err(|_| SolverError::TooLarge)?;
+        let (mut column_starts, mut rows) = (vec![0_u32], Vec::new());
+        rows.try_reserve_exact(entries).map_err(|_| SolverError::TooLarge)?;
+        for (place, &block) in block_at.iter().enumerate() {
+            list.clear();
+            list.extend(
+                neighbours[pointers[block]..pointers[block + 1]]
+                    .iter()
+                    .map(|&other| place_of[other])
+                    .filter(|&other| other > place),
             );
+            list.sort_unstable();
+            for column in firsts[place]..firsts[place + 1] {
+                rows.extend(column as u32..firsts[place + 1] as u32);
+                list.iter()
+                    .for_each(|&other| rows.extend(firsts[other] as u32..firsts[other + 1] as u32));
+                column_starts.push(rows.len() as u32);
+            }
         }
+        let zeros = vec![0.0; rows.len()];
+        Ok(Matrix::new_csc((unknowns, unknowns), column_starts, rows, zeros))
     }
-    let zeros = vec![0.0; rows.len()];
-    Ok((numbers, Matrix::new_csc((unknowns, unknowns), column_starts, rows, zeros)))
 }

@@ -1,30 +1,27 @@
-//! Cholesky factorisation, and solution with iterative refinement.
+//! Solution with a factor, and iterative refinement.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::{LdltRef, LltRef, SymbolicCholeskyRaw, supernodal};
-use faer::{Conj, Mat, MatMut, MatRef, Par};
+use std::sync::PoisonError;
+
+use faer::{Mat, MatMut, MatRef};
 use rayon::prelude::*;
 use trefftz_core::Lists;
 
-use crate::{Analysis, Parts, SolverError};
+use crate::analysis::Solver;
+use crate::{Analysis, Parts, SolverError, ranks};
 
 /// Refinement ends with a correction below this share of the solution; the next is far smaller.
 const SETTLED: f64 = 1e-7;
 
 const MOST_STEPS: usize = 30;
 
-/// Below this many entries in the factor, threads cost more than they save, unless its columns are as long as those of solids.
-const SMALLEST_PARALLEL: usize = 100_000_000;
-const DENSE: usize = 600;
-
 /// So many loads share one sweep through the factor.
 const COLUMNS_AT_ONCE: usize = 48;
 
 /// A factorised system, for any number of load cases.
 pub struct Factor<'a> {
-    analysis: &'a Analysis<'a>,
-    values: Vec<f64>,
-    is_definite: bool,
+    pub(crate) analysis: &'a Analysis<'a>,
+    /// A distributed solver keeps its own.
+    pub(crate) values: Vec<f64>,
 }
 
 /// The solution of one load case.
@@ -34,78 +31,6 @@ pub struct Solved {
     pub values: Vec<f64>,
     /// Stiffness times values less loads: what the constraints put on each unknown.
     pub reactions: Vec<f64>,
-}
-
-impl Analysis<'_> {
-    /// Factorises the assembled matrix. A singular matrix may pass: find mechanisms beforehand.
-    pub fn factorise(&self) -> Result<Factor<'_>, SolverError> {
-        self.factorise_as(true)
-    }
-
-    /// The same for a matrix that is positive in some unknowns and negative in the others, as that
-    /// of a piezoelectric is. Such a matrix needs no pivoting, in any order.
-    pub fn factorise_quasidefinite(&self) -> Result<Factor<'_>, SolverError> {
-        self.factorise_as(false)
-    }
-
-    fn factorise_as(&self, is_definite: bool) -> Result<Factor<'_>, SolverError> {
-        let (length, threads) = (self.symbolic.len_val(), rayon::current_num_threads());
-        let is_large = length > SMALLEST_PARALLEL || length > DENSE * self.numbers.len();
-        let parallelism = if threads > 1 && is_large { Par::rayon(threads) } else { Par::Seq };
-        // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
-        Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
-        let mut values = vec![0.0; length];
-        // The matrix is in its order already, and faer's general entry would copy it. Only an empty one has no supernodes.
-        let (SymbolicCholeskyRaw::Supernodal(symbolic), matrix) =
-            (self.symbolic.raw(), self.matrix())
-        else {
-            return values
-                .is_empty()
-                .then_some(Factor { analysis: self, values, is_definite })
-                .ok_or(SolverError::Singular);
-        };
-        let needed = if is_definite {
-            supernodal::factorize_supernodal_numeric_llt_scratch::<u32, f64>(
-                symbolic,
-                parallelism,
-                Default::default(),
-            )
-        } else {
-            supernodal::factorize_supernodal_numeric_ldlt_scratch::<u32, f64>(
-                symbolic,
-                parallelism,
-                Default::default(),
-            )
-        };
-        let mut scratch = MemBuffer::try_new(needed).map_err(|_| SolverError::TooLarge)?;
-        let stack = MemStack::new(&mut scratch);
-        let is_regular = if is_definite {
-            supernodal::factorize_supernodal_numeric_llt(
-                &mut values,
-                matrix,
-                Default::default(),
-                symbolic,
-                parallelism,
-                stack,
-                Default::default(),
-            )
-            .is_ok()
-        } else {
-            supernodal::factorize_supernodal_numeric_ldlt(
-                &mut values,
-                matrix,
-                Default::default(),
-                symbolic,
-                parallelism,
-                stack,
-                Default::default(),
-            )
-            .is_ok()
-        };
-        is_regular
-            .then_some(Factor { analysis: self, values, is_definite })
-            .ok_or(SolverError::Singular)
-    }
 }
 
 impl Factor<'_> {
@@ -138,55 +63,40 @@ impl Factor<'_> {
     }
 
     /// The work of each column of loads in the displacements that each causes, with the constrained unknowns at rest.
-    /// The matrix must be definite. This takes half the substitutions of solving for them.
+    /// The matrix must be definite, and on one rank. This takes half the substitutions of solving for them.
     pub fn flexibility(&self, loads: MatRef<'_, f64>) -> Result<Mat<f64>, SolverError> {
-        let (symbolic, size) = (&self.analysis.symbolic, self.analysis.numbers.len());
-        let supernodes = match symbolic.raw() {
-            SymbolicCholeskyRaw::Supernodal(own) if self.is_definite => own,
+        let size = self.analysis.numbers.len();
+        let cholesky = match &self.analysis.solver {
             _ if size == 0 => return Ok(Mat::zeros(loads.ncols(), loads.ncols())),
-            _ => return Err(SolverError::Singular),
+            Solver::Local(cholesky) => cholesky,
+            Solver::Distributed(_) => return Err(SolverError::Singular),
         };
         let mut halves = Mat::zeros(size, loads.ncols());
         for (index, load) in loads.col_iter().enumerate() {
             self.gather(&load.iter().copied().collect::<Vec<_>>(), halves.col_as_slice_mut(index));
         }
-        halves.par_col_chunks_mut(COLUMNS_AT_ONCE).try_for_each(|columns| {
-            let needed = symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq);
-            let mut scratch = MemBuffer::try_new(needed).map_err(|_| SolverError::TooLarge)?;
-            supernodal::SupernodalLltRef::new(supernodes, &self.values).l_solve_with_conj(
-                Conj::No,
-                columns,
-                Par::Seq,
-                MemStack::new(&mut scratch),
-            );
-            Ok::<_, SolverError>(())
-        })?;
+        halves
+            .par_col_chunks_mut(COLUMNS_AT_ONCE)
+            .try_for_each(|columns| cholesky.substitute_forwards(&self.values, columns))?;
         Ok(halves.transpose() * &halves)
     }
 
     /// Replaces each column, of forces in the matrix's order, by the free unknowns that they cause.
-    pub(crate) fn substitute(&self, columns: MatMut<'_, f64>) -> Result<(), SolverError> {
-        let symbolic = &self.analysis.symbolic;
-        let mut scratch =
-            MemBuffer::try_new(symbolic.solve_in_place_scratch::<f64>(columns.ncols(), Par::Seq))
-                .map_err(|_| SolverError::TooLarge)?;
-        let stack = MemStack::new(&mut scratch);
-        if self.is_definite {
-            LltRef::new(symbolic, &self.values).solve_in_place_with_conj(
-                Conj::No,
-                columns,
-                Par::Seq,
-                stack,
-            );
-        } else {
-            LdltRef::new(symbolic, &self.values).solve_in_place_with_conj(
-                Conj::No,
-                columns,
-                Par::Seq,
-                stack,
-            );
+    pub(crate) fn substitute(&self, mut columns: MatMut<'_, f64>) -> Result<(), SolverError> {
+        match &self.analysis.solver {
+            Solver::Local(cholesky) => cholesky.substitute(&self.values, columns),
+            Solver::Distributed(own) => {
+                let mut all: Vec<f64> =
+                    columns.as_ref().col_iter().flat_map(|column| column.iter()).copied().collect();
+                own.lock().unwrap_or_else(PoisonError::into_inner).0.substitute(&mut all)?;
+                columns.copy_from(MatRef::from_column_major_slice(
+                    &all,
+                    columns.nrows(),
+                    columns.ncols(),
+                ));
+                Ok(())
+            }
         }
-        Ok(())
     }
 
     /// Writes forces on all unknowns as forces on the free ones, in the matrix's order.
@@ -259,16 +169,18 @@ impl Solved {
         slices.into_par_iter().enumerate().for_each_init(Vec::new, |local, (part, forces)| {
             local.clear();
             local.extend(connectivity[part].iter().map(|&unknown| values[unknown]));
-            if local.iter().any(|&value| value != 0.0) {
+            if ranks::owns(part) && local.iter().any(|&value| value != 0.0) {
                 parts.forces(part, local, forces);
             }
         });
         let mut reactions: Vec<f64> = load.iter().map(|load| -load).collect();
+        ranks::count_once(&mut reactions);
         connectivity
             .items()
             .iter()
             .zip(forces)
             .for_each(|(&unknown, force)| reactions[unknown] += force);
+        ranks::sum(&mut reactions);
         Self { values, reactions }
     }
 }

@@ -5,6 +5,8 @@ mod completions;
 mod mesh;
 mod new;
 mod options;
+mod process;
+mod progress;
 mod solve;
 mod study;
 
@@ -80,13 +82,9 @@ fn main() -> ExitCode {
         }
         _ => written,
     });
-    let error = match finished {
-        Ok(status) => return status,
-        Err(error) => error,
-    };
-    report("error", &error);
-    match error.kind() {
-        ErrorKind::Input | ErrorKind::Mechanism | ErrorKind::TooLarge => WRONG_INPUT.into(),
-        _ => ExitCode::FAILURE,
-    }
+    process::finish(finished.unwrap_or_else(|error| {
+        let is_wrong =
+            matches!(error.kind(), ErrorKind::Input | ErrorKind::Mechanism | ErrorKind::TooLarge);
+        process::fail(&error.to_string(), if is_wrong { WRONG_INPUT } else { 1 })
+    }))
 }

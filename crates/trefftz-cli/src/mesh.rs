@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use trefftz::Mesh;
 
 use crate::options::{ends_in, output_path};
+use crate::process::guard_files;
 use crate::{Outcome, report};
 
 /// A file may have thousands of groups without a name.
@@ -50,6 +51,7 @@ pub(crate) fn run(Inspect { file, output, json }: Inspect) -> Outcome {
     if output.is_some() && (mesh.is_periodic() || mesh.has_orientations()) {
         report("warning", &"the new file has no orientations or periods, so solve on the original");
     }
+    guard_files();
     let written = output.map_or(Ok(()), |path| match path {
         _ if ends_in(&path, "msh") => mesh.write_gmsh(path),
         _ if ends_in(&path, "json") => mesh.write_json(path),

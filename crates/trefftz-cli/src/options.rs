@@ -1,9 +1,6 @@
 //! Options that several commands take.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
-
-use crate::report;
 
 pub(crate) fn setting(text: &str) -> Result<(String, String), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
@@ -44,12 +41,4 @@ pub(crate) fn output_path(text: &str, endings: &[&str]) -> Result<PathBuf, Strin
         Some(folder) => Err(format!("the folder {} does not exist", folder.display())),
         None => Ok(path),
     }
-}
-
-pub(crate) fn start_threads(count: Option<u16>) -> Result<(), ExitCode> {
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, usize::from));
-    threads.build_global().map_err(|error| {
-        report("error", &format!("cannot start the threads: {error}"));
-        ExitCode::FAILURE
-    })
 }

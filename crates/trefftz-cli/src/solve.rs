@@ -3,19 +3,19 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use trefftz::{Model, Picture};
+use trefftz::{Error, Model, Picture, Solution};
 
-use crate::options::{
-    borrowed, ends_in, is_picture, numbers, output_path, refuse, setting, start_threads,
-};
-use crate::{Outcome, TOLERANCE_MISSED, report};
+use crate::options::{borrowed, ends_in, is_picture, numbers, output_path, refuse, setting};
+use crate::process::{guard_files, is_first_rank, is_shared, join_ranks, start_threads};
+use crate::progress::Line;
+use crate::{Outcome, TOLERANCE_MISSED, WRONG_INPUT, report};
 
 #[derive(clap::Args)]
 pub(crate) struct Solve {
     /// A model file, in TOML or JSON
     model: PathBuf,
-    /// Write the fields for ParaView (.vtu, or .pvd for all times of a transient), a contour plot (.png, .svg), or the probes, cuts, contact pressures or history as a table (.csv); may be repeated
-    #[arg(short, long, value_name = "RESULT.vtu", value_parser = |text: &str| output_path(text, &["vtu", "pvd", "csv", "png", "svg"]))]
+    /// Write the fields for ParaView (.vtu, .pvtu in one piece for each rank, or .pvd for all times of a transient), a contour plot (.png, .svg), or the probes, cuts, contact pressures or history as a table (.csv); may be repeated
+    #[arg(short, long, value_name = "RESULT.vtu", value_parser = |text: &str| output_path(text, &["vtu", "pvtu", "pvd", "csv", "png", "svg"]))]
     output: Vec<PathBuf>,
     /// Print the summary as JSON instead of the table
     #[arg(long)]
@@ -90,6 +90,11 @@ pub(crate) fn run(arguments: Solve) -> Outcome {
     if drawing.is_some() && !outputs.iter().any(|path| is_picture(path)) {
         refuse("the options of a contour plot need -o PICTURE.png or -o PICTURE.svg");
     }
+    join_ranks();
+    if is_shared() && !outputs.iter().all(|path| ends_in(path, "pvtu") || ends_in(path, "csv")) {
+        let message = "several ranks write .pvtu and .csv files only, since none of them has all the elements";
+        return Ok((String::new(), Ok(crate::process::fail(message, WRONG_INPUT))));
+    }
     if let Err(failure) = start_threads(threads) {
         return Ok((String::new(), Ok(failure)));
     }
@@ -97,19 +102,45 @@ pub(crate) fn run(arguments: Solve) -> Outcome {
     let (model, picture) =
         (Model::read_with(model, &settings)?, drawing.unwrap_or_default().picture());
     picture.check(&model)?;
-    let solution = model.solve()?;
-    solution.warnings().iter().for_each(|warning| report("warning", warning));
+    let line = Line::new();
+    let solution = model.solve_with(|progress| line.show(progress))?;
+    drop(line);
+    solution
+        .warnings()
+        .iter()
+        .filter(|_| is_first_rank())
+        .for_each(|warning| report("warning", warning));
     let status =
         if solution.meets_tolerance() { ExitCode::SUCCESS } else { TOLERANCE_MISSED.into() };
-    let write = |path: &PathBuf| match path {
-        _ if ends_in(path, "csv") => solution.write_csv(path),
-        _ if ends_in(path, "pvd") => solution.write_pvd(path),
-        _ if ends_in(path, "png") => solution.write_png(path, &picture),
-        _ if ends_in(path, "svg") => solution.write_svg(path, &picture),
-        _ => solution.write_vtu(path),
+    let written = write(&solution, &outputs, &picture).map(|()| status);
+    let text = match is_first_rank() {
+        true if json => solution.to_json(),
+        true => solution.to_string(),
+        false => String::new(),
     };
-    // One file that fails does not cost the others.
-    let outcomes: Vec<_> = outputs.iter().map(write).collect();
-    let written = outcomes.into_iter().collect::<Result<(), _>>().map(|()| status);
-    Ok((if json { solution.to_json() } else { solution.to_string() }, written))
+    // The system frees it at once, and piece by piece takes long.
+    std::mem::forget((model, solution));
+    Ok((text, written))
+}
+
+/// One file that fails does not cost the others.
+fn write(solution: &Solution, outputs: &[PathBuf], picture: &Picture) -> Result<(), Error> {
+    if outputs.is_empty() {
+        return Ok(());
+    }
+    guard_files();
+    let line = Line::new();
+    let write = |path: &PathBuf| {
+        line.say(|| format!("writing {}", path.display()));
+        match path {
+            _ if ends_in(path, "pvtu") => solution.write_pvtu(path),
+            _ if !is_first_rank() => Ok(()),
+            _ if ends_in(path, "csv") => solution.write_csv(path),
+            _ if ends_in(path, "pvd") => solution.write_pvd(path),
+            _ if ends_in(path, "png") => solution.write_png(path, picture),
+            _ if ends_in(path, "svg") => solution.write_svg(path, picture),
+            _ => solution.write_vtu(path),
+        }
+    };
+    outputs.iter().map(write).collect::<Vec<_>>().into_iter().collect()
 }

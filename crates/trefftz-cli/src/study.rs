@@ -8,7 +8,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use trefftz::Error;
 use trefftz::study::{Existing, Progress, Report, Role, Status, Study, Table, Variable};
 
-use crate::options::{borrowed, ends_in, is_picture, output_path, refuse, setting, start_threads};
+use crate::options::{borrowed, ends_in, is_picture, output_path, refuse, setting};
+use crate::process::{guard_files, start_threads};
 use crate::{Outcome, TOLERANCE_MISSED, report};
 
 #[derive(clap::Args)]
@@ -171,6 +172,7 @@ pub(crate) fn run(sweep: Sweep) -> Outcome {
     if let Err(failure) = start_threads(sweep.threads) {
         return Ok((String::new(), Ok(failure)));
     }
+    guard_files();
     let table = sweep.model.as_ref().map_or_else(|| sweep.join(), |model| sweep.solve(model))?;
     // A slip in what to show does not cost the results.
     let (read, fault) = sweep

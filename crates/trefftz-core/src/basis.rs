@@ -1,5 +1,7 @@
 //! What the kernel asks of a physics and of a set of its exact solutions.
 
+use crate::Lanes;
+
 /// A position. Plane elements lie in z = 0.
 pub type Point = [f64; 3];
 
@@ -112,6 +114,25 @@ impl<'a> Table<'a> {
 /// All of a table's values, by function, then quantity, then point.
 pub fn entries<'a>(table: &'a mut Table<'_>) -> &'a mut [f64] {
     table.values
+}
+
+/// Stores one function's state at each lane of the [block](Lanes::blocks) that starts at the point `first`.
+#[inline(always)]
+pub fn set_lanes<const Q: usize>(
+    table: &mut Table<'_>,
+    (function, first): (usize, usize),
+    state: impl Fn(usize) -> [f64; Q],
+) {
+    let mut rows = [[0.0; Lanes::COUNT]; Q];
+    for lane in 0..Lanes::COUNT {
+        for (row, value) in rows.iter_mut().zip(state(lane)) {
+            row[lane] = value;
+        }
+    }
+    for (quantity, values) in rows.iter().enumerate() {
+        let row = &mut table.values[(function * Q + quantity) * table.points..][..table.points];
+        Lanes::store(values, row, first);
+    }
 }
 
 /// Evaluates several sets of solutions one after the other into `values`.

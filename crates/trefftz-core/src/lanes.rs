@@ -4,6 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 use num_complex::Complex64;
 
+use crate::Point;
+
 /// One complex number for each of [`Lanes::COUNT`] points.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
@@ -28,6 +30,29 @@ impl Lanes {
             [lanes.re[lane], lanes.im[lane]] = parts(lane);
         }
         lanes
+    }
+
+    /// Plane points as x + iy, a block at a time, each with the number of its first point.
+    /// The last block overlaps the one before, or repeats a point if there are too few.
+    #[inline(always)]
+    pub fn blocks(points: &[Point]) -> impl Iterator<Item = (usize, Self)> + '_ {
+        (0..points.len().div_ceil(Self::COUNT)).map(|block| {
+            let first = (block * Self::COUNT).min(points.len().saturating_sub(Self::COUNT));
+            let lanes = Self::from_fn(|lane| {
+                let [x, y, _] = points[(first + lane).min(points.len() - 1)];
+                [x, y]
+            });
+            (first, lanes)
+        })
+    }
+
+    /// Copies the values of one of those blocks into a row over all the points.
+    #[inline(always)]
+    pub fn store(values: &[f64; Self::COUNT], row: &mut [f64], first: usize) {
+        match row[first..].first_chunk_mut() {
+            Some(entries) => *entries = *values,
+            None => row[first..].iter_mut().zip(values).for_each(|(entry, value)| *entry = *value),
+        }
     }
 
     /// The same number at all points.

@@ -28,10 +28,11 @@ mod rationals;
 mod side;
 mod space;
 mod triangle;
+mod vectorised;
 pub mod wedge;
 
 pub use area_polynomial::{AreaPolynomial, powers};
-pub use basis::{Basis, Point, Table, Theory, Traction, entries, tabulate};
+pub use basis::{Basis, Point, Table, Theory, Traction, entries, set_lanes, tabulate};
 pub use boundary::{Boundary, Roughness};
 pub use ellipse::Ellipse;
 pub use ellipsoid::Ellipsoid;
@@ -48,10 +49,4 @@ pub use rationals::Rationals;
 pub use side::{Side, Vec2, angle_between};
 pub use space::{Axes, Vec3};
 pub use triangle::Triangle;
-
-/// Runs a closure in the widest vector registers that this processor has.
-/// Only what is inlined into it gains, so mark it `#[inline(always)]`.
-#[inline(always)]
-pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
-}
+pub use vectorised::vectorised;

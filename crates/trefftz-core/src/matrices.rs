@@ -6,7 +6,7 @@ use crate::basis::tabulate;
 use crate::{Basis, Point, Theory, vectorised};
 
 /// Points evaluated at once, which keeps the table of all basis functions in the cache.
-const POINTS_PER_BATCH: usize = 40;
+const POINTS_PER_BATCH: usize = 48;
 
 /// One entry of each of several vectors.
 pub type Columns = [f64; 8];
@@ -25,14 +25,14 @@ pub struct ElementMatrices {
     pub(crate) energy_constant: Mat<f64>,
     /// From (φ, d) to the basis coefficients.
     pub(crate) coefficients: Mat<f64>,
-    /// From (φ, d) to the amplitudes of the rigid motions.
+    /// For each rigid motion, a column whose product with (φ, d) is its amplitude.
     pub(crate) motion: Mat<f64>,
     /// The frame's unknowns in each rigid motion.
     pub(crate) rigid_unknowns: Mat<f64>,
 }
 
 /// The sum of the products of two lists.
-#[inline]
+#[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     // Independent sums, so that no addition waits for the one before.
     let ((a, a_rest), (b, b_rest)) = (left.as_chunks::<4>(), right[..left.len()].as_chunks::<4>());
@@ -44,24 +44,55 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 /// Adds a multiple of one list to another.
-#[inline]
+#[inline(always)]
 pub fn add_multiple(sum: &mut [f64], factor: f64, part: &[f64]) {
     sum.iter_mut().zip(part).for_each(|(sum, own)| *sum += factor * own);
 }
 
 /// Adds factor · matrix[.., first..] · vector to `sum`.
 fn add_product(sum: &mut [f64], matrix: &Mat<f64>, first: usize, vector: &[f64], factor: f64) {
-    for (column, value) in vector.iter().enumerate() {
-        let entries = matrix.col_as_slice(first + column);
-        sum.iter_mut().zip(entries).for_each(|(total, entry)| *total += factor * value * entry);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (column, value) in vector.iter().enumerate() {
+                add_in_fours(sum, factor * value, matrix.col_as_slice(first + column));
+            }
+        },
+    );
+}
+
+/// As [`add_multiple`], for lists that are too short for the compiler's own wide loop.
+#[inline(always)]
+fn add_in_fours(sum: &mut [f64], factor: f64, part: &[f64]) {
+    let length = sum.len().min(part.len());
+    let ((sums, last_sums), (parts, last_parts)) =
+        (sum[..length].as_chunks_mut::<4>(), part[..length].as_chunks::<4>());
+    for (sum, &[a, b, c, d]) in sums.iter_mut().zip(parts) {
+        *sum = [sum[0] + factor * a, sum[1] + factor * b, sum[2] + factor * c, sum[3] + factor * d];
+    }
+    last_sums.iter_mut().zip(last_parts).take(3).for_each(|(sum, own)| *sum += factor * own);
+}
+
+/// Those of an element without unknowns.
+impl Default for ElementMatrices {
+    fn default() -> Self {
+        Self {
+            stiffness: Vec::new(),
+            loads: Mat::new(),
+            energy_coupling: Mat::new(),
+            energy_constant: Mat::new(),
+            coefficients: Mat::new(),
+            motion: Mat::new(),
+            rigid_unknowns: Mat::new(),
+        }
     }
 }
 
 impl ElementMatrices {
     pub(crate) fn pack(lower: MatRef<'_, f64>) -> Vec<f64> {
         let mut packed = Vec::with_capacity(lower.nrows() * (lower.nrows() + 1) / 2);
-        for row in 0..lower.nrows() {
-            packed.extend((0..=row).map(|column| lower[(row, column)]));
+        for (row, entries) in lower.row_iter().enumerate() {
+            packed.extend(entries.subcols(0, row + 1).iter());
         }
         packed
     }
@@ -85,8 +116,9 @@ impl ElementMatrices {
 
     /// The unknowns less their rigid motion, and that motion's amplitudes.
     fn deformation(&self, unknowns: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let mut motion = vec![0.0; self.motion.nrows()];
-        add_product(&mut motion, &self.motion, self.loads.ncols(), unknowns, 1.0);
+        let amplitude =
+            |mode: usize| dot(unknowns, &self.motion.col_as_slice(mode)[self.loads.ncols()..]);
+        let motion: Vec<f64> = (0..self.motion.ncols()).map(amplitude).collect();
         let mut deformation = unknowns.to_vec();
         add_product(&mut deformation, &self.rigid_unknowns, 0, &motion, -1.0);
         (deformation, motion)
@@ -98,21 +130,23 @@ impl ElementMatrices {
     /// would act on it like springs to the ground. It is taken out before and after the product.
     pub fn forces(&self, unknowns: &[f64], forces: &mut [f64]) {
         let (deformation, mut resultants) = self.deformation(unknowns);
-        let mut rest = self.stiffness.as_slice();
-        for (row, value) in deformation.iter().enumerate() {
-            let (entries, tail) = rest.split_at(row + 1);
-            forces[..row]
-                .iter_mut()
-                .zip(entries)
-                .for_each(|(force, entry)| *force += entry * value);
-            forces[row] = dot(entries, &deformation);
-            rest = tail;
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut rest = self.stiffness.as_slice();
+                for (row, &value) in deformation.iter().enumerate() {
+                    let (entries, tail) = rest.split_at(row + 1);
+                    add_in_fours(&mut forces[..row], value, entries);
+                    forces[row] = dot(entries, &deformation);
+                    rest = tail;
+                }
+            },
+        );
         for (mode, resultant) in resultants.iter_mut().enumerate() {
             *resultant = dot(self.rigid_unknowns.col_as_slice(mode), forces);
         }
-        for (index, force) in forces.iter_mut().enumerate() {
-            *force -= dot(self.motion.col_as_slice(self.loads.ncols() + index), &resultants);
+        for (mode, resultant) in resultants.into_iter().enumerate() {
+            add_multiple(forces, -resultant, &self.motion.col_as_slice(mode)[self.loads.ncols()..]);
         }
     }
 
@@ -154,7 +188,9 @@ impl ElementMatrices {
     /// The interior field's factors on the basis, and on the rigid motions.
     pub fn coefficients(&self, unknowns: &[f64], amplitudes: &[f64]) -> [Vec<f64>; 2] {
         let (deformation, mut motion) = self.deformation(unknowns);
-        add_product(&mut motion, &self.motion, 0, amplitudes, 1.0);
+        for (mode, sum) in motion.iter_mut().enumerate() {
+            *sum += dot(amplitudes, self.motion.col_as_slice(mode));
+        }
         let mut weights = vec![0.0; self.coefficients.nrows()];
         add_product(&mut weights, &self.coefficients, 0, amplitudes, 1.0);
         add_product(&mut weights, &self.coefficients, amplitudes.len(), &deformation, 1.0);

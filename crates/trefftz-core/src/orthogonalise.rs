@@ -27,7 +27,10 @@ const SMALLEST_KEPT: f64 = 1e-4;
 const SHIFTS: [f64; 2] = [1e-12, 1e-10];
 
 pub(crate) fn symmetric_part(matrix: MatRef<'_, f64>) -> Mat<f64> {
-    Mat::from_fn(matrix.nrows(), matrix.nrows(), |i, j| 0.5 * (matrix[(i, j)] + matrix[(j, i)]))
+    let mut mean = matrix.to_owned();
+    faer::zip!(&mut mean, matrix.transpose())
+        .for_each(|faer::unzip!(own, other)| *own = 0.5 * (*own + other));
+    mean
 }
 
 fn cholesky(mut matrix: Mat<f64>) -> Option<Mat<f64>> {

@@ -6,7 +6,7 @@
 
 use num_complex::Complex64;
 
-use crate::{Boundary, vectorised};
+use crate::{Boundary, Lanes, Point, vectorised};
 
 /// The polynomials p₀, p₁, … in z, where pₖ has degree k and a positive leading coefficient.
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ impl Derivatives {
 }
 
 /// Sums run in this many independent parts, which the compiler can vectorise.
-const LANES: usize = 4;
+const LANES: usize = Lanes::COUNT;
 
 /// Σ conj(a + ib) (c + id), over a multiple of `LANES` values.
 #[inline(always)]
@@ -50,14 +50,17 @@ fn inner_product(left: [&[f64]; 2], right: [&[f64]; 2]) -> Complex64 {
             im[lane] += a[lane] * d[lane] - b[lane] * c[lane];
         }
     }
-    Complex64::new(re.iter().sum(), im.iter().sum())
+    // In pairs, so that no addition waits for more than two others.
+    let sum = |[a, b, c, d, e, f, g, h]: [f64; LANES]| ((a + e) + (c + g)) + ((b + f) + (d + h));
+    Complex64::new(sum(re), sum(im))
 }
 
 #[inline(always)]
 fn subtract_multiple([re, im]: [&mut [f64]; 2], factor: Complex64, [a, b]: [&[f64]; 2]) {
-    for ((re, im), (a, b)) in re.iter_mut().zip(im).zip(a.iter().zip(b)) {
-        *re -= factor.re * a - factor.im * b;
-        *im -= factor.re * b + factor.im * a;
+    let sums = re.as_chunks_mut::<LANES>().0.iter_mut().zip(im.as_chunks_mut::<LANES>().0);
+    for ((re, im), (a, b)) in sums.zip(a.as_chunks().0.iter().zip(b.as_chunks().0)) {
+        let rest = Lanes { re: *re, im: *im } - Lanes { re: *a, im: *b } * factor;
+        (*re, *im) = (rest.re, rest.im);
     }
 }
 
@@ -109,59 +112,56 @@ impl ComplexPolynomials {
         Self { recurrence, degree }
     }
 
-    /// Every polynomial and its derivatives up to `highest_order` at the points x + iy.
-    pub fn evaluate(&self, x: &[f64], y: &[f64], highest_order: usize) -> Derivatives {
-        vectorised(
-            #[inline(always)]
-            || self.recur(x, y, highest_order),
-        )
-    }
-
+    /// Writes each polynomial and its derivatives, `ORDERS` values in all, at some points.
     #[inline(always)]
-    fn recur(&self, x: &[f64], y: &[f64], highest_order: usize) -> Derivatives {
-        let (points, orders) = (x.len(), highest_order + 1);
-        let block = points * orders;
-        let mut re = vec![0.0; (self.degree + 1) * block];
-        let mut im = vec![0.0; re.len()];
-        re[..points].fill(1.0);
+    pub fn jets<const ORDERS: usize>(&self, z: Lanes, jets: &mut Vec<[Lanes; ORDERS]>) {
+        let mut last = [Lanes::ZERO; ORDERS];
+        last[0] = Lanes::splat(Complex64::ONE);
+        jets.clear();
+        jets.push(last);
         let mut coefficients = self.recurrence.as_slice();
         for k in 1..=self.degree {
-            let (overlaps, norm) = (&coefficients[..k], coefficients[k].re);
+            let (overlaps, inverse) = (&coefficients[..k], coefficients[k].re.recip());
             coefficients = &coefficients[k + 1..];
-            let (known_re, next_re) = re[..(k + 1) * block].split_at_mut(k * block);
-            let (known_im, next_im) = im[..(k + 1) * block].split_at_mut(k * block);
             // (z p)⁽ᵈ⁾ = z p⁽ᵈ⁾ + d p⁽ᵈ⁻¹⁾
-            for order in 0..orders.min(k + 1) {
-                let row = |order: usize| {
-                    (k - 1) * block + order * points..(k - 1) * block + (order + 1) * points
-                };
-                let (a, b) = (&known_re[row(order)], &known_im[row(order)]);
-                let lower = row(order.saturating_sub(1));
-                let (c, d) = (&known_re[lower.clone()], &known_im[lower]);
-                let (out_re, out_im) = (
-                    &mut next_re[order * points..][..points],
-                    &mut next_im[order * points..][..points],
-                );
-                let (y, factor) = (&y[..points], order as f64);
-                for i in 0..points {
-                    out_re[i] = x[i] * a[i] - y[i] * b[i] + factor * c[i];
-                    out_im[i] = x[i] * b[i] + y[i] * a[i] + factor * d[i];
+            for order in (1..ORDERS).rev() {
+                last[order] = z * last[order] + last[order - 1] * order as f64;
+            }
+            last[0] = z * last[0];
+            for (known, &overlap) in jets.iter().zip(overlaps) {
+                for order in 0..ORDERS {
+                    last[order] = last[order] - known[order] * overlap;
                 }
             }
-            for (j, overlap) in overlaps.iter().enumerate() {
-                // Derivatives above a polynomial's degree are zero.
-                let length = orders.min(j + 1) * points;
-                subtract_multiple(
-                    [next_re, next_im],
-                    *overlap,
-                    [&known_re[j * block..][..length], &known_im[j * block..][..length]],
-                );
+            for value in &mut last {
+                *value = *value * inverse;
             }
-            let inverse = 1.0 / norm;
-            next_re.iter_mut().for_each(|value| *value *= inverse);
-            next_im.iter_mut().for_each(|value| *value *= inverse);
+            jets.push(last);
         }
-        Derivatives { re, im, points, orders }
+    }
+
+    /// The same at any number of points.
+    pub fn evaluate<const ORDERS: usize>(
+        &self,
+        points: impl Iterator<Item = [f64; 2]>,
+    ) -> Derivatives {
+        let points: Vec<Point> = points.map(|[x, y]| [x, y, 0.0]).collect();
+        let count = points.len();
+        let [mut re, mut im] = [0; 2].map(|_| vec![0.0; (self.degree + 1) * ORDERS * count]);
+        let mut jets = Vec::with_capacity(self.degree + 1);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (first, z) in Lanes::blocks(&points) {
+                    self.jets::<ORDERS>(z, &mut jets);
+                    for (row, values) in jets.as_flattened().iter().enumerate() {
+                        Lanes::store(&values.re, &mut re[row * count..][..count], first);
+                        Lanes::store(&values.im, &mut im[row * count..][..count], first);
+                    }
+                }
+            },
+        );
+        Derivatives { re, im, points: count, orders: ORDERS }
     }
 }
 
@@ -174,10 +174,8 @@ mod tests {
     fn degree_forty_stays_orthonormal_on_a_slender_triangle() {
         let corners = [Vec2::new(-5.0, 0.0), Vec2::new(5.0, 0.0), Vec2::new(3.0, 0.4)];
         let boundary = Boundary::of_polygon(&Polygon::from_corners(&corners), 40, &[]);
-        let coordinate =
-            |axis: usize| boundary.points.iter().map(|point| point[axis]).collect::<Vec<_>>();
-        let values =
-            ComplexPolynomials::new(&boundary, 40).evaluate(&coordinate(0), &coordinate(1), 0);
+        let values = ComplexPolynomials::new(&boundary, 40)
+            .evaluate::<1>(boundary.points.iter().map(|&[x, y, _]| [x, y]));
         let perimeter: f64 = boundary.weights.iter().sum();
         for (j, k) in [(40, 40), (40, 39), (40, 0), (17, 17), (31, 12)] {
             let value = |degree: usize, i: usize| {

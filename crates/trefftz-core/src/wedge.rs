@@ -26,7 +26,8 @@ fn newton(function: impl Fn(Complex64) -> Complex64, mut at: Complex64) -> Optio
             return None;
         }
         at -= change;
-        if change.norm() < 1e-6 {
+        // A whole root may be multiple, and would take long to reach.
+        if change.norm() < 1e-6 || (at - at.re.round()).norm().max(change.norm()) < 0.1 * WHOLE {
             return Some(at);
         }
     }

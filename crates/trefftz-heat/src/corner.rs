@@ -156,8 +156,8 @@ impl Series {
             [self.step, self.first, self.first - 1.0].map(|exponent| (exponent * log).exp())
         };
         let powers: Vec<[Complex64; 3]> = logarithms.iter().map(powers).collect();
-        let (x, y): (Vec<f64>, Vec<f64>) = powers.iter().map(|own| (own[0].re, own[0].im)).unzip();
-        let Some(table) = self.polynomials.as_ref().map(|own| own.evaluate(&x, &y, 1)) else {
+        let arguments = powers.iter().map(|own| [own[0].re, own[0].im]);
+        let Some(table) = self.polynomials.as_ref().map(|own| own.evaluate::<2>(arguments)) else {
             return lifts.join(jump);
         };
         let terms = Jets::from_fn(points.len(), self.terms, |point, term| {
@@ -175,7 +175,7 @@ impl Series {
     /// Where a lift has a logarithm, the term of its degree has no meaning.
     pub(crate) fn terms(&self, weights: &[f64]) -> Vec<Term> {
         let Some(polynomials) = &self.polynomials else { return Vec::new() };
-        let at_tip = polynomials.evaluate(&[0.0], &[0.0], KNOWN_TERMS - 1);
+        let at_tip = polynomials.evaluate::<KNOWN_TERMS>(std::iter::once([0.0; 2]));
         let of_terms = &weights[2 * self.lifted + usize::from(self.corner.has_jump)..];
         let term = |(order, factorial): (usize, f64)| {
             let taylor = (0..self.terms).map(|term| of_terms[term] * at_tip.get(term, order)[0][0]);

@@ -125,8 +125,7 @@ impl Solutions {
         match &self.harmonics {
             Some((_, degree)) if is_inside => jets = Jets::zeros(points.len(), 2 * degree),
             Some((polynomials, degree)) => {
-                let (x, y): (Vec<f64>, Vec<f64>) = points.iter().map(|own| (own.x, own.y)).unzip();
-                let table = polynomials.evaluate(&x, &y, 1);
+                let table = polynomials.evaluate::<2>(points.iter().map(|own| [own.x, own.y]));
                 jets = jets.join(Jets::from_fn(points.len(), 2 * degree, |point, function| {
                     let [value, slope] = [0, 1].map(|order| {
                         let [re, im] = table.get(function / 2 + 1, order);

@@ -52,16 +52,8 @@ struct Output<'a> {
 
 impl Output<'_> {
     #[inline(always)]
-    fn add(&mut self, row: usize, values: &[f64; Lanes::COUNT], sign: f64) {
-        let entries = &mut self.values[row * self.points + self.first..(row + 1) * self.points];
-        match entries.first_chunk_mut::<{ Lanes::COUNT }>() {
-            Some(entries) => {
-                (0..Lanes::COUNT).for_each(|lane| entries[lane] += sign * values[lane])
-            }
-            None => {
-                entries.iter_mut().zip(values).for_each(|(entry, value)| *entry += sign * value)
-            }
-        }
+    fn set(&mut self, row: usize, values: &[f64; Lanes::COUNT]) {
+        Lanes::store(values, &mut self.values[row * self.points..][..self.points], self.first);
     }
 }
 
@@ -71,6 +63,8 @@ struct Scratch<const Q: usize> {
     differences: Vec<Lanes>,
     /// For each node.
     factors: Vec<[Lanes; Q]>,
+    /// For each weighted sum, its state so far in the real parts.
+    sums: Vec<[Lanes; Q]>,
 }
 
 impl Series {
@@ -130,14 +124,14 @@ impl Series {
         }
     }
 
-    /// Adds the solutions of one cluster, or their share of each sum with the complex `amounts`.
+    /// Writes the solutions of one cluster, or adds their share of each sum with the complex `amounts`.
     #[inline(always)]
     fn add_cluster<const N: usize, const Q: usize>(
         &self,
         (cluster, family): (&Cluster, &Rationals),
         [own, inverse]: &[Variable<N>; 2],
         amounts: Option<&[Vec<Complex64>]>,
-        Scratch { nodes, differences, factors }: &mut Scratch<Q>,
+        Scratch { nodes, differences, factors, sums }: &mut Scratch<Q>,
         output: &mut Output<'_>,
     ) {
         let images = if self.mirror.is_some() { &self.medium.clusters[..] } else { &[] };
@@ -168,35 +162,34 @@ impl Series {
             }
             let Some(amounts) = amounts else {
                 for k in 1..width {
-                    for quantity in 0..Q {
-                        let mut sum = Lanes::ZERO;
-                        for (node, factor) in factors.iter().enumerate() {
-                            sum = sum + differences[node * width + k] * factor[quantity];
+                    let mut state = [Lanes::ZERO; Q];
+                    for (node, factor) in factors.iter().enumerate() {
+                        let difference = differences[node * width + k];
+                        for quantity in 0..Q {
+                            state[quantity] = state[quantity] + difference * factor[quantity];
                         }
-                        let place = 2 * (N * (k - 1) + root);
-                        for (place, part, sign) in
-                            [(place, &sum.re, 1.0), (place + 1, &sum.im, -1.0)]
+                    }
+                    let place = 2 * (N * (k - 1) + root);
+                    for (place, is_real) in [(place, true), (place + 1, false)] {
+                        let row = (place - usize::from(place > self.omitted)) * Q;
+                        for (quantity, own) in
+                            state.iter().enumerate().filter(|_| place != self.omitted)
                         {
-                            if place != self.omitted {
-                                output.add(
-                                    (place - usize::from(place > self.omitted)) * Q + quantity,
-                                    part,
-                                    sign,
-                                );
-                            }
+                            output
+                                .set(row + quantity, &if is_real { own.re } else { own.conj().im });
                         }
                     }
                 }
                 continue;
             };
-            for (column, amounts) in amounts.iter().enumerate() {
+            for (state, amounts) in sums.iter_mut().zip(amounts) {
                 for (row, factor) in differences.chunks_exact(width).zip(factors.iter()) {
                     let mut sum = Lanes::ZERO;
-                    for k in 1..width {
-                        sum = sum + row[k] * amounts[N * (k - 1) + root];
+                    for (difference, amounts) in row[1..].iter().zip(amounts.as_chunks::<N>().0) {
+                        sum = sum + *difference * amounts[root];
                     }
-                    for (quantity, &factor) in factor.iter().enumerate() {
-                        output.add(column * Q + quantity, &(sum * factor).re, 1.0);
+                    for quantity in 0..Q {
+                        state[quantity] = state[quantity] + sum * factor[quantity];
                     }
                 }
             }
@@ -205,7 +198,7 @@ impl Series {
 
     /// Writes the states of the first powers of ζ⁻¹.
     #[inline(always)]
-    fn add_powers<const N: usize, const Q: usize>(
+    fn set_powers<const N: usize, const Q: usize>(
         &self,
         inverse: &Variable<N>,
         count: usize,
@@ -221,8 +214,8 @@ impl Series {
                 }
                 value = inverse.value.apply(Lanes::ZERO, &value);
                 for (quantity, state) in self.state::<N, Q>(&value, &slope).iter().enumerate() {
-                    output.add(2 * (N * k + root) * Q + quantity, &state.re, 1.0);
-                    output.add((2 * (N * k + root) + 1) * Q + quantity, &state.im, -1.0);
+                    output.set(2 * (N * k + root) * Q + quantity, &state.re);
+                    output.set((2 * (N * k + root) + 1) * Q + quantity, &state.conj().im);
                 }
             }
         }
@@ -230,7 +223,7 @@ impl Series {
 
     /// `echo` has a column for each solution, or for each sum.
     #[inline(always)]
-    fn add_all<const N: usize, const Q: usize>(
+    fn set_all<const N: usize, const Q: usize>(
         &self,
         points: &[Point],
         amounts: Option<&[Vec<Complex64>]>,
@@ -244,11 +237,7 @@ impl Series {
         for (index, own) in points.chunks(batch).enumerate() {
             powers.clear();
             powers.resize(Q * own.len() * echo.nrows(), 0.0);
-            for first in (0..own.len()).step_by(Lanes::COUNT) {
-                let lanes = Lanes::from_fn(|lane| {
-                    let [x, y, _] = own[(first + lane).min(own.len() - 1)];
-                    [x, y]
-                });
+            for (first, lanes) in Lanes::blocks(own) {
                 let variables = match &self.mirror {
                     Some(mirror) => mirror.map.variables::<N>(lanes),
                     None => {
@@ -260,10 +249,15 @@ impl Series {
                 };
                 let mut output =
                     Output { values, points: points.len(), first: index * batch + first };
+                scratch.sums.clear();
+                scratch.sums.resize(amounts.map_or(0, <[_]>::len), [Lanes::ZERO; Q]);
                 for family in self.medium.clusters.iter().zip(&self.families) {
                     self.add_cluster(family, &variables, amounts, &mut scratch, &mut output);
                 }
-                self.add_powers::<N, Q>(
+                for (row, sum) in scratch.sums.as_flattened().iter().enumerate() {
+                    output.set(row, &sum.re);
+                }
+                self.set_powers::<N, Q>(
                     &variables[1],
                     echo.nrows() / (2 * N),
                     &mut Output { values: &mut powers, points: own.len(), first },
@@ -286,7 +280,7 @@ impl Series {
         }
     }
 
-    fn add_states(
+    fn set_states(
         &self,
         points: &[Point],
         amounts: Option<&[Vec<Complex64>]>,
@@ -296,8 +290,8 @@ impl Series {
         vectorised(
             #[inline(always)]
             || match self.medium.law.components {
-                2 => self.add_all::<2, 5>(points, amounts, echo, values),
-                _ => self.add_all::<3, 8>(points, amounts, echo, values),
+                2 => self.set_all::<2, 5>(points, amounts, echo, values),
+                _ => self.set_all::<3, 8>(points, amounts, echo, values),
             },
         );
     }
@@ -319,7 +313,7 @@ impl Series {
         }
         let mut values =
             vec![0.0; weights.len() * self.medium.theory().quantities() * points.len()];
-        self.add_states(points, Some(&amounts), echo.as_ref(), &mut values);
+        self.set_states(points, Some(&amounts), echo.as_ref(), &mut values);
         values
     }
 }
@@ -332,9 +326,8 @@ impl Basis for Series {
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
         let values =
             &mut entries(table)[..self.count() * self.medium.theory().quantities() * points.len()];
-        values.fill(0.0);
         let none = Mat::new();
-        self.add_states(
+        self.set_states(
             points,
             None,
             self.mirror.as_ref().map_or(&none, |mirror| &mirror.echo).as_ref(),

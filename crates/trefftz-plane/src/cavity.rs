@@ -204,8 +204,7 @@ impl Basis for CavitySolutions {
         let places: Vec<Place> =
             points.iter().map(|&[x, y, _]| cavity.place(cavity.zeta(Vec2::new(x, y)))).collect();
         let arguments = places.iter().flat_map(|place| [place.zeta, place.image[0].conj()]);
-        let (x, y): (Vec<f64>, Vec<f64>) = arguments.map(|zeta| (zeta.re, zeta.im)).unzip();
-        let derivatives = self.polynomials.evaluate(&x, &y, 2);
+        let derivatives = self.polynomials.evaluate::<3>(arguments.map(|zeta| [zeta.re, zeta.im]));
         for function in 0..self.count() {
             let rank = place_of(function, if cavity.shape == CavityShape::Tip { 3 } else { 1 });
             let (degree, unit) = (rank / period + 1, unit(rank));

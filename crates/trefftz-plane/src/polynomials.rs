@@ -1,7 +1,9 @@
 //! The polynomial solutions, without the rigid motions.
 
 use num_complex::Complex64;
-use trefftz_core::{Basis, ComplexPolynomials, Derivatives, Point, Table, vectorised};
+use trefftz_core::{
+    Basis, ComplexPolynomials, Derivatives, Lanes, Point, Table, set_lanes, vectorised,
+};
 
 use crate::Elasticity;
 
@@ -37,21 +39,32 @@ impl Basis for PolynomialSolutions {
     }
 
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
-        let (x, y): (Vec<f64>, Vec<f64>) = points.iter().map(|point| (point[0], point[1])).unzip();
-        let derivatives = self.polynomials.evaluate(&x, &y, 2);
+        let mut jets = Vec::with_capacity(self.degree + 1);
         vectorised(
             #[inline(always)]
             || {
-                for function in 0..self.count() {
-                    let place = place_of(function, 1);
-                    let [ux, uy, nx, ny, nxy] = table.rows::<5>(function);
-                    let [of_phi, of_psi] =
-                        [place % 4 < 2, place % 4 >= 2].map(|is| f64::from(is) * unit(place));
-                    for i in 0..points.len() {
-                        let p = jet(&derivatives, place / 4 + 1, i);
-                        let (phi, psi) = (p.map(|p| of_phi * p), [of_psi * p[0], of_psi * p[1]]);
-                        [ux[i], uy[i], nx[i], ny[i], nxy[i]] =
-                            self.elasticity.field(Complex64::new(x[i], y[i]), phi, psi).state();
+                for (first, z) in Lanes::blocks(points) {
+                    self.polynomials.jets::<3>(z, &mut jets);
+                    for function in 0..self.count() {
+                        let place = place_of(function, 1);
+                        let [of_phi, of_psi] =
+                            [place % 4 < 2, place % 4 >= 2].map(|is| f64::from(is) * unit(place));
+                        let [p, slope, bend] = jets[place / 4 + 1];
+                        let (phi, psi) = (
+                            [p * of_phi, slope * of_phi, bend * of_phi],
+                            [p * of_psi, slope * of_psi],
+                        );
+                        set_lanes(
+                            table,
+                            (function, first),
+                            #[inline(always)]
+                            |i| {
+                                let of_phi = [phi[0].get(i), phi[1].get(i), phi[2].get(i)];
+                                self.elasticity
+                                    .field(z.get(i), of_phi, [psi[0].get(i), psi[1].get(i)])
+                                    .state()
+                            },
+                        );
                     }
                 }
             },

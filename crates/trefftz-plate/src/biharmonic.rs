@@ -1,7 +1,8 @@
 //! The biharmonic polynomials, without the rigid motions.
 
-use num_complex::Complex64;
-use trefftz_core::{Basis, Boundary, ComplexPolynomials, Point, Table, vectorised};
+use trefftz_core::{
+    Basis, Boundary, ComplexPolynomials, Lanes, Point, Table, set_lanes, vectorised,
+};
 
 use crate::theory::Deflection;
 use crate::{Cell, Rigidity};
@@ -63,51 +64,38 @@ impl Basis for Biharmonic {
 impl Biharmonic {
     #[inline(always)]
     fn tabulate(&self, points: &[Point], table: &mut Table<'_>) {
-        let count = points.len();
-        let [x, y] = [0, 1].map(|axis| points.iter().map(|point| point[axis]).collect::<Vec<_>>());
-        let (x, y) = (&x[..count], &y[..count]);
-        let derivatives = self.polynomials.evaluate(x, y, 2);
-        for function in 0..self.count {
-            let (degree, conjugated, imaginary) = Self::family(function);
-            // Im f = Re (-i f), so the imaginary part swaps the rows and changes one sign.
-            let sign = if imaginary { -1.0 } else { 1.0 };
-            let [f, df, ddf] = [0, 1, 2].map(|order| {
-                let [re, im] = derivatives.get(degree, order).map(|row| &row[..count]);
-                if imaginary { [im, re] } else { [re, im] }
-            });
-            let at = |[re, im]: [&[f64]; 2], i: usize| Complex64::new(re[i], sign * im[i]);
-            let rows = table.rows::<8>(function).map(|row| &mut row[..count]);
-            if conjugated {
-                fill(rows, count, |i| {
-                    let (conjugate, f, df, ddf) =
-                        (Complex64::new(x[i], -y[i]), at(f, i), at(df, i), at(ddf, i));
-                    self.rigidity.state(Deflection {
-                        value: (conjugate * f).re,
-                        slope: conjugate * df + f.conj(),
-                        deviator: 2.0 * conjugate * ddf,
-                        laplacian: 4.0 * df.re,
-                        laplacian_slope: 4.0 * ddf,
-                    })
-                });
-            } else {
-                fill(rows, count, |i| {
-                    let (value, slope, deviator) = (at(f, i).re, at(df, i), 2.0 * at(ddf, i));
-                    self.rigidity.state(Deflection {
-                        value,
-                        slope,
-                        deviator,
-                        ..Deflection::default()
-                    })
-                });
+        let mut jets = Vec::with_capacity(Self::family(self.count - 1).0 + 1);
+        for (first, z) in Lanes::blocks(points) {
+            self.polynomials.jets::<3>(z, &mut jets);
+            for function in 0..self.count {
+                let (degree, conjugated, imaginary) = Self::family(function);
+                let mut jet = jets[degree];
+                // Im f = Re (-i f)
+                for own in jet.iter_mut().filter(|_| imaginary) {
+                    *own = Lanes { re: own.im, im: (*own * -1.0).re };
+                }
+                let [f, df, ddf] = jet;
+                let [value, slope, deviator, mean, steepening] = if conjugated {
+                    let conjugate = z.conj();
+                    [conjugate * f, conjugate * df + f.conj(), conjugate * ddf, df, ddf]
+                } else {
+                    [f, df, ddf, Lanes::ZERO, Lanes::ZERO]
+                };
+                set_lanes(
+                    table,
+                    (function, first),
+                    #[inline(always)]
+                    |lane| {
+                        self.rigidity.state(Deflection {
+                            value: value.re[lane],
+                            slope: slope.get(lane),
+                            deviator: 2.0 * deviator.get(lane),
+                            laplacian: 4.0 * mean.re[lane],
+                            laplacian_slope: 4.0 * steepening.get(lane),
+                        })
+                    },
+                );
             }
         }
-    }
-}
-
-#[inline(always)]
-fn fill(rows: [&mut [f64]; 8], count: usize, state: impl Fn(usize) -> [f64; 8]) {
-    let [w, rx, ry, mx, my, mxy, qx, qy] = rows;
-    for i in 0..count {
-        [w[i], rx[i], ry[i], mx[i], my[i], mxy[i], qx[i], qy[i]] = state(i);
     }
 }

@@ -221,11 +221,6 @@ fn in_space(point: Vec2) -> Point {
 }
 
 impl FormedCell {
-    /// What it was formed from.
-    pub fn definition(&self) -> &CellDefinition {
-        &self.definition
-    }
-
     /// The kernel's unknowns, which include the traces' known amplitudes.
     fn extended(&self, unknowns: &[f64], amplitudes: &[f64]) -> Vec<f64> {
         let mut all = unknowns.to_vec();

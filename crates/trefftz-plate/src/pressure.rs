@@ -1,7 +1,7 @@
 //! The particular solution of a pressure that is a polynomial.
 
 use num_complex::Complex64;
-use trefftz_core::{AreaPolynomial, Basis, Point, Table, powers};
+use trefftz_core::{AreaPolynomial, Basis, Lanes, Point, Table, set_lanes, vectorised};
 
 use crate::Rigidity;
 use crate::theory::Deflection;
@@ -32,22 +32,53 @@ impl Basis for PressureSolution {
     }
 
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
-        let (terms, inverse) = (&self.terms, self.radius.recip());
-        let highest = self.degree - 2;
-        for (index, &[x, y, _]) in points.iter().enumerate() {
-            let powers = powers(Complex64::new(x, y) * inverse, highest);
-            let mut v = Deflection::default();
-            // 2 v = Σ c ζᵃ ζ̄ᵇ + c̄ ζᵇ ζ̄ᵃ, and ∂ = 2 ∂/∂z.
-            for (a, b, c) in terms.iter().flat_map(|&(a, b, c)| [(a, b, c), (b, a, c.conj())]) {
-                let term = |da: usize, db: usize| c * powers[a - da] * powers[b - db].conj();
-                let (a, b) = (a as f64 * inverse, b as f64 * inverse);
-                v.value += 0.5 * term(0, 0).re;
-                v.slope += a * term(1, 0);
-                v.deviator += 2.0 * a * (a - inverse) * term(2, 0);
-                v.laplacian += 2.0 * a * b * term(1, 1).re;
-                v.laplacian_slope += 4.0 * a * (a - inverse) * b * term(2, 1);
+        vectorised(
+            #[inline(always)]
+            || self.tabulate(points, table),
+        );
+    }
+}
+
+impl PressureSolution {
+    #[inline(always)]
+    fn tabulate(&self, points: &[Point], table: &mut Table<'_>) {
+        let inverse = self.radius.recip();
+        let mut powers = vec![Lanes::splat(Complex64::ONE); self.degree - 1];
+        for (first, z) in Lanes::blocks(points) {
+            for power in 1..powers.len() {
+                powers[power] = powers[power - 1] * (z * inverse);
             }
-            table.set(0, index, &self.rigidity.state(v));
+            // v and its derivatives, in the order of a `Deflection`.
+            let mut sums = [Lanes::ZERO; 5];
+            // 2 v = Σ c ζᵃ ζ̄ᵇ + c̄ ζᵇ ζ̄ᵃ, and ∂ = 2 ∂/∂z.
+            for (a, b, c) in self.terms.iter().flat_map(|&(a, b, c)| [(a, b, c), (b, a, c.conj())])
+            {
+                let (x, y) = (a as f64 * inverse, b as f64 * inverse);
+                let derivatives = [
+                    (0, 0, 0.5),
+                    (1, 0, x),
+                    (2, 0, 2.0 * x * (x - inverse)),
+                    (1, 1, 2.0 * x * y),
+                    (2, 1, 4.0 * x * (x - inverse) * y),
+                ];
+                for (sum, (da, db, factor)) in sums.iter_mut().zip(derivatives) {
+                    *sum = *sum + powers[a - da] * powers[b - db].conj() * (factor * c);
+                }
+            }
+            set_lanes(
+                table,
+                (0, first),
+                #[inline(always)]
+                |lane| {
+                    self.rigidity.state(Deflection {
+                        value: sums[0].re[lane],
+                        slope: sums[1].get(lane),
+                        deviator: sums[2].get(lane),
+                        laplacian: sums[3].re[lane],
+                        laplacian_slope: sums[4].get(lane),
+                    })
+                },
+            );
         }
     }
 }

@@ -94,7 +94,7 @@ impl Rigidity {
 
     /// The state in which θ = ∇v and w = v - (D/S) ∇²v. With D ∇⁴v = q it solves the thick
     /// plate's equations exactly, and the thin plate's where D/S = 0.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn state(&self, v: Deflection) -> [f64; 8] {
         let mean = -0.5 * self.bending * (1.0 + self.poisson) * v.laplacian;
         let deviator = -0.5 * self.bending * (1.0 - self.poisson) * v.deviator;

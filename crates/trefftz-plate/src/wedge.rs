@@ -3,7 +3,6 @@
 //! Near a corner, w is a sum of terms r^(λ+1) F(θ), whose moments go with r^(λ-1) and whose
 //! shears go with r^(λ-2). The exponents λ are the roots of a determinant.
 
-use nalgebra::{Matrix4, RowVector4};
 use num_complex::Complex64;
 use trefftz_core::wedge::{WHOLE, lowest_root};
 
@@ -59,21 +58,31 @@ pub fn lowest_exponent(angle: f64, edges: [EdgeCondition; 2], poisson: f64) -> f
             })
             .fold(f64::INFINITY, f64::min);
     }
+    let turn = Complex64::cis(angle);
     let determinant = |lambda: Complex64| {
-        let [a, b] = conditions(lambda, 0.0, edges[0], poisson);
-        let [c, d] = conditions(lambda, angle, edges[1], poisson);
-        Matrix4::from_rows(&[a, b, c, d]).determinant()
+        let first = conditions(lambda, [[Complex64::ONE, Complex64::ZERO]; 2], edges[0], poisson);
+        let wave = (Complex64::I * lambda * angle).exp();
+        let waves = [wave * turn, wave * turn.conj()]
+            .map(|own| [0.5 * (own + own.inv()), -0.5 * Complex64::I * (own - own.inv())]);
+        let second = conditions(lambda, waves, edges[1], poisson);
+        // Laplace's expansion along the first two rows.
+        let minor = |[a, b]: &[[Complex64; 4]; 2], i: usize, j: usize| a[i] * b[j] - a[j] * b[i];
+        [[0, 1, 2, 3], [0, 2, 3, 1], [0, 3, 1, 2], [1, 2, 0, 3], [1, 3, 2, 0], [2, 3, 0, 1]]
+            .into_iter()
+            .map(|[i, j, k, l]| minor(&first, i, j) * minor(&second, k, l))
+            .sum()
     };
     lowest_root(determinant)
 }
 
 /// One edge's two conditions on F = cos kθ and sin kθ / k, for k = λ + 1 and k = λ - 1.
+/// `waves` has cos kθ and sin kθ for both.
 fn conditions(
     lambda: Complex64,
-    theta: f64,
+    waves: [[Complex64; 2]; 2],
     edge: EdgeCondition,
     poisson: f64,
-) -> [RowVector4<Complex64>; 2] {
+) -> [[Complex64; 4]; 2] {
     let column = |k: Complex64, value: Complex64, slope: Complex64| {
         // F'' = -k² F
         let moment = ((lambda + 1.0) * (1.0 + poisson * lambda) - k * k) * value;
@@ -81,11 +90,9 @@ fn conditions(
             ((lambda + 1.0).powu(2) + (1.0 - poisson) * lambda * (lambda - 1.0) - k * k) * slope;
         [if edge.deflection { value } else { shear }, if edge.slope { slope } else { moment }]
     };
-    let [first, second] = [lambda + 1.0, lambda - 1.0].map(|k| {
-        let (cos, sin) = ((k * theta).cos(), (k * theta).sin());
-        [column(k, cos, -k * sin), column(k, sin / k, cos)]
-    });
-    [0, 1].map(|row| RowVector4::new(first[0][row], first[1][row], second[0][row], second[1][row]))
+    let [first, second] = [(lambda + 1.0, waves[0]), (lambda - 1.0, waves[1])]
+        .map(|(k, [cos, sin])| [column(k, cos, -k * sin), column(k, sin / k, cos)]);
+    [0, 1].map(|row| [first[0][row], first[1][row], second[0][row], second[1][row]])
 }
 
 #[cfg(test)]

@@ -2,9 +2,20 @@
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::{PoisonError, RwLock};
+
+/// Held for reading by each write.
+static WRITING: RwLock<()> = RwLock::new(());
+
+/// Waits for the writes that are under way, and lets no other start while `end` runs. A process that ends there leaves no temporary file.
+pub fn between_writes(end: impl FnOnce()) {
+    let _alone = WRITING.write().unwrap_or_else(PoisonError::into_inner);
+    end();
+}
 
 /// Writes beside `path`, then renames, so that a failure leaves an earlier file as it was.
 pub fn write_whole(path: &Path, content: &[u8]) -> io::Result<()> {
+    let _writing = WRITING.read().unwrap_or_else(PoisonError::into_inner);
     // Through a link, replace what it points to.
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let folder =

@@ -3,9 +3,10 @@
 use std::io;
 use std::path::Path;
 
+use quick_xml::escape::escape;
 use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, UnstructuredGridPiece, Version,
-    VertexNumbers, Vtk,
+    Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, IOBuffer, UnstructuredGridPiece,
+    Version, VertexNumbers, Vtk,
 };
 use vtkio::xml::Compressor;
 
@@ -121,6 +122,41 @@ impl Grid {
     pub fn add_cell_flags(&mut self, name: &str, values: &[bool]) {
         let bytes: Vec<u8> = values.iter().map(|&flag| flag.into()).collect();
         self.data.cell.push(Attribute::scalars(as_text(name), 1).with_data(bytes));
+    }
+
+    /// The text of a `.pvtu` file that joins some pieces with these arrays. Their paths start at its folder.
+    pub fn index(&self, pieces: impl Iterator<Item = String>) -> String {
+        let describe = |attribute: &Attribute| match attribute {
+            Attribute::DataArray(array) => {
+                let kind = match array.data {
+                    IOBuffer::I64(_) => "Int64",
+                    IOBuffer::U8(_) => "UInt8",
+                    _ => "Float64",
+                };
+                let (name, components) = (escape(&array.name), array.num_comp());
+                format!(
+                    r#"<PDataArray type="{kind}" Name="{name}" NumberOfComponents="{components}"/>"#
+                ) + "\n"
+            }
+            Attribute::Field { .. } => String::new(),
+        };
+        let [points, cells] = [&self.data.point, &self.data.cell]
+            .map(|all| all.iter().map(describe).collect::<String>());
+        let pieces: String =
+            pieces.map(|name| format!("<Piece Source=\"{}\"/>\n", escape(&name))).collect();
+        format!(
+            r#"<?xml version="1.0"?>
+<VTKFile type="PUnstructuredGrid" version="1.0" byte_order="LittleEndian">
+<PUnstructuredGrid GhostLevel="0">
+<PPointData>
+{points}</PPointData>
+<PCellData>
+{cells}</PCellData>
+<PPoints><PDataArray type="Float64" NumberOfComponents="3"/></PPoints>
+{pieces}</PUnstructuredGrid>
+</VTKFile>
+"#
+        )
     }
 
     /// Writes the file whole, or leaves the path as it was.

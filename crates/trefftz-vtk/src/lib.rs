@@ -5,5 +5,5 @@
 mod atomic;
 mod grid;
 
-pub use atomic::write_whole;
+pub use atomic::{between_writes, write_whole};
 pub use grid::{CellShape, Grid};

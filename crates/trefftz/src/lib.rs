@@ -35,6 +35,7 @@ mod limits;
 mod memory;
 mod mesh;
 mod model;
+mod output;
 mod plate;
 mod plot;
 mod recovery;
@@ -46,6 +47,7 @@ mod summary;
 mod surface;
 mod thermal;
 
+pub use analysis::Progress;
 pub use effective::{Constants, Effective, Engineering, Phase, SolidModuli};
 pub use error::{Error, ErrorKind};
 pub use fields::{

@@ -1,7 +1,9 @@
 //! Refusing a model before it exhausts the memory.
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+use trefftz_assembly::ranks;
 
+use crate::analysis::shared::agree;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Less than this is not worth asking the system about.
@@ -10,20 +12,25 @@ const TRIFLE: f64 = 64e6;
 /// A mesh with its topology and search tree, as measured on grids.
 pub(crate) const BYTES_PER_MESH_CELL: f64 = 600.0;
 
+pub(crate) fn fits(bytes: f64) -> bool {
+    bytes < TRIFLE || bytes <= available()
+}
+
+/// As [`require`], for what each rank is about to allocate. If one has no room, all fail.
+pub(crate) fn require_on_each_rank(bytes: f64, what: impl FnOnce() -> String) -> Result<()> {
+    agree(require(bytes, what))
+}
+
 /// Errs unless `bytes` more can be allocated. `what` names the model's size.
 pub(crate) fn require(bytes: f64, what: impl FnOnce() -> String) -> Result<()> {
-    if bytes < TRIFLE {
-        return Ok(());
-    }
-    let available = available();
-    if bytes <= available {
+    if fits(bytes) {
         return Ok(());
     }
     let message = format!(
         "the model is too large for the memory: {} need about {}, and {} are free",
         what(),
         show(bytes),
-        show(available)
+        show(available())
     );
     Err(Error::new(ErrorKind::TooLarge, message).help("use fewer cells or a lower order; a coarse mesh at a high order is usually the more accurate"))
 }
@@ -38,7 +45,8 @@ fn available() -> f64 {
     let container = system
         .and_then(|system| system.cgroup_limits())
         .map(|limits| limits.total_memory.saturating_sub(limits.rss));
-    [container, address_space()].into_iter().flatten().fold(machine, u64::min) as f64
+    let share = container.unwrap_or(machine).min(machine) / ranks::place().on_machine as u64;
+    address_space().unwrap_or(share).min(share) as f64
 }
 
 /// What is left under `ulimit -v`, which batch systems set. Linux only.

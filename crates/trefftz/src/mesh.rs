@@ -5,9 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use trefftz_mesh::{GridCells, Listing};
-use trefftz_vtk::{CellShape, Grid, write_whole};
+use trefftz_vtk::{CellShape, Grid};
 
-use crate::error::{Error, ErrorKind, Origin, Result};
+use crate::error::{Error, Origin, Result};
+use crate::output::{write_file, write_grid};
 use crate::{file, memory};
 
 /// The cells of a grid.
@@ -205,34 +206,4 @@ fn add_groups(
     }
     numbered.into_iter().for_each(|(stem, numbers)| grid.add_cell_integers(stem, numbers));
     Ok(())
-}
-
-/// Whole or not at all.
-pub(crate) fn write_file(content: impl AsRef<[u8]>, path: &Path) -> Result<()> {
-    write_whole(path, content.as_ref()).map_err(|error| unwritten(path, &error))
-}
-
-pub(crate) fn write_grid(grid: Grid, path: &Path) -> Result<()> {
-    grid.write(path).map_err(|error| unwritten(path, &error))
-}
-
-/// A `.pvd` file that lists some files, each with its time. They lie in the folder that has its name.
-pub(crate) fn write_collection(
-    files: impl Iterator<Item = (f64, std::path::PathBuf)>,
-    path: &Path,
-) -> Result<()> {
-    let entry = |(time, file): (f64, std::path::PathBuf)| {
-        let [folder, name] = [path.file_stem(), file.file_name()]
-            .map(|part| trefftz_plot::escape(&part.unwrap_or_default().to_string_lossy()));
-        format!("    <DataSet timestep=\"{time}\" file=\"{folder}/{name}\"/>\n")
-    };
-    let entries: String = files.map(entry).collect();
-    let text = format!(
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n  <Collection>\n{entries}  </Collection>\n</VTKFile>\n"
-    );
-    write_file(text, path)
-}
-
-pub(crate) fn unwritten(path: &Path, error: &std::io::Error) -> Error {
-    Error::new(ErrorKind::Output, format!("cannot write {}: {error}", path.display()))
 }

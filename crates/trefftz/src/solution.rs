@@ -4,10 +4,10 @@ use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
-use crate::analysis::Clock;
 use crate::analysis::picture::{self, Canvas};
+use crate::analysis::shared::agree;
 use crate::error::{Error, Result};
-use crate::mesh::{write_file, write_grid};
+use crate::output::{write_file, write_grid, write_pieces};
 use crate::plot::Sketch;
 use crate::thermal::Thermal;
 use crate::{
@@ -107,7 +107,6 @@ pub(crate) struct Outcome {
     pub(crate) estimates: Vec<f64>,
     pub(crate) unknowns: usize,
     pub(crate) warnings: Vec<String>,
-    pub(crate) clock: Clock,
 }
 
 /// One load case or combination of a [`Solution`].
@@ -140,7 +139,7 @@ impl Solution {
     where
         (T, Vec<S>): Structure,
     {
-        let Outcome { method, tolerance, estimates, unknowns, mut warnings, clock } = outcome;
+        let Outcome { method, tolerance, estimates, unknowns, mut warnings } = outcome;
         let mut seen = std::collections::HashSet::new();
         warnings.retain(|warning| seen.insert(warning.clone()));
         let part = |(index, case): (usize, CaseResults<S>)| {
@@ -193,7 +192,7 @@ impl Solution {
             probe_positions: model.probes.iter().map(|probe| probe.at.value.0).collect(),
             unknowns,
             warnings,
-            phases: clock.phases,
+            phases: Vec::new(),
         }
     }
 
@@ -265,6 +264,11 @@ impl Solution {
     /// Writes the fields of all cases for ParaView, whole or not at all.
     pub fn write_vtu(&self, path: impl AsRef<Path>) -> Result<()> {
         write_grid(picture::draw(self, None)?, path.as_ref())
+    }
+
+    /// The same as a `.pvtu` file that lists one piece for each rank. The pieces lie in a folder with its name.
+    pub fn write_pvtu(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_pieces(agree(picture::draw(self, None))?, self.elements(), path.as_ref())
     }
 
     /// Writes the probes and the stations of cuts and contacts as a table, whole or not at all. For a transient it is the history.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::analysis::picture;
 use crate::error::{Error, Result};
-use crate::mesh::{unwritten, write_collection, write_grid};
+use crate::output::{start_index, write_collection, write_grid};
 use crate::solution::find;
 use crate::{Case, Fields, Reaction, Solution};
 
@@ -90,8 +90,7 @@ impl Solution {
                 Error::input("only a transient has a time series").help("write a .vtu file")
             );
         }
-        let folder = path.with_extension("");
-        std::fs::create_dir_all(&folder).map_err(|error| unwritten(&folder, &error))?;
+        let folder = start_index(path)?;
         let file = |index: usize| folder.join(format!("time-{:05}.vtu", index + 1));
         (0..history.len())
             .try_for_each(|index| write_grid(picture::draw(self, Some(index))?, &file(index)))?;

@@ -210,7 +210,7 @@ impl Kernel {
                     - 2.0 * lower(interior_constant.as_ref(), i, j)
             }),
             coefficients,
-            motion,
+            motion: motion.transpose().to_owned(),
             rigid_unknowns: rigid_unknowns(element),
         };
         if energy.is_all_finite() { Ok(matrices) } else { Err(KernelError::NotFinite) }

@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::{FRAC_PI_2, PI};
 
+use trefftz_core::Vec2;
+
 use super::arrangement::{Arrangement, Role};
 use super::triangulation::Triangles;
 use super::{Plan, SideIndex};
@@ -78,7 +80,16 @@ pub(super) fn build(
     arrangement: &Arrangement,
     triangles: &Triangles,
 ) -> Result<Mesh, MeshError> {
-    let polygons = polygons(arrangement, triangles);
+    let mut polygons = polygons(arrangement, triangles);
+    // Swept along a direction that no grid has, congruent cells list their corners and sides alike, and can share an element.
+    let sweep = |corner: &usize| triangles.vertices[*corner].dot(&Vec2::new(0.381_966, 1.0));
+    for corners in &mut polygons {
+        let first =
+            (0..corners.len()).min_by(|&a, &b| sweep(&corners[a]).total_cmp(&sweep(&corners[b])));
+        corners.rotate_left(first.unwrap_or(0));
+    }
+    let middle = |corners: &[usize]| corners.iter().map(sweep).sum::<f64>() / corners.len() as f64;
+    polygons.sort_by(|a, b| middle(a).total_cmp(&middle(b)));
     if polygons.is_empty() {
         return Err(MeshError::new("the openings leave nothing of the outline"));
     }

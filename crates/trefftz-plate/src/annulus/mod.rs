@@ -4,18 +4,19 @@
 //! outer sides are integrated. A column is a rigid disc whose w, rx and ry are three more unknowns
 //! of the frame, the *hub*; whatever holds the column acts on those.
 
+mod functions;
 mod radial;
 
 use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Matrix2, Vector6};
-use num_complex::Complex64;
 use trefftz_core::quadrature::gauss;
-use trefftz_core::{Basis, Point, Polygon, Roughness, Side, Table, Vec2};
+use trefftz_core::{Basis, Polygon, Roughness, Side, Vec2};
 
 use crate::{Cell, CellLoad};
-use radial::{Equation, Harmonic, Polar, Solution, Step};
+use functions::Functions;
+use radial::{Equation, Harmonic, Solution, Step};
 
 /// Plain powers of r stay independent on a well-centred cell up to this degree.
 pub(crate) const HIGHEST_DEGREE: usize = 28;
@@ -263,123 +264,4 @@ pub fn crossings(side: &Side, radius: f64) -> Vec<f64> {
         .flat_map(|ends| side.meets(&Side::arc(ends[0], ends[1], 0.5 * PI), 1e-9 * radius))
         .map(|point| side.nearest(point).0)
         .collect()
-}
-
-/// Each term with cos nθ and, unless n = 0, with sin nθ.
-struct Functions {
-    annulus: Arc<Annulus>,
-    terms: Vec<(usize, Solution)>,
-    bending: f64,
-    /// The weight of the hub's point in the boundary rule.
-    hub_weight: f64,
-    disc_load: f64,
-}
-
-impl Functions {
-    /// The state that stands for the hub's force on the element. `phase` is 1 for cos nθ and -i for sin nθ.
-    fn on_hub(&self, n: usize, solution: &Solution, phase: Complex64) -> [f64; 8] {
-        let (radius, start) =
-            (self.annulus.radius, self.bending * solution.start / self.hub_weight);
-        let force = if n == 0 {
-            -2.0 * PI * start[3] / (radius * radius) - self.disc_load / self.hub_weight
-        } else {
-            0.0
-        };
-        let moment = if n == 1 { PI * (start[3] - start[2]) / radius } else { 0.0 };
-        [0.0, 0.0, 0.0, moment * phase.re, 0.0, -moment * phase.im, force, 0.0]
-    }
-
-    /// Each term's dependence on the radius.
-    fn radial_parts(&self, radius: f64, polars: &mut Vec<Polar>) {
-        let (annulus, ratio) = (&self.annulus, radius / self.annulus.outer_radius());
-        let (t, mut reached, mut power) = (ratio.ln(), 0, 1.0);
-        let step = annulus.step_at(t);
-        polars.clear();
-        polars.extend(self.terms.iter().map(|(n, solution)| {
-            (reached..*n).for_each(|_| power *= ratio);
-            reached = *n;
-            let equation = Equation { n: *n as f64, poisson: annulus.poisson };
-            let Some((place, step)) = step else {
-                return equation.polar(&solution.outside(ratio * ratio, t, power), [1.0, 0.0]);
-            };
-            let state = annulus.harmonic(*n).0.inside(place, step, t) * solution.start;
-            equation.polar(&state.fixed_rows::<4>(0).into(), step.thickness(t))
-        }));
-    }
-
-    /// `wave` is exp(inθ) times the phase, and `unit` is exp(iθ).
-    #[inline]
-    fn state(
-        &self,
-        polar: &Polar,
-        n: f64,
-        wave: Complex64,
-        unit: Complex64,
-        inverse_radius: f64,
-    ) -> [f64; 8] {
-        let slope =
-            unit * Complex64::new(polar[1] * wave.re, -n * polar[0] * wave.im) * inverse_radius;
-        let scale = self.bending * inverse_radius * inverse_radius;
-        let mean = 0.5 * scale * (polar[2] + polar[3]) * wave.re;
-        let deviator = unit
-            * unit
-            * Complex64::new(0.5 * (polar[2] - polar[3]) * wave.re, polar[4] * wave.im)
-            * scale;
-        let shear = unit
-            * Complex64::new(polar[5] * wave.re, polar[6] * wave.im)
-            * (scale * inverse_radius);
-        [
-            polar[0] * wave.re,
-            slope.im,
-            -slope.re,
-            mean + deviator.re,
-            mean - deviator.re,
-            deviator.im,
-            shear.re,
-            shear.im,
-        ]
-    }
-}
-
-const PHASES: [Complex64; 2] = [Complex64::ONE, Complex64::new(0.0, -1.0)];
-
-impl Basis for Functions {
-    fn count(&self) -> usize {
-        self.terms.iter().map(|term| 1 + term.0.min(1)).sum()
-    }
-
-    fn evaluate(&self, points: &[Point], table: &mut Table<'_>) {
-        let (mut polars, mut last_radius) = (Vec::new(), 0.0);
-        for (index, &[x, y, _]) in points.iter().enumerate() {
-            let distance = (x * x + y * y).sqrt();
-            if distance < (1.0 - 1e-6) * self.annulus.radius {
-                let states = self.terms.iter().flat_map(|(n, solution)| {
-                    PHASES[..1 + *n.min(&1)].iter().map(|&phase| self.on_hub(*n, solution, phase))
-                });
-                states.enumerate().for_each(|(function, state)| table.set(function, index, &state));
-                continue;
-            }
-            // Within a drop the radial parts are costly, and pictures and perimeters go round in circles.
-            let radius = distance.max(self.annulus.radius);
-            if (radius - last_radius).abs() > 1e-13 * radius {
-                self.radial_parts(radius, &mut polars);
-                last_radius = radius;
-            }
-            let (unit, inverse_radius) = (Complex64::new(x, y) / distance, radius.recip());
-            let (mut function, mut reached, mut wave) = (0, 0, Complex64::ONE);
-            for (&(n, _), polar) in self.terms.iter().zip(&polars) {
-                (reached..n).for_each(|_| wave *= unit);
-                reached = n;
-                for wave in [wave, Complex64::new(wave.im, -wave.re)].into_iter().take(1 + n.min(1))
-                {
-                    table.set(
-                        function,
-                        index,
-                        &self.state(polar, n as f64, wave, unit, inverse_radius),
-                    );
-                    function += 1;
-                }
-            }
-        }
-    }
 }

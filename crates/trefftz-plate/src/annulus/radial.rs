@@ -62,7 +62,8 @@ pub(super) struct Equation {
 
 impl Equation {
     /// r² Mθ, r² Mrθ, and the derivative of r W' by ln r.
-    fn dependent(&self, y: &Vector4<f64>, rigidity: f64) -> [f64; 3] {
+    #[inline(always)]
+    fn dependent(&self, y: [f64; 4], rigidity: f64) -> [f64; 3] {
         let Self { n, poisson } = *self;
         let hoop_curvature = y[1] - n * n * y[0];
         [
@@ -72,8 +73,8 @@ impl Equation {
         ]
     }
 
-    #[inline]
-    pub(super) fn polar(&self, y: &Vector4<f64>, [thickness, change]: [f64; 2]) -> Polar {
+    #[inline(always)]
+    pub(super) fn polar(&self, y: [f64; 4], [thickness, change]: [f64; 2]) -> Polar {
         let rigidity = thickness * thickness * thickness;
         let [hoop, twist, bending] = self.dependent(y, rigidity);
         let twist_change = 3.0 * change / thickness * twist
@@ -85,7 +86,7 @@ impl Equation {
         let (n, mut matrix) = (self.n, Matrix6::zeros());
         for column in 0..4 {
             let y = Vector4::ith(column, 1.0);
-            let [hoop, twist, bending] = self.dependent(&y, thickness.powi(3));
+            let [hoop, twist, bending] = self.dependent(y.into(), thickness.powi(3));
             let rates = [
                 y[1],
                 bending,
@@ -137,9 +138,9 @@ pub(super) struct Solution {
     /// The state at the inner radius.
     pub(super) start: Vector6<f64>,
     /// Outside: y = Σ r^λ (plain + logarithmic ln r) over λ = n, n + 2, -n, 2 - n, and r⁴ times `loaded`.
-    plain: [Vector4<f64>; 4],
-    logarithmic: [Vector4<f64>; 2],
-    loaded: Vector4<f64>,
+    plain: [[f64; 4]; 4],
+    logarithmic: [[f64; 4]; 2],
+    loaded: [f64; 4],
 }
 
 /// The transfer matrices of one harmonic.
@@ -186,9 +187,9 @@ impl Harmonic {
         (
             Solution {
                 start,
-                plain: [0, 1, 2, 3].map(|term| amounts[term] * columns[term]),
-                logarithmic,
-                loaded,
+                plain: [0, 1, 2, 3].map(|term| (amounts[term] * columns[term]).into()),
+                logarithmic: logarithmic.map(Into::into),
+                loaded: loaded.into(),
             },
             [amounts[0], amounts[1]],
         )
@@ -201,14 +202,18 @@ impl Harmonic {
 }
 
 impl Solution {
-    /// The state at r ≥ 1, given r², ln r and rⁿ.
-    #[inline]
-    pub(super) fn outside(&self, square: f64, log: f64, power: f64) -> Vector4<f64> {
-        let growing = self.plain[0]
-            + log * self.logarithmic[0]
-            + square * (self.plain[1] + log * self.logarithmic[1]);
-        power * growing
-            + (self.plain[2] + square * self.plain[3]) * power.recip()
-            + square * square * self.loaded
+    /// The state at r ≥ 1, given r², ln r, rⁿ and r⁻ⁿ.
+    #[inline(always)]
+    pub(super) fn outside(&self, [square, log, rising, falling]: [f64; 4]) -> [f64; 4] {
+        let (Self { plain, logarithmic, loaded, .. }, mut state) = (self, [0.0; 4]);
+        for (i, value) in state.iter_mut().enumerate() {
+            let growing = plain[0][i]
+                + log * logarithmic[0][i]
+                + square * (plain[1][i] + log * logarithmic[1][i]);
+            *value = rising * growing
+                + falling * (plain[2][i] + square * plain[3][i])
+                + square * square * loaded[i];
+        }
+        state
     }
 }

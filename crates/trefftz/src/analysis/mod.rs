@@ -3,22 +3,24 @@
 pub(crate) mod accuracy;
 pub(crate) mod adapt;
 pub(crate) mod cases;
+mod clock;
 pub(crate) mod grains;
 pub(crate) mod groups;
+pub(crate) mod linear;
 pub(crate) mod outline;
 pub(crate) mod patches;
 pub(crate) mod picture;
 pub(crate) mod rigid;
-
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
+pub(crate) mod shared;
 
 use nalgebra::Matrix3;
-use rayon::prelude::*;
 use trefftz_assembly::SolverError;
-use trefftz_core::{Kernel, KernelError};
+use trefftz_core::KernelError;
 
 use crate::error::{Error, ErrorKind, Result};
+pub(crate) use clock::Clock;
+pub use clock::Progress;
+pub(crate) use linear::form_each;
 
 /// A polynomial that misses this share of a load is reported, if no tolerance looks after it.
 pub(crate) const ROUGH: f64 = 1e-3;
@@ -31,6 +33,8 @@ impl From<SolverError> for Error {
         match error {
             SolverError::TooLarge => Error::new(ErrorKind::TooLarge, error.to_string())
                 .help("use fewer cells or a lower order"),
+            SolverError::Distributed(..) => Error::new(ErrorKind::Numerical, error.to_string())
+                .help("the MUMPS manual explains them as INFOG(1) and INFOG(2)"),
             _ => numerical(&error.to_string()),
         }
     }
@@ -67,47 +71,4 @@ pub(crate) fn von_mises(stress: &Matrix3<f64>) -> f64 {
     let deviator = stress - Matrix3::from_diagonal_element(stress.trace() / 3.0);
     let largest = deviator.amax().max(f64::MIN_POSITIVE);
     largest * 1.5_f64.sqrt() * (deviator / largest).norm()
-}
-
-/// Forms cells in parallel.
-pub(crate) fn form_each<T: Sync, U: Send>(
-    cells: &[T],
-    form: impl Fn(&mut Kernel, (usize, &T)) -> Result<U> + Sync,
-) -> Result<Vec<U>> {
-    // One kernel for each thread, since cells differ too much in cost to be dealt out in batches.
-    let kernels: Vec<Mutex<Kernel>> =
-        (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
-    let on_own_kernel = |cell| match kernels[rayon::current_thread_index().unwrap_or(0)].try_lock()
-    {
-        Ok(mut kernel) => form(&mut kernel, cell),
-        Err(_) => form(&mut Kernel::default(), cell),
-    };
-    // Collected first, so that the error reported is the same on any number of threads.
-    let formed: Vec<Result<U>> = cells
-        .par_iter()
-        .enumerate()
-        .with_max_len(1 + cells.len() / 256)
-        .map(on_own_kernel)
-        .collect();
-    formed.into_iter().collect()
-}
-
-/// Sums the time of each phase over the passes.
-pub(crate) struct Clock {
-    last: Instant,
-    pub(crate) phases: Vec<(&'static str, Duration)>,
-}
-
-impl Clock {
-    pub(crate) fn new() -> Self {
-        Self { last: Instant::now(), phases: Vec::new() }
-    }
-
-    pub(crate) fn lap(&mut self, phase: &'static str) {
-        let started = std::mem::replace(&mut self.last, Instant::now());
-        match self.phases.iter_mut().find(|known| known.0 == phase) {
-            Some(known) => known.1 += self.last - started,
-            None => self.phases.push((phase, self.last - started)),
-        }
-    }
 }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::TAU;
 
 use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::{Axes, Ellipse, Polygon, Side, Vec2, angle_between};
 use trefftz_plane::{Cavity, CavityShape};
 use trefftz_vtk::{CellShape, Grid};
@@ -158,23 +159,22 @@ pub(crate) fn divisions(polygon: &Polygon, spacing: f64, fewest: usize) -> usize
 
 pub(crate) fn canvas(structure: &impl Flat) -> Canvas<'_> {
     let spacing = 1.5 * (2.0 * structure.area() / TRIANGLES_WANTED).sqrt();
-    let patches: Vec<_> = (0..structure.elements())
-        .into_par_iter()
-        .map(|cell| structure.patch(cell, spacing))
-        .collect();
-    let (mut grid, mut elements) = (Grid::default(), Vec::new());
-    for (cell, (patch, axes, _)) in patches.iter().enumerate() {
+    let own = (0..structure.elements()).into_par_iter().filter(|&cell| ranks::owns(cell));
+    let patches: Vec<_> = own.map(|cell| (cell, structure.patch(cell, spacing))).collect();
+    let (mut grid, mut elements, mut orders) = (Grid::default(), Vec::new(), Vec::new());
+    for &(cell, (ref patch, axes, order)) in &patches {
         let numbers: Vec<usize> =
             patch.points.iter().map(|&point| grid.add_point(axes.point(point).into())).collect();
         patch.triangles.iter().for_each(|triangle| {
             grid.add_cell(CellShape::Polygon, triangle.map(|point| numbers[point]))
         });
         elements.extend(std::iter::repeat_n(cell, patch.triangles.len()));
+        orders.resize(elements.len(), order as f64);
     }
     grid.add_cell_integers("element", elements.iter().map(|&cell| cell as i64).collect());
-    grid.add_cell_scalars("order", elements.iter().map(|&cell| patches[cell].2 as f64).collect());
+    grid.add_cell_scalars("order", orders);
     let mut labels = Vec::new();
-    for (cell, (patch, ..)) in patches.iter().enumerate() {
+    for &(cell, (ref patch, ..)) in &patches {
         let counts = [patch.triangles.len() - patch.inner[1], patch.inner[1]];
         if let Some((grain, parts)) = structure.labels(cell) {
             labels.extend(parts.into_iter().zip(counts).flat_map(|((phase, poling), count)| {
@@ -188,9 +188,9 @@ pub(crate) fn canvas(structure: &impl Flat) -> Canvas<'_> {
         grid.add_cell_scalars("poling", labels.iter().map(|label| label.2).collect());
     }
     let sample = move |case: usize| {
-        let cells = patches.par_iter().enumerate();
+        let cells = patches.par_iter();
         cells
-            .flat_map_iter(|(cell, patch)| structure.sample((case, cell), &patch.0, spacing))
+            .flat_map_iter(|(cell, patch)| structure.sample((case, *cell), &patch.0, spacing))
             .collect()
     };
     Canvas { grid, elements, sample: Box::new(sample) }

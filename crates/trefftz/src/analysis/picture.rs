@@ -9,7 +9,7 @@ use crate::{Physics, Solution, memory};
 /// Each array is held as numbers, compressed, and twice as text.
 const BYTES_PER_VALUE: f64 = 45.0;
 
-/// A subdivision of a model's cells.
+/// A subdivision of this rank's cells.
 pub(crate) struct Canvas<'a> {
     /// With the arrays that are the same in all cases.
     pub(crate) grid: Grid,

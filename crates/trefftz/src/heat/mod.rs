@@ -34,17 +34,14 @@ pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
     on_edges.into_iter().try_for_each(|drive| layout.on_edges(drive, 0.0).map(drop))
 }
 
-pub(crate) fn solve(model: &Model) -> Result<Solution> {
-    let (mut clock, mut warnings) = (Clock::new(), model.warnings.clone());
+pub(crate) fn solve(model: &Model, clock: &mut Clock) -> Result<Solution> {
+    let mut warnings = model.warnings.clone();
     let problem = Problem(Arc::new(Site::new(model, &mut warnings)?));
     let (site, layout) = (&problem.0, problem.first_layout());
-    clock.lap("mesh");
-    let first = pass::solve(layout, &mut clock)?;
+    let first = pass::solve(layout, clock)?;
     let (tolerance, unknowns) = (site.accuracy.tolerance(), first.unknowns);
     let (pass, estimates) = match tolerance {
-        Some(tolerance) => {
-            converge(&problem, (first, unknowns), tolerance, &mut clock, &mut warnings)
-        }
+        Some(tolerance) => converge(&problem, (first, unknowns), tolerance, clock, &mut warnings),
         None => {
             let doubts = first.doubts.iter().filter(|doubt| doubt.size > crate::analysis::ROUGH);
             warnings.extend(doubts.map(|doubt| doubt.cause.clone()));
@@ -59,7 +56,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         estimates: estimates.chunks(2).map(|both| both[0].max(both[1])).collect(),
         unknowns: pass.unknowns,
         warnings,
-        clock,
     };
     let effective = site.cell.as_ref().zip(pass.law).map(|(cell, law)| cell.effective(site, law));
     let solution = Solution::new(model, outcome, pass.solved, pass.cases);

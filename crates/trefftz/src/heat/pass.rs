@@ -2,7 +2,6 @@
 
 use nalgebra::Matrix2;
 use rayon::prelude::*;
-use trefftz_assembly::Analysis;
 
 use super::layout::Layout;
 use super::reactions::Gates;
@@ -10,6 +9,7 @@ use super::recovery::{Solved, SolvedCase, State};
 use super::system::System;
 use super::transient::Run;
 use crate::analysis::adapt::Hidden;
+use crate::analysis::linear::Equations;
 use crate::analysis::{Clock, check_balance, form_each, not_formed, out_of_range};
 use crate::error::Result;
 use crate::solution::CaseResults;
@@ -115,18 +115,15 @@ impl System<'_> {
 
 pub(super) fn solve(layout: Layout, clock: &mut Clock) -> Result<Pass> {
     let (site, spots) = (layout.site.clone(), layout.spots()?);
+    clock.begin("elements");
     let solved = form(layout)?;
-    clock.lap("elements");
     let (layout, system) = (&solved.layout, System::new(&solved)?);
     let reduction = system.reduction()?;
-    let mut analysis = Analysis::new(&system.connectivity, &reduction)?;
-    memory::require(analysis.factor_bytes() as f64, || {
-        format!("{} unknowns", reduction.free_unknowns())
-    })?;
+    let mut analysis = Equations::definite(&system.connectivity, &reduction).analyse(0.0, clock)?;
     analysis.assemble(&system);
-    clock.lap("assembly");
+    clock.begin("factorisation");
     let factor = analysis.factorise()?;
-    clock.lap("factorisation");
+    clock.begin("solution");
     let steady = |cases| Run { cases, missed: Vec::new(), doubts: Vec::new() };
     let (run, law) = match (&site.timing, &site.cell) {
         (Some(timing), _) => (system.run(&factor, timing)?, None),
@@ -149,7 +146,7 @@ pub(super) fn solve(layout: Layout, clock: &mut Clock) -> Result<Pass> {
             (steady(cases), None)
         }
     };
-    clock.lap("solution");
+    clock.begin("results");
     let (gates, mut warnings) = (Gates::new(layout), Vec::new());
     let results = run.cases.into_iter().map(|states| system.results((&gates, &spots), states));
     let (cases, thermal): (Vec<_>, _) = results.collect::<Result<Vec<_>>>()?.into_iter().unzip();
@@ -165,7 +162,6 @@ pub(super) fn solve(layout: Layout, clock: &mut Clock) -> Result<Pass> {
             probe.name.value, verdict.cause
         ))
     }));
-    clock.lap("recovery");
     let unknowns = reduction.free_unknowns();
     Ok(Pass {
         solved,

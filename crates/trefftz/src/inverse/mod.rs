@@ -141,11 +141,11 @@ fn drawn(
     cells(&holed, Surface::new(&holed, &mut Vec::new())?)
 }
 
-pub(crate) fn solve(model: &Model) -> Result<Solution> {
-    let (mut clock, mut warnings) = (Clock::new(), model.warnings.clone());
+pub(crate) fn solve(model: &Model, clock: &mut Clock) -> Result<Solution> {
+    let mut warnings = model.warnings.clone();
     let inverse = &model.inverse.clone().unwrap_or_default();
     let (site, matter, surface) = prepare(model, inverse, &mut warnings)?;
-    clock.lap("mesh");
+    clock.begin("solution");
     let method = inverse.method.as_ref().map(|own| own.value);
     let degree = if let Some(Accuracy::Order(own)) = site.accuracy { Some(own) } else { None };
     let search = |origin| site.problem.find_hole().map_err(|error| failure(error).at(origin));
@@ -155,7 +155,7 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         None => site.problem.solve(method, degree).map_err(failure),
     };
     let recovery = recovery.map_err(|error| error.at(&inverse.origin))?;
-    clock.lap("solve");
+    clock.begin("results");
 
     let (surface, cells_of_holes) = drawn(model, hole.as_ref(), surface)?;
     let solved =
@@ -197,7 +197,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
     };
     let (probes, bands) =
         model.probes.iter().zip(&probed).map(named).unzip::<_, _, Vec<_>, Vec<_>>();
-    clock.lap("results");
 
     let report = solved.recovery.report.clone();
     let noise = site.sensors.iter().zip(&solved.recovery.noise).zip(&site.problem.data);
@@ -225,7 +224,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         estimates: tolerance.iter().map(|_| verdict.widest).collect(),
         unknowns: recovery.report.unknowns,
         warnings,
-        clock,
     };
     let case = CaseResults { probes, ..CaseResults::bare(Load::DEFAULT_CASE, false, ()) };
     Ok(Solution { recovery: Some(recovery), ..Solution::new(model, outcome, solved, vec![case]) })

@@ -28,6 +28,8 @@ use std::sync::Arc;
 
 use trefftz_plate::PlateElement;
 
+use crate::analysis::shared::refuse_what_is_not_shared;
+use crate::analysis::{Clock, Progress};
 use crate::error::{Origin, Result};
 use crate::{Mesh, Solution, file, heat, plate, sheet, solid, surface};
 pub(crate) use check::require_unique;
@@ -350,6 +352,15 @@ impl Model {
     /// Checks the model and solves all its cases together. A tolerance that cannot be met is no
     /// error: see [`Solution::meets_tolerance`].
     pub fn solve(&self) -> Result<Solution> {
+        self.solve_with(|_| {})
+    }
+
+    /// The same, and calls `progress` as each phase begins.
+    pub fn solve_with(&self, progress: impl FnMut(Progress)) -> Result<Solution> {
+        self.solve_timed(Clock::new(progress))
+    }
+
+    fn solve_timed(&self, mut clock: Clock) -> Result<Solution> {
         let solve = match self.physics {
             _ if self.inverse.is_some() => crate::inverse::solve,
             Physics::Kirchhoff | Physics::Mindlin => plate::solve,
@@ -357,6 +368,10 @@ impl Model {
             Physics::Heat => heat::solve,
             _ => sheet::solve,
         };
-        self.analyse(solve)
+        let solution = self.analyse(|model| {
+            refuse_what_is_not_shared(model)?;
+            solve(model, &mut clock)
+        })?;
+        Ok(Solution { phases: clock.finish(), ..solution })
     }
 }

@@ -209,7 +209,7 @@ impl SolvedPlate {
         let (mut sums, mut regularity) = ([0.0; 3], Regularity::Everything);
         for Stretch { curve, cells } in &cut.stretches {
             for &cell in cells {
-                let (definition, share) = (self.cells[cell].definition(), 1.0 / cells.len() as f64);
+                let (definition, share) = (self.definition(cell), 1.0 / cells.len() as f64);
                 let rule = definition.rule_along(&curve.translated(-definition.origin));
                 for (state, (_, normal)) in self
                     .local_states(case, cell, rule.iter().map(|entry| entry.0))

@@ -2,6 +2,7 @@
 
 mod adapt;
 mod bends;
+mod cells;
 mod corners;
 mod cuts;
 mod layout;
@@ -62,23 +63,19 @@ pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
     supports.eliminate(model).map(drop)
 }
 
-pub(crate) fn solve(model: &Model) -> Result<Solution> {
-    let mut clock = Clock::new();
+pub(crate) fn solve(model: &Model, clock: &mut Clock) -> Result<Solution> {
     let mut warnings = model.warnings.clone();
     let (problem, layout) = start(model, &mut warnings)?;
     let site = layout.site.clone();
-    clock.lap("mesh");
-    let first = problem.solve(layout, None, &mut clock)?;
+    let first = problem.solve(layout, None, clock)?;
     let (unknowns, tolerance) = (first.unknowns, site.method.tolerance());
     let (pass, estimates) = match tolerance {
-        Some(tolerance) => {
-            converge(&problem, (first, unknowns), tolerance, &mut clock, &mut warnings)
-        }
+        Some(tolerance) => converge(&problem, (first, unknowns), tolerance, clock, &mut warnings),
         None => (first, Vec::new()),
     };
     let Pass { plate, cases, unknowns, warnings: of_pass, .. } = pass;
     warnings.extend(of_pass);
     let outcome =
-        Outcome { method: site.method.describe(), tolerance, estimates, unknowns, warnings, clock };
+        Outcome { method: site.method.describe(), tolerance, estimates, unknowns, warnings };
     Ok(Solution::new(model, outcome, plate, cases))
 }

@@ -4,7 +4,7 @@
 //! rigid motions of its connected parts. They are found from the geometry, not from pivots.
 
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
-use trefftz_assembly::Constraints;
+use trefftz_assembly::{Constraints, ranks};
 use trefftz_core::Vec2;
 use trefftz_mesh::show_point;
 use trefftz_plate::{CellLoad, FrameSize, slope_of_rotations};
@@ -171,10 +171,10 @@ impl FreeMotions {
         for body in &self.0 {
             let count = body.free.len();
             let (mut gram, mut overlap) = (DMatrix::zeros(count, count), DVector::zeros(count));
-            for cell in
-                (0..plate.cells.len()).filter(|&cell| layout.body_of_cell(cell) == body.index)
+            for cell in (0..plate.cells.len())
+                .filter(|&cell| ranks::owns(cell) && layout.body_of_cell(cell) == body.index)
             {
-                let definition = plate.cells[cell].definition();
+                let definition = plate.definition(cell);
                 let degree =
                     layout.site.method.element.degree(FrameSize::of(&layout.cell_sides(cell)));
                 let (points, weights): (Vec<Vec2>, Vec<f64>) = definition
@@ -191,6 +191,10 @@ impl FreeMotions {
                     overlap.axpy(weight * state[0], &shapes, 1.0);
                 }
             }
+            let mut sums = (gram.as_slice().to_vec(), overlap.as_slice().to_vec());
+            ranks::sum(&mut sums);
+            gram.copy_from_slice(&sums.0);
+            overlap.copy_from_slice(&sums.1);
             let Some(amounts) = gram.lu().solve(&overlap) else { continue };
             let mean: Vector3<f64> =
                 body.free.iter().zip(&amounts).map(|(motion, amount)| motion * *amount).sum();

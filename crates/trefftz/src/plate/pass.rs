@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-use trefftz_assembly::Analysis;
 use trefftz_core::Vec2;
 use trefftz_plate::Regularity;
 
+use super::cells::{self, Cells};
 use super::corners::Corners;
 use super::cuts::place_cuts;
 use super::layout::Layout;
@@ -17,10 +16,11 @@ use super::recovery::Spot;
 use super::supports::Supports;
 use super::system::{self, System};
 use super::{PlateCase, SolvedPlate, recovery, size};
+use crate::Model;
+use crate::analysis::linear::{self, Equations};
 use crate::analysis::{Clock, check_balance, out_of_range};
 use crate::error::Result;
 use crate::solution::CaseResults;
-use crate::{Model, memory};
 
 /// What all passes share.
 pub(super) struct Problem<'a> {
@@ -56,6 +56,7 @@ impl Problem<'_> {
         earlier: Option<&SolvedPlate>,
         clock: &mut Clock,
     ) -> Result<Pass> {
+        clock.begin("setup");
         let (model, mut warnings) = (self.model, Vec::new());
         let mut supports = Supports::new(model, &layout)?;
         let (loads, definitions) = Loads::new(model, &layout, &mut warnings)?;
@@ -65,45 +66,19 @@ impl Problem<'_> {
         free.pin(&mut supports.constraints);
         let reduction = supports.eliminate(model)?;
         let connectivity = system::connectivity(&layout, &supports);
-        clock.lap("setup");
-
-        let mut analysis = Analysis::new(&connectivity, &reduction)?;
-        let needed =
-            analysis.factor_bytes() as f64 + size::bytes_of_cells(&layout, loads.cases.len());
-        memory::require(needed, || format!("{} unknowns", reduction.free_unknowns()))?;
-        clock.lap("ordering");
-        let cells = system::form_cells(
-            &layout,
-            &definitions,
-            &loads,
-            earlier.map(|plate| (&plate.layout, plate.cells.as_slice())),
+        let leaders = cells::leaders(&layout, &definitions);
+        let bytes = size::bytes_of_cells(&layout, &leaders, loads.cases.len());
+        let (analysis, cells) = Equations::definite(&connectivity, &reduction).analyse_and_form(
+            bytes,
+            clock,
+            || Cells::form((&layout, &loads), (definitions, &leaders), earlier),
         )?;
-        drop(definitions);
-        clock.lap("elements");
-        let system = System { cells: &cells, springs: &supports.springs };
-        analysis.assemble(&system);
-        let forces: Vec<Vec<f64>> = (0..loads.cases.len())
-            .into_par_iter()
-            .map(|case| system.load_vector(&layout, &loads, case))
-            .collect();
-        if !forces.iter().flatten().all(|force| force.is_finite()) {
-            return Err(out_of_range());
-        }
-        clock.lap("assembly");
-        let factor = analysis.factorise()?;
-        clock.lap("factorisation");
-        let solved = factor.solve(&system, &forces)?;
-        drop(factor);
-        drop(analysis);
-        clock.lap("solution");
+        let (corners, shared) = (self.corners.clone(), self.shared.clone());
+        let plate = SolvedPlate { layout, cells, loads, corners, shared };
+        let system = System { plate: &plate, springs: &supports.springs };
+        let solved = linear::solve(analysis, &system, &system.load_vectors(), clock)?;
 
-        let plate = SolvedPlate {
-            layout,
-            cells,
-            loads,
-            corners: self.corners.clone(),
-            shared: self.shared.clone(),
-        };
+        clock.begin("results");
         let mut cases = Vec::new();
         for (index, solved) in solved.into_iter().enumerate() {
             let name = plate.loads.cases[index].name.clone();
@@ -129,10 +104,6 @@ impl Problem<'_> {
             check_balance(&name, balance.error, &mut warnings)?;
             free.remove_mean(&plate, &mut state);
             cases.push(CaseResults {
-                interface: None,
-                means: None,
-                name,
-                is_combination: plate.loads.cases[index].is_combination,
                 probes: probes
                     .iter()
                     .map(|probe| (probe.name.clone(), plate.probe(&state, probe, &mut warnings)))
@@ -141,8 +112,6 @@ impl Problem<'_> {
                     .iter()
                     .map(|cut| (cut.name.clone(), plate.resultants(&state, cut, &mut warnings)))
                     .collect(),
-                cracks: Vec::new(),
-                contacts: Vec::new(),
                 reactions: balance.reactions,
                 strain_energy: state
                     .singular
@@ -150,8 +119,7 @@ impl Problem<'_> {
                     .all(|singular| singular.regularity > Regularity::Nothing)
                     .then_some(state.energy),
                 equilibrium_error: balance.error,
-                error_estimate: None,
-                state,
+                ..CaseResults::bare(&name, plate.loads.cases[index].is_combination, state)
             });
         }
         let spots = probes
@@ -167,7 +135,6 @@ impl Problem<'_> {
             cuts.iter().flat_map(|cut| cut.crossings()).map(|at| (at, Reading::Crossing));
         let watched =
             spots.filter(|spot| !spot.cells.is_empty()).map(reading).chain(crossings).collect();
-        clock.lap("results");
         Ok(Pass { plate, cases, unknowns: reduction.free_unknowns(), watched, warnings })
     }
 }
@@ -190,13 +157,14 @@ mod tests {
         let problem = Problem { model: &model, corners, shared: Arc::default() };
         let solve = |orders: &[usize], earlier| {
             let layout = Layout::new(&site, site.tiling.clone(), orders);
-            problem.solve(layout, earlier, &mut Clock::new()).unwrap().plate
+            problem.solve(layout, earlier, &mut Clock::new(|_| {})).unwrap().plate
         };
         let mut orders = vec![4; site.held.len()];
         let first = solve(&orders, None);
         orders[site.tiling.cells()[4][0].0] = 5;
         let second = solve(&orders, Some(&first));
-        let kept = first.cells.iter().zip(&second.cells).filter(|(a, b)| Arc::ptr_eq(a, b));
+        let kept = (0..9).filter(|&cell| std::ptr::eq(first.formed(cell), second.formed(cell)));
         assert_eq!(kept.count(), 7);
+        assert!(std::ptr::eq(first.formed(4), first.formed(8)), "congruent cells share an element");
     }
 }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::Vec2;
 use trefftz_mesh::{Location, show_point};
-use trefftz_plate::{FormedCell, Regularity};
+use trefftz_plate::Regularity;
 
+use super::cells::Cells;
 use super::corners::{Corners, SingularPoint};
 use super::layout::{Layout, node_unknowns};
 use super::loads::Loads;
@@ -71,7 +72,7 @@ pub(super) fn field_values([w, rx, ry, mx, my, mxy, qx, qy]: [f64; 8]) -> [f64; 
 /// What all cases share.
 pub(crate) struct SolvedPlate {
     pub(super) layout: Layout,
-    pub(super) cells: Vec<Arc<FormedCell>>,
+    pub(super) cells: Cells,
     pub(super) loads: Loads,
     pub(super) corners: Arc<Corners>,
     pub(super) shared: Arc<Vec<SharedCorner>>,
@@ -174,7 +175,7 @@ impl SolvedPlate {
         self.local_states(
             case,
             cell,
-            points.iter().map(|point| point - self.cells[cell].definition().origin),
+            points.iter().map(|point| point - self.definition(cell).origin),
         )
     }
 
@@ -185,7 +186,7 @@ impl SolvedPlate {
         cell: usize,
         points: impl IntoIterator<Item = Vec2>,
     ) -> Vec<[f64; 8]> {
-        self.cells[cell].states(
+        self.formed(cell).states(
             &case.gather(self.layout.cell_unknowns(cell)),
             &self.loads.amplitudes(cell, case.index),
             points,
@@ -240,7 +241,7 @@ impl SolvedPlate {
         };
         let mut displacements: Vec<[f64; 3]> = parameters.iter().map(at).collect();
         let frame = trefftz_core::FrameSide { frame: self.layout.frames[edge].get(), reversed };
-        self.cells[cell].add_traces(
+        self.formed(cell).add_traces(
             (side, frame),
             &self.loads.amplitudes(cell, case.index),
             parameters,
@@ -268,17 +269,15 @@ impl SolvedPlate {
         for &cell in &spot.cells {
             // At a step of a drop, both sides count.
             let is_on_step = |radius: &f64| {
-                ((spot.point - self.cells[cell].definition().origin).norm() - radius).abs()
+                ((spot.point - self.definition(cell).origin).norm() - radius).abs()
                     <= self.layout.tiling.tolerance()
             };
             let on_step = self
                 .layout
                 .insert(cell)
                 .is_some_and(|insert| insert.annulus.radii()[1..].iter().any(is_on_step));
-            let (local, shift) = (
-                spot.point - self.cells[cell].definition().origin,
-                if on_step { 1e-7 } else { 0.0 },
-            );
+            let (local, shift) =
+                (spot.point - self.definition(cell).origin, if on_step { 1e-7 } else { 0.0 });
             for own in self.local_states(case, cell, [(1.0 - shift) * local, (1.0 + shift) * local])
             {
                 state
@@ -376,11 +375,11 @@ impl SolvedPlate {
     }
 
     pub(super) fn strain_energy(&self, case: &PlateCase, springs: &[Spring]) -> f64 {
-        let of_cell = |(index, cell): (usize, &Arc<FormedCell>)| {
+        let of_cell = |index: usize| {
             if self.layout.is_rigid(index) {
                 0.0
             } else {
-                cell.strain_energy(
+                self.formed(index).strain_energy(
                     &case.gather(self.layout.cell_unknowns(index)),
                     &self.loads.amplitudes(index, case.index),
                 )
@@ -395,7 +394,7 @@ impl SolvedPlate {
                 .sum::<f64>()
         };
         // Summed in order, so that the number of threads does not show.
-        let energies: Vec<f64> = self.cells.par_iter().enumerate().map(of_cell).collect();
+        let energies = ranks::map(self.cells.len(), |_| 0.0, of_cell);
         energies.into_iter().chain(springs.iter().map(of_spring)).sum()
     }
 }

@@ -54,7 +54,7 @@ fn subdivide_around(cell: &CellDefinition, annulus: &Annulus, divisions: usize) 
 
 impl SolvedPlate {
     fn patch(&self, cell: usize, spacing: f64) -> Patch {
-        let definition = self.cells[cell].definition();
+        let definition = self.definition(cell);
         let fewest = if self.layout.frames[0].get().modes() > 0 { 2 } else { 1 };
         let divisions = divisions(&definition.polygon, spacing, fewest);
         match &definition.annulus {
@@ -110,7 +110,7 @@ impl Structure for (SolvedPlate, Vec<PlateCase>) {
 
 impl Flat for (SolvedPlate, Vec<PlateCase>) {
     fn area(&self) -> f64 {
-        self.0.cells.iter().map(|cell| cell.definition().polygon.area()).sum()
+        self.0.cells.definitions.iter().map(|cell| cell.polygon.area()).sum()
     }
 
     fn patch(&self, cell: usize, spacing: f64) -> (Patch, Axes, usize) {
@@ -124,7 +124,7 @@ impl Flat for (SolvedPlate, Vec<PlateCase>) {
         let points = plate.sample_points(
             cell,
             patch,
-            spacing.min(plate.cells[cell].definition().polygon.diameter()),
+            spacing.min(plate.definition(cell).polygon.diameter()),
         );
         plate
             .masked_states(&cases[case], cell, &points)

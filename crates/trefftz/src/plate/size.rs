@@ -1,5 +1,6 @@
 //! The memory that a plate will need, predicted before it is spent.
 
+use trefftz_assembly::ranks;
 use trefftz_mesh::Tiling;
 use trefftz_plate::{Biharmonic, FrameSize};
 
@@ -15,16 +16,16 @@ fn bytes_of_cell(unknowns: f64) -> f64 {
     8.0 * 1.7 * unknowns * unknowns + 60.0 * unknowns + 1000.0
 }
 
-/// A low estimate from the counts alone. `width` is the number of cells across the narrow direction.
+/// A low estimate from the counts alone, as if all cells shared one element.
+/// `width` is the number of cells across the narrow direction.
 fn require_memory(cells: f64, corners: f64, width: f64, frame: EdgeFrame) -> Result<()> {
     let per_side = (3 + frame.get().modes()) as f64;
     let unknowns = corners * per_side;
     // The factor of a plane mesh has a constant times n log(width) entries.
     let factor = 8.0 * 0.25 * unknowns * unknowns * width.max(2.0).log2();
     let matrix = 12.0 * 0.8 * unknowns * unknowns;
-    memory::require(cells * (bytes_of_cell(unknowns) + matrix + factor), || {
-        format!("{cells} cells")
-    })
+    let shared = (matrix + factor) / ranks::place().ranks as f64;
+    memory::require(cells * (bytes_of_cell(0.0) + shared), || format!("{cells} cells"))
 }
 
 fn first_frame(physics: Physics, accuracy: Option<Accuracy>, cells: f64) -> EdgeFrame {
@@ -64,16 +65,16 @@ pub(super) fn require_memory_for_tiling(tiling: &Tiling, method: &Method) -> Res
     )
 }
 
-/// The formed cells, the vectors of all cases, and each thread's buffers for the largest cell.
-pub(super) fn bytes_of_cells(layout: &Layout, cases: usize) -> f64 {
+/// The formed cells, the vectors of all cases, and each thread's buffers for the largest cell, on all ranks.
+pub(super) fn bytes_of_cells(layout: &Layout, leaders: &[(usize, usize)], cases: usize) -> f64 {
     let (mut kept, mut largest) = (0.0, 0.0_f64);
-    for cell in 0..layout.cell_count() {
+    for &(cell, _) in leaders.iter().filter(|own| own.0 == own.1) {
         let frame = FrameSize::of(&layout.cell_sides(cell));
         let degree = layout.site.method.element.degree(frame).max(3);
         let columns = 14 * Biharmonic::count_of_degree(degree) + 3 * frame.unknowns;
         kept += bytes_of_cell(frame.unknowns as f64);
         largest = largest.max(8.0 * (frame.corners * (degree + 1)) as f64 * columns as f64);
     }
-    kept + largest * rayon::current_num_threads().min(layout.cell_count()) as f64
-        + 48.0 * (layout.unknowns() * cases) as f64
+    let buffers = largest * rayon::current_num_threads().min(leaders.len()) as f64;
+    (kept + buffers + 48.0 * (layout.unknowns() * cases) as f64) * ranks::place().ranks as f64
 }

@@ -123,8 +123,8 @@ impl SolvedPlate {
         (cell, centre): (usize, Vec2),
         ring: &Ring,
     ) -> [f64; 8] {
-        let (formed, points) = (&self.cells[cell], ring.points.iter().map(|point| point.1));
-        let local = points.chain([centre]).map(|point| point - formed.definition().origin);
+        let (formed, points) = (self.formed(cell), ring.points.iter().map(|point| point.1));
+        let local = points.chain([centre]).map(|point| point - self.definition(cell).origin);
         let mut particular =
             formed.particular_states(&self.loads.amplitudes(cell, case.index), local);
         let mut state = particular.pop().unwrap_or_default();
@@ -135,7 +135,7 @@ impl SolvedPlate {
             ring.points.chunk_by(|a, b| a.0 == b.0).flat_map(of_run).collect();
         let differences = states.as_flattened_mut().iter_mut().zip(particular.as_flattened());
         differences.for_each(|(value, part)| *value -= part);
-        let rest = state_at_centre(formed.definition().rigidity, ring.radius, &states);
+        let rest = state_at_centre(self.definition(cell).rigidity, ring.radius, &states);
         state.iter_mut().zip(rest).for_each(|(value, part)| *value += part);
         state
     }

@@ -10,7 +10,7 @@ use trefftz_plot::{Caption, Figure, Scene, View};
 
 use crate::analysis::picture::Canvas;
 use crate::error::{Error, Result};
-use crate::mesh::{unwritten, write_file};
+use crate::output::{unwritten, write_file};
 use crate::recovery::BAND;
 use crate::{Field, Load, Physics, Solution};
 pub use options::Picture;

@@ -1,13 +1,17 @@
 //! Membranes, grains and facets behind one face, and with the springs as the parts of a linear system.
 
-use trefftz_assembly::Parts;
-use trefftz_core::{Boundary, Kernel, Vec2};
+use std::sync::OnceLock;
+
+use trefftz_assembly::{Parts, ranks};
+use trefftz_core::{Axes, Boundary, Kernel, KernelError, Vec2};
 use trefftz_folded::{BendingDefinition, Facet};
+use trefftz_mesh::show_point;
 use trefftz_plane::{Membrane, MembraneDefinition};
 use trefftz_voronoi::{Grain, GrainDefinition, Solutions};
 
 use super::layout::Layout;
 use super::supports::Spring;
+use crate::analysis::shared::formed_again;
 use crate::analysis::{form_each, not_formed};
 use crate::error::Result;
 
@@ -15,7 +19,7 @@ use crate::error::Result;
 #[derive(PartialEq)]
 pub(super) struct Definition {
     pub(super) origin: Vec2,
-    pub(super) sheet: usize,
+    pub(super) axes: Axes,
     /// Of a grain, this gives only the shape.
     pub(super) membrane: MembraneDefinition,
     pub(super) bending: Option<BendingDefinition>,
@@ -33,7 +37,8 @@ enum Formed {
 pub(super) struct Element {
     pub(super) origin: Vec2,
     definition: Definition,
-    formed: Formed,
+    /// That of another rank is formed if it is read.
+    formed: OnceLock<Formed>,
 }
 
 /// The membrane's `ux, uy, nx, ny, nxy` and the plate's `w, rx, ry, mx, my, mxy, qx, qy`, in a sheet's axes.
@@ -47,7 +52,28 @@ pub(super) fn of_grain([ux, uy, potential, nx, ny, nxy, dx, dy]: trefftz_voronoi
     ([ux, uy, nx, ny, nxy], [potential, 0.0, 0.0, 0.0, 0.0, 0.0, dx, dy])
 }
 
+impl Definition {
+    fn form(&self, kernel: &mut Kernel) -> std::result::Result<Formed, KernelError> {
+        let Self { axes, membrane, bending, grain, .. } = self;
+        Ok(match (bending, grain) {
+            (Some(bending), _) => {
+                Formed::Folded(Facet::form(axes, membrane.clone(), bending.clone(), kernel)?.into())
+            }
+            (_, Some(grain)) => Formed::Grain(grain.form(kernel)?.into()),
+            _ => Formed::Plane(membrane.clone().form(kernel)?.into()),
+        })
+    }
+}
+
 impl Element {
+    #[inline]
+    fn formed(&self) -> &Formed {
+        self.formed.get_or_init(|| {
+            let formed = self.definition.form(&mut Kernel::default());
+            formed_again(formed.map_err(|cause| not_formed(&show_point(self.origin), cause)))
+        })
+    }
+
     pub(super) fn membrane(&self) -> &MembraneDefinition {
         &self.definition.membrane
     }
@@ -58,7 +84,7 @@ impl Element {
 
     /// Those of a grain.
     pub(super) fn solutions(&self) -> Option<&Solutions> {
-        match &self.formed {
+        match self.formed() {
             Formed::Grain(cell) => Some(&cell.solutions),
             Formed::Collocated(cell) => Some(&cell.0),
             _ => None,
@@ -81,7 +107,7 @@ impl Element {
 
     pub(super) fn loads(&self, amplitudes: &[f64], unknowns: usize) -> Vec<f64> {
         let mut forces = vec![0.0; unknowns];
-        match &self.formed {
+        match self.formed() {
             Formed::Plane(cell) => cell.matrices.add_loads(amplitudes, &mut forces),
             Formed::Folded(cell) => cell.loads(amplitudes, &mut forces),
             Formed::Grain(_) | Formed::Collocated(_) => {}
@@ -90,7 +116,7 @@ impl Element {
     }
 
     fn weights(&self, [unknowns, _]: &Inputs) -> Vec<f64> {
-        if let Formed::Grain(cell) = &self.formed {
+        if let Formed::Grain(cell) = self.formed() {
             cell.weights(unknowns)
         } else {
             unknowns.clone()
@@ -105,7 +131,7 @@ impl Element {
                 .outer_states(&weights.iter().map(Vec::as_slice).collect::<Vec<_>>(), points);
             all.into_iter().map(|states| states.into_iter().map(of_grain).collect()).collect()
         };
-        match &self.formed {
+        match self.formed() {
             Formed::Plane(cell) => {
                 let of_case = |[unknowns, amplitudes]: &Inputs| {
                     cell.states(unknowns, amplitudes, points)
@@ -141,7 +167,7 @@ impl Element {
 
     /// Of the membrane, and of bending or the electric field.
     pub(super) fn energies(&self, [unknowns, amplitudes]: &Inputs) -> [f64; 2] {
-        match &self.formed {
+        match self.formed() {
             Formed::Plane(cell) => [cell.strain_energy(unknowns, amplitudes), 0.0],
             Formed::Folded(cell) => cell.strain_energies(unknowns, amplitudes),
             Formed::Grain(cell) => cell.energies(unknowns),
@@ -151,7 +177,7 @@ impl Element {
 
     /// K_I and K_II times the thickness, if it holds a tip.
     pub(super) fn stress_intensity(&self, [unknowns, amplitudes]: &Inputs) -> Option<[f64; 2]> {
-        if let Formed::Plane(cell) = &self.formed {
+        if let Formed::Plane(cell) = self.formed() {
             cell.stress_intensity(unknowns, amplitudes)
         } else {
             None
@@ -159,46 +185,32 @@ impl Element {
     }
 }
 
-/// Elements that are as they were in the `earlier` pass are not formed again.
+/// Forms this rank's elements, but for those that are as they were in the `earlier` pass.
 pub(super) fn form_elements(
     layout: &Layout,
     definitions: Vec<Definition>,
     earlier: Vec<Element>,
 ) -> Result<Vec<Element>> {
-    let surface = &layout.site.surface;
-    let mut kept: Vec<Option<Formed>> = earlier
-        .into_iter()
-        .zip(&definitions)
-        .map(|(old, new)| (old.definition == *new).then_some(old.formed))
-        .collect();
-    let formed = form_each(&definitions, |kernel: &mut Kernel, (cell, definition)| {
-        if kept.get(cell).is_some_and(Option::is_some) {
-            return Ok(None);
-        }
-        let Definition { origin, sheet, membrane, bending, grain } = definition;
-        let formed = match (bending, grain) {
-            (Some(bending), _) => {
-                Facet::form(&surface.axes[*sheet], membrane.clone(), bending.clone(), kernel)
-                    .map(|cell| Formed::Folded(cell.into()))
-            }
-            (_, Some(grain)) if layout.site.model.collocation.is_some() => {
-                Ok(Formed::Collocated(Solutions::new(grain).into()))
-            }
-            (_, Some(grain)) => grain.form(kernel).map(|cell| Formed::Grain(cell.into())),
-            _ => membrane.clone().form(kernel).map(|cell| Formed::Plane(cell.into())),
-        };
-        formed
-            .map(Some)
-            .map_err(|cause| not_formed(&surface.show(surface.axes[*sheet].point(*origin)), cause))
-    })?;
-    let element = |(cell, (definition, formed)): (usize, (Definition, Option<Formed>))| {
-        Some(Element {
-            origin: definition.origin,
-            definition,
-            formed: formed.or_else(|| kept[cell].take())?,
-        })
+    let (site, mut earlier) = (&layout.site, earlier.into_iter());
+    let element = |definition: Definition| {
+        let kept = earlier.next().filter(|old| old.definition == definition);
+        kept.unwrap_or(Element { origin: definition.origin, definition, formed: OnceLock::new() })
     };
-    Ok(definitions.into_iter().zip(formed).enumerate().filter_map(element).collect())
+    let elements: Vec<Element> = definitions.into_iter().map(element).collect();
+    form_each(&elements, |kernel, (cell, Element { origin, definition, formed })| {
+        if ranks::owns(cell) && formed.get().is_none() {
+            let own = match definition.grain.as_ref().filter(|_| site.model.collocation.is_some()) {
+                Some(grain) => Ok(Formed::Collocated(Solutions::new(grain).into())),
+                None => definition.form(kernel),
+            };
+            let own = own.map_err(|cause| {
+                not_formed(&site.surface.show(definition.axes.point(*origin)), cause)
+            })?;
+            formed.get_or_init(|| own);
+        }
+        Ok(())
+    })?;
+    Ok(elements)
 }
 
 pub(super) struct System<'a> {
@@ -209,7 +221,7 @@ pub(super) struct System<'a> {
 impl Parts for System<'_> {
     #[inline]
     fn stiffness(&self, part: usize, row: usize, column: usize) -> f64 {
-        match self.elements.get(part).map(|element| &element.formed) {
+        match self.elements.get(part).map(Element::formed) {
             Some(Formed::Plane(cell)) => cell.matrices.stiffness(row, column),
             Some(Formed::Folded(cell)) => cell.stiffness(row, column),
             Some(Formed::Grain(cell)) => cell.matrices.stiffness(row, column),
@@ -219,7 +231,7 @@ impl Parts for System<'_> {
     }
 
     fn forces(&self, part: usize, values: &[f64], forces: &mut [f64]) {
-        match self.elements.get(part).map(|element| &element.formed) {
+        match self.elements.get(part).map(Element::formed) {
             Some(Formed::Plane(cell)) => cell.matrices.forces(values, forces),
             Some(Formed::Folded(cell)) => cell.forces(values, forces),
             Some(Formed::Grain(cell)) => cell.matrices.forces(values, forces),

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector5;
 use rayon::prelude::*;
-use trefftz_assembly::{Analysis, Reduction, Substructure};
+use trefftz_assembly::{Reduction, Substructure, ranks};
 use trefftz_core::Lists;
 
 use super::contact::{self, Mortar};
@@ -12,9 +12,10 @@ use super::loads::Loads;
 use super::motions::FreeMotions;
 use super::pass::{Drive, Found};
 use super::supports::Supports;
-use crate::analysis::{Clock, out_of_range};
+use crate::Physics;
+use crate::analysis::Clock;
+use crate::analysis::linear::{self, Equations};
 use crate::error::Result;
-use crate::{Physics, memory};
 
 /// What holds and loads a layout.
 pub(super) struct Setting {
@@ -25,6 +26,7 @@ pub(super) struct Setting {
     pub(super) free: FreeMotions,
 }
 
+/// This rank's share.
 fn load_vector(
     layout: &Layout,
     system: &System<'_>,
@@ -32,12 +34,13 @@ fn load_vector(
     factors: &[f64],
 ) -> Vec<f64> {
     let mut forces = vec![0.0; layout.unknowns()];
-    for (cell, element) in system.elements.iter().enumerate() {
+    loads.pushes(factors).for_each(|push| push.add_to(layout, &mut forces));
+    ranks::count_once(&mut forces);
+    for (cell, element) in system.elements.iter().enumerate().filter(|own| ranks::owns(own.0)) {
         let amplitudes = layout.amplitudes(cell, factors);
         let own = element.loads(&amplitudes, connectivity[cell].len());
         connectivity[cell].iter().zip(own).for_each(|(&unknown, force)| forces[unknown] += force);
     }
-    loads.pushes(factors).for_each(|push| push.add_to(layout, &mut forces));
     forces
 }
 
@@ -63,49 +66,39 @@ pub(super) fn solve(
     let on_faces: Vec<usize> =
         mortars.iter().flat_map(Mortar::gaps).flatten().map(|term| term.0).collect();
     let faces = (!mortars.is_empty()).then(|| Substructure::new(reduction, &on_faces));
-    clock.lap("setup");
-
-    let mut analysis =
-        Analysis::new(&connectivity, faces.as_ref().map_or(reduction, Substructure::interior))?;
+    let equations = Equations {
+        connectivity: &connectivity,
+        reduction: faces.as_ref().map_or(reduction, Substructure::interior),
+        is_definite: layout.site.model.physics != Physics::Piezo,
+    };
     let dense = faces.as_ref().map_or(0.0, |faces| 48.0 * (faces.boundary().len() as f64).powi(2));
-    memory::require(
-        analysis.factor_bytes() as f64 + bytes_of_cells(layout, &connectivity) + dense,
-        || format!("{} unknowns", reduction.free_unknowns()),
-    )?;
-    clock.lap("ordering");
-
-    let elements = form_elements(layout, definitions, earlier)?;
-    clock.lap("elements");
+    let (mut analysis, elements) =
+        equations.analyse_and_form(bytes_of_cells(layout, &connectivity) + dense, clock, || {
+            form_elements(layout, definitions, earlier)
+        })?;
 
     let (system, volume) =
         (System { elements: &elements, springs: &supports.springs }, layout.site.volume.as_ref());
-    analysis.assemble(&system);
     let of_drive = |(factors, stress): &Drive<'_>| {
         volume.map_or_else(
             || load_vector(layout, &system, (&connectivity, loads), factors),
             |volume| volume.forces(layout, stress),
         )
     };
-    let forces: Vec<Vec<f64>> = drives.par_iter().map(of_drive).collect();
-    if !forces.iter().flatten().all(|force| force.is_finite()) {
-        return Err(out_of_range());
+    let mut forces: Vec<Vec<f64>> = drives.par_iter().map(of_drive).collect();
+    if volume.is_none() {
+        ranks::sum(&mut forces);
     }
-    clock.lap("assembly");
 
     let (states, pressures): (Vec<_>, _) = match &faces {
-        Some(faces) => contact::settle(
-            layout,
-            (faces, &faces.condense(&analysis, &system)?),
-            mortars,
-            free,
-            &forces,
-        )?
-        .into_iter()
-        .unzip(),
-        None if layout.site.model.physics == Physics::Piezo => {
-            (analysis.factorise_quasidefinite()?.solve(&system, &forces)?, Vec::new())
+        Some(faces) => {
+            linear::require_finite(&forces)?;
+            clock.begin("contact");
+            analysis.assemble(&system);
+            let condensed = (faces, &faces.condense(&analysis, &system)?);
+            contact::settle(layout, condensed, mortars, free, &forces)?.into_iter().unzip()
         }
-        None => (analysis.factorise()?.solve(&system, &forces)?, Vec::new()),
+        None => (linear::solve(analysis, &system, &forces, clock)?, Vec::new()),
     };
     // A mean strain is the work of a mean stress, per unit of that and of the area.
     let strain = |values: &[f64], area: f64| {

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::{Ellipse, Vec2};
 
 use super::element::State;
@@ -31,6 +32,25 @@ struct Sample {
 
 fn higher(first: Sample, second: Sample) -> Sample {
     if second.value > first.value { second } else { first }
+}
+
+/// The contenders, by descending top.
+fn highest_of_all_ranks(own: Vec<Sample>) -> Vec<Sample> {
+    let highest = |mut all: Vec<Sample>| {
+        all.sort_by(|a, b| b.top.total_cmp(&a.top).then(a.cell.cmp(&b.cell)));
+        all.truncate(MOST_CONTENDERS);
+        all
+    };
+    let numbers = |own: Sample| [own.value, own.top, own.cell as f64, own.angle, own.step];
+    let all = ranks::gather(highest(own).into_iter().flat_map(numbers).collect()).concat();
+    let sample = |&[value, top, cell, angle, step]: &[f64; 5]| Sample {
+        value,
+        top,
+        cell: cell as usize,
+        angle,
+        step,
+    };
+    highest(all.as_chunks().0.iter().map(sample).collect())
 }
 
 impl Solved {
@@ -130,17 +150,22 @@ impl Solved {
                 )
             })
         };
-        let samples: Vec<_> =
-            (0..self.elements.len()).into_par_iter().filter_map(of_cell).collect();
+        let samples: Vec<_> = (0..self.elements.len())
+            .into_par_iter()
+            .filter(|&cell| ranks::owns(cell))
+            .filter_map(of_cell)
+            .collect();
+        let leading = |index: usize| {
+            highest_of_all_ranks(
+                samples.iter().flat_map(|own| &own[index / 4][index % 4]).copied().collect(),
+            )
+        };
+        let leading: Vec<Vec<Sample>> = (0..4 * cases.len()).map(leading).collect();
         let search = |case: usize, stress: usize| {
-            let mut all: Vec<Sample> =
-                samples.iter().flat_map(|own| &own[case][stress]).copied().collect();
-            all.sort_by(|a, b| b.top.total_cmp(&a.top));
+            let all = &leading[4 * case + stress];
             let first = *all.first()?;
-            let contenders = all
-                .iter()
-                .take(MOST_CONTENDERS)
-                .filter(|sample| sample.top >= first.top - CONTENDING * first.top.abs());
+            let contenders =
+                all.iter().filter(|sample| sample.top >= first.top - CONTENDING * first.top.abs());
             let best =
                 contenders.map(|&start| self.climb(cases[case], stress, start)).fold(first, higher);
             let point = self.elements[best.cell].origin

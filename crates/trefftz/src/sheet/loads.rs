@@ -186,7 +186,7 @@ fn define(layout: &Layout, cell: usize) -> Result<(Definition, Vec<(Resultant, f
         medium,
         core: make.insert.as_ref().map(|insert| insert.core.clone()),
     });
-    Ok((Definition { origin, sheet: layout.view().sheet(cell), membrane, bending, grain }, totals))
+    Ok((Definition { origin, axes: *layout.view().axes(cell), membrane, bending, grain }, totals))
 }
 
 impl Loads {

@@ -1,6 +1,6 @@
 //! A cell's share of the mean displacement, by which free motions are removed.
 
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::{Matrix3, Matrix6, Vector6};
 use trefftz_core::quadrature::gauss;
 use trefftz_core::{Vec2, Vec3};
 use trefftz_voronoi::Filling;
@@ -91,8 +91,7 @@ pub(super) fn products(
     cell: usize,
 ) -> (Matrix6<f64>, Vector6<f64>) {
     let (site, element) = (&solved.layout.site, &solved.elements[cell]);
-    let (body, mut gram, mut overlap) =
-        (&site.bodies[solved.layout.make(cell).body], Matrix6::zeros(), Vector6::zeros());
+    let (body, mut overlap) = (&site.bodies[solved.layout.make(cell).body], Vector6::zeros());
     let samples = if let Some(volume) = &site.volume {
         along_sides(solved, case, cell, volume)
     } else if let Some([x, y, z, turn]) = element.integrals(&solved.inputs(case, cell)) {
@@ -105,12 +104,24 @@ pub(super) fn products(
     } else {
         over_area(solved, case, cell)
     };
+    // The samples' weight, and their first and second moments about the body's centre.
+    let (mut mass, mut first, mut second) = (0.0, Vec3::zeros(), Matrix3::zeros());
+    let mut resultant = Action { at: body.centre, ..Action::default() };
     for (at, weight, shift) in samples {
-        let work = |force: Vec3| body.work(&Action { at, force, moment: Vec3::zeros() });
-        overlap += weight * work(shift);
-        (0..3)
-            .map(|axis| work(Vec3::ith(axis, 1.0)))
-            .for_each(|shape| gram.ger(weight, &shape, &shape, 1.0));
+        let arm = at - body.centre;
+        (mass, first) = (mass + weight, first + weight * arm);
+        second += weight * arm * arm.transpose();
+        resultant.force += weight * shift;
+        resultant.moment += weight * arm.cross(&shift);
     }
-    (gram, overlap)
+    let (coupling, inertia) =
+        (first.cross_matrix() / body.size, Matrix3::from_diagonal_element(second.trace()) - second);
+    let mut gram = Matrix6::from_diagonal_element(mass);
+    gram.fixed_view_mut::<3, 3>(3, 0).copy_from(&coupling);
+    gram.fixed_view_mut::<3, 3>(0, 3).copy_from(&coupling.transpose());
+    gram.fixed_view_mut::<3, 3>(3, 3).copy_from(&(inertia / (body.size * body.size)));
+    (
+        gram.component_mul(&(body.freedoms * body.freedoms.transpose())),
+        overlap + body.work(&resultant),
+    )
 }

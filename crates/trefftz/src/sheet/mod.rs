@@ -62,20 +62,18 @@ pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
     supports.eliminate(&layout).map(drop)
 }
 
-pub(crate) fn solve(model: &Model) -> Result<Solution> {
-    let mut clock = Clock::new();
+pub(crate) fn solve(model: &Model, clock: &mut Clock) -> Result<Solution> {
     let mut warnings = model.warnings.clone();
     let site = Arc::new(Site::new(model, &mut warnings)?);
     let problem = Problem::new(&site);
     let layout = problem.first_layout()?;
-    clock.lap("mesh");
-    let first = pass::solve(layout, Vec::new(), &mut clock)?;
+    let first = pass::solve(layout, Vec::new(), clock)?;
     let (mut pass, estimates) = match site.tolerance() {
         Some(tolerance) => {
             first.pinch(CLEARLY_LOADED).map_or(Ok(()), Err)?;
             let unknowns = first.unknowns;
             let (pass, estimates) =
-                converge(&problem, (first, unknowns), tolerance, &mut clock, &mut warnings);
+                converge(&problem, (first, unknowns), tolerance, clock, &mut warnings);
             pass.pinch(0.0).map_or(Ok((pass, estimates)), Err)?
         }
         None => {
@@ -108,7 +106,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         estimates,
         unknowns: pass.unknowns,
         warnings,
-        clock,
     };
     Ok(Solution { effective, ..Solution::new(model, outcome, pass.solved, pass.cases) })
 }

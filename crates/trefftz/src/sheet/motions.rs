@@ -1,8 +1,7 @@
 //! Rigid motions that the supports leave free. They are found from the geometry, not from pivots.
 
 use nalgebra::{DMatrix, DVector, Vector6};
-use rayon::prelude::*;
-use trefftz_assembly::Constraints;
+use trefftz_assembly::{Constraints, ranks};
 use trefftz_core::Vec3;
 
 use super::layout::Layout;
@@ -178,11 +177,11 @@ impl FreeMotions {
             return;
         }
         let (layout, site) = (&solved.layout, &solved.layout.site);
-        let of_cell = |cell: usize| (layout.make(cell).body, means::products(solved, case, cell));
+        let of_cell = |cell: usize| means::products(solved, case, cell);
         let mut sums = vec![(nalgebra::Matrix6::zeros(), Vector6::zeros()); site.bodies.len()];
-        for (body, (gram, overlap)) in
-            (0..solved.elements.len()).into_par_iter().map(of_cell).collect::<Vec<_>>()
-        {
+        let of_cells = ranks::map(solved.elements.len(), |_| Default::default(), of_cell);
+        for (cell, (gram, overlap)) in of_cells.into_iter().enumerate() {
+            let body = layout.make(cell).body;
             sums[body] = (sums[body].0 + gram, sums[body].1 + overlap);
         }
         let motions: Vec<_> =

@@ -1,7 +1,7 @@
 //! One solve, on one layout.
 
 use nalgebra::{Matrix5, Vector5};
-use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::Vec3;
 
 use super::collocation;
@@ -68,6 +68,7 @@ fn drives(site: &Site) -> Vec<Drive<'_>> {
 
 /// Elements that are among the `earlier` ones are not formed again.
 pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) -> Result<Pass> {
+    clock.begin("setup");
     let (site, mut warnings) = (layout.site.clone(), Vec::new());
     let mut supports = Supports::new(&layout, &mut warnings)?;
     let (loads, definitions) = Loads::new(&layout)?;
@@ -84,6 +85,7 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
 
     let (solved, Found { states, pressures, means, unknowns }) = if site.model.collocation.is_some()
     {
+        clock.begin("collocation");
         let elements = form_elements(&layout, definitions, earlier)?;
         let solved = Solved { weights: collocation::weights(&layout, &elements), layout, elements };
         let found = collocation::solve(&solved, &setting, &drives(&site))?;
@@ -105,7 +107,7 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
         }
         None => (states.into_iter().map(|state| (state, Vector5::zeros())).collect(), None),
     };
-    clock.lap("solution");
+    clock.begin("results");
 
     let misfits = setting.loads.misfits.clone();
     let mut pass = Pass {
@@ -138,7 +140,6 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
     {
         (pass.cases[index].interface, pass.cases[index].state.peaks) = (Some(stresses), peaks);
     }
-    clock.lap("results");
     Ok(pass)
 }
 
@@ -297,10 +298,11 @@ impl Pass {
     ) -> Result<CaseResults<SolvedCase>> {
         let site = self.solved.layout.site.clone();
         self.find_concentrations(&mut case, &balance)?;
-        let of_cells: Vec<[f64; 2]> = (0..self.solved.elements.len())
-            .into_par_iter()
-            .map(|cell| self.solved.energies(&case, cell))
-            .collect();
+        let of_cells = ranks::map(
+            self.solved.elements.len(),
+            |_| [0.0; 2],
+            |cell| self.solved.energies(&case, cell),
+        );
         case.energies =
             of_cells.into_iter().fold(case.energies, |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
         let energy = case.energies[0] + case.energies[1];
@@ -323,22 +325,15 @@ impl Pass {
             }
         }
         Ok(CaseResults {
-            name: name.clone(),
-            is_combination: site.cases[case.index].is_combination,
-            interface: None,
-            means: None,
             probes: (0..self.spots.len())
                 .filter(|_| site.is_reported(case.index))
                 .map(|probe| self.probe(&case, probe))
                 .collect(),
-            cuts: Vec::new(),
             cracks,
-            contacts: Vec::new(),
             reactions: balance.reactions,
             strain_energy: case.concentrations.iter().all(|entry| entry.1).then_some(energy),
             equilibrium_error: balance.error,
-            error_estimate: None,
-            state: case,
+            ..CaseResults::bare(name, site.cases[case.index].is_combination, case)
         })
     }
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
+use trefftz_assembly::ranks;
 use trefftz_core::{ElementMatrices, Face, FacePolynomials, Kernel, Vec3};
 use trefftz_mesh::{Oval, bounds, show_position};
 use trefftz_voronoi::solid::{
@@ -34,6 +35,7 @@ pub(super) struct Element {
     pub(super) basis: Solutions,
     /// One solution for each case, if it has loads.
     pub(super) particular: Option<Particular>,
+    /// Only its owner has them. Every rank has its solutions.
     pub(super) matrices: ElementMatrices,
 }
 
@@ -276,7 +278,10 @@ impl Layout {
             cell.with_element(solutions, (frame, &rules), |own| kernel.form(own))
         };
         // A rule that is too coarse for nearly dependent solutions shows in a negative energy.
-        let matrices = integrate(self.digits(cell)).or_else(|_| integrate(FINEST_DIGITS));
+        let matrices = match ranks::owns(element) {
+            true => integrate(self.digits(cell)).or_else(|_| integrate(FINEST_DIGITS)),
+            false => Ok(ElementMatrices::default()),
+        };
         let matrices = matrices.map_err(|cause| match cell.content {
             Content::Swarm(_) => not_formed(&place(), cause).help(TOO_FINE),
             _ => not_formed(&place(), cause),
@@ -303,11 +308,12 @@ impl Layout {
             earlier
                 .remove(&key(cell))
                 .filter(|own| own.cell == *cell && own.orders == self.orders(element))
+                .filter(|own| own.matrices.unknowns() > 0 || !ranks::owns(element))
         };
         let kept: Vec<Option<Element>> = cells.iter().enumerate().map(keep).collect();
         drop(earlier);
         let new: Vec<usize> = (0..cells.len()).filter(|&element| kept[element].is_none()).collect();
-        let sizes = new.iter().map(|&own| {
+        let sizes = new.iter().filter(|&&own| ranks::owns(own)).map(|&own| {
             [
                 3.0 * self.of_elements[own].len() as f64,
                 3.0 * (cells[own].degree as f64 + 1.0).powi(2),
@@ -319,7 +325,7 @@ impl Layout {
             .sum::<f64>()
             + rayon::current_num_threads() as f64
                 * sizes.map(|[a, b]| 32.0 * (a + b).powi(2)).fold(0.0, f64::max);
-        memory::require(bytes + 500.0 * self.unknowns as f64, || {
+        memory::require_on_each_rank(bytes + 500.0 * self.unknowns as f64, || {
             format!("{} unknowns", self.unknowns)
         })?;
         let library = Library::default();

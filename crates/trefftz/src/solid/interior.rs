@@ -3,12 +3,58 @@
 use std::sync::OnceLock;
 
 use nalgebra::Vector6;
-use trefftz_core::Vec3;
+use trefftz_assembly::ranks::Numbers;
+use trefftz_core::{Basis, Vec3};
 use trefftz_voronoi::solid::{Cell, Solutions, State};
 
 use super::elements::Element;
 use super::layout::Layout;
 use super::pass::Drive;
+
+/// An element's field in one case.
+#[derive(Clone)]
+pub(super) struct Amounts {
+    /// On its basis, then on its particular solutions.
+    weights: Vec<f64>,
+    motion: Vector6<f64>,
+    /// The strain energy, unless it is near a concentrated load.
+    pub(super) energy: f64,
+}
+
+impl Numbers for Amounts {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
+        self.weights.iter_mut().chain(&mut self.motion).chain([&mut self.energy]).for_each(visit);
+    }
+}
+
+impl Element {
+    pub(super) fn no_amounts(&self) -> Amounts {
+        let weights = vec![0.0; self.basis.count() + self.amplitudes(0).len()];
+        Amounts { weights, motion: Vector6::zeros(), energy: 0.0 }
+    }
+
+    /// For each drive. It has the number `index`, and is this rank's.
+    pub(super) fn amounts(&self, layout: &Layout, index: usize, drives: &[Drive]) -> Vec<Amounts> {
+        let of_case = |(drive, case): (&Drive, usize)| {
+            let (unknowns, amplitudes) = (drive.of_element(layout, index), self.amplitudes(case));
+            let [own, motion] = self.matrices.coefficients(&unknowns, &amplitudes);
+            let own_work = self.particular.as_ref().map_or(0.0, |own| own.own_work[case]);
+            let energy = match drive.means {
+                Some(_) => 0.0,
+                None => {
+                    self.matrices.strain_energy(&unknowns, &amplitudes, own_work)
+                        * layout.site.relevance(case, self.cell.origin).sqrt()
+                }
+            };
+            Amounts {
+                weights: [own, amplitudes].concat(),
+                motion: Vector6::from_column_slice(&motion),
+                energy,
+            }
+        };
+        drives.iter().zip((0..layout.site.cases.len()).cycle()).map(of_case).collect()
+    }
+}
 
 /// It has all cases.
 pub(super) struct Interior {
@@ -26,31 +72,13 @@ impl Interior {
         Self { cell, outside, inside: OnceLock::new(), parts: OnceLock::new(), motions }
     }
 
-    /// That of an element, with its strain energy in each case unless it is near a concentrated load.
-    pub(super) fn solved(
-        layout: &Layout,
-        index: usize,
-        (cell, element): (Cell, &Element),
-        drives: &[Drive],
-    ) -> (Self, Vec<f64>) {
-        let (mut weights, mut motions, mut energies) = (Vec::new(), Vec::new(), Vec::new());
-        for (drive, case) in drives.iter().zip((0..layout.site.cases.len()).cycle()) {
-            let (unknowns, amplitudes) =
-                (drive.of_element(layout, index), element.amplitudes(case));
-            let [own, motion] = element.matrices.coefficients(&unknowns, &amplitudes);
-            let own_work = element.particular.as_ref().map_or(0.0, |own| own.own_work[case]);
-            energies.push(if drive.means.is_some() {
-                0.0
-            } else {
-                element.matrices.strain_energy(&unknowns, &amplitudes, own_work)
-                    * layout.site.relevance(case, cell.origin).sqrt()
-            });
-            weights.push([own, amplitudes].concat());
-            motions.push(Vector6::from_column_slice(&motion));
-        }
+    /// That of an element with these amounts in each case.
+    pub(super) fn solved((cell, element): (Cell, &Element), amounts: Vec<Amounts>) -> Self {
+        let (weights, motions): (Vec<_>, _) =
+            amounts.into_iter().map(|own| (own.weights, own.motion)).unzip();
         let outside =
             element.basis.sums(element.particular.as_ref().map(|own| &own.solutions), &weights);
-        (Self::new(cell, outside, motions), energies)
+        Self::new(cell, outside, motions)
     }
 
     /// For each case, the states at some points: of the matrix, or of the cell's one inclusion.

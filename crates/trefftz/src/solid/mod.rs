@@ -20,6 +20,7 @@ mod refit;
 mod ridges;
 mod select;
 mod site;
+mod solver;
 mod system;
 mod volume;
 
@@ -35,18 +36,16 @@ pub(crate) use geometry::mesh_of;
 use layout::Layout;
 use site::Site;
 
-pub(crate) fn solve(model: &Model) -> Result<Solution> {
-    let mut clock = Clock::new();
+pub(crate) fn solve(model: &Model, clock: &mut Clock) -> Result<Solution> {
     let mut warnings = model.warnings.clone();
     let site = Arc::new(Site::new(model, &mut warnings)?);
     let layout = Layout::first(site.clone(), adapt::first_mesh(&site)?)?
         .with_cracks(adapt::first_degrees(&site));
-    clock.lap("mesh");
-    let first = pass::solve(layout, Vec::new(), &mut clock)?;
+    let first = pass::solve(layout, Vec::new(), clock)?;
     let (mut pass, estimates) = match site.accuracy.tolerance() {
         Some(tolerance) => {
             let unknowns = first.unknowns;
-            converge(&Problem, (first, unknowns), tolerance, &mut clock, &mut warnings)
+            converge(&Problem, (first, unknowns), tolerance, clock, &mut warnings)
         }
         None => {
             warnings.extend((first.roughness() > ROUGH).then(|| {
@@ -77,7 +76,6 @@ pub(crate) fn solve(model: &Model) -> Result<Solution> {
         estimates,
         unknowns: pass.unknowns,
         warnings,
-        clock,
     };
     Ok(Solution { effective, ..Solution::new(model, outcome, pass.solved, pass.cases) })
 }

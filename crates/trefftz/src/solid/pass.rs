@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix3, Matrix6, Vector6};
 use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::Vec3;
 use trefftz_voronoi::solid::Cell;
 
@@ -153,13 +154,14 @@ fn balance(system: &System<'_>, forces: &Forces, state: &trefftz_assembly::Solve
 
 pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) -> Result<Pass> {
     let (site, mut warnings) = (layout.site.clone(), Vec::new());
+    clock.count(layout.unknowns);
+    clock.begin("elements");
     let cells: Vec<Cell> = layout.cells.par_iter().map(|&cell| layout.cell(cell)).collect();
     let elements = layout.form_elements(&cells, earlier)?;
-    clock.lap("elements");
+    clock.begin("setup");
 
     let free = FreeMotions::find(&layout, &site);
     let system = System::new(&layout, (&cells, &elements), &free)?;
-    clock.lap("setup");
     let (drives, law, iterations, balances) = match &site.volume {
         Some(volume) => {
             let tolerance = site.accuracy.tolerance().unwrap_or(1e-6);
@@ -175,13 +177,15 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
         None => {
             let forces: Vec<Result<Forces>> =
                 (0..site.cases.len()).into_par_iter().map(|case| system.forces_of(case)).collect();
-            let forces: Vec<Forces> = forces.into_iter().collect::<Result<_>>()?;
+            let mut forces: Vec<Forces> = forces.into_iter().collect::<Result<_>>()?;
+            forces.iter_mut().for_each(|own| ranks::sum(&mut own.values));
             free.check(&layout, &forces, &mut warnings)?;
             let loads: Vec<Vec<f64>> = forces.iter().map(|own| own.values.clone()).collect();
             let (Coupled { states, opened, uncracked }, iterations) = if site.cracks.is_empty() {
                 let (states, iterations) = system.solve(&loads, BALANCED, clock)?;
                 (Coupled { states, opened: Vec::new(), uncracked: Vec::new() }, iterations)
             } else {
+                clock.begin("cracks");
                 (cracks::solve(&system, &loads, clock)?, None)
             };
             let balances = forces
@@ -198,7 +202,7 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
     };
     let unknowns = system.reduction.free_unknowns() + layout.opening_count();
     drop(system);
-    clock.lap("solution");
+    clock.begin("results");
 
     let (mut solved, energies) = Solved::new(layout, (cells, &elements), drives);
     let settled = free.settle(&solved)?;
@@ -236,30 +240,19 @@ pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) ->
         check_balance(&case.name, equilibrium_error, &mut warnings)?;
         let names = site.model.elliptical_cracks.iter().map(|crack| crack.name.clone());
         let cracks = names.zip(fronts.iter().map(|front| front.tips.clone())).collect();
+        let worst_pin = settled[index].1;
+        let state = SolvedCase { index, errors: Vec::new(), energy, shift, fronts, worst_pin };
         cases.push(CaseResults {
-            name: case.name.clone(),
-            is_combination: case.is_combination,
-            state: SolvedCase {
-                index,
-                errors: Vec::new(),
-                energy,
-                shift,
-                fronts,
-                worst_pin: settled[index].1,
-            },
-            cuts: Vec::new(),
             cracks,
-            contacts: Vec::new(),
             interface: peaks.next(),
             means: drive.means.map(|both| both.map(|own| own.add_scalar(0.0).as_slice().to_vec())),
-            error_estimate: None,
             probes: probes.next().unwrap_or_default(),
             reactions,
             strain_energy: site.concentrated(index).next().is_none().then_some(energy),
             equilibrium_error,
+            ..CaseResults::bare(&case.name, case.is_combination, state)
         });
     }
-    clock.lap("recovery");
     Ok(Pass { solved, elements, cases, law, unknowns, iterations, warnings, blames: Vec::new() })
 }
 

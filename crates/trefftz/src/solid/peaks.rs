@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Matrix3;
 use rayon::prelude::*;
+use trefftz_assembly::ranks::{self, Numbers};
 use trefftz_core::{Ellipsoid, Vec3};
 use trefftz_voronoi::solid::{sphere_rule, stress_tensor};
 
@@ -25,6 +26,12 @@ struct Sample {
     element: usize,
     /// On the unit sphere.
     at: Vec3,
+}
+
+impl Numbers for Sample {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
+        self.at.iter_mut().chain([&mut self.value]).for_each(visit);
+    }
 }
 
 /// The principal stresses in descending order.
@@ -99,13 +106,21 @@ impl Solved {
 
     /// Those of each case. There are none unless cells have inclusions of their own.
     pub(super) fn interface_stresses(&self) -> Vec<InterfaceStresses> {
-        let of_element = |element: usize| {
-            let ((_, shape), field) = (self.inclusion_of(element)?, &self.fields[element]);
+        let homes: Vec<_> = (0..self.fields.len())
+            .filter_map(|own| Some((own, self.inclusion_of(own)?.1)))
+            .collect();
+        let of_home = |home: usize| {
+            let ((element, shape), field) = (homes[home], &self.fields[homes[home].0]);
             let points: Vec<Vec3> = sphere_rule(parallels(field)).iter().map(|own| own.0).collect();
-            Some(best_of((element, field), shape, &points))
+            best_of((element, field), shape, &points)
         };
-        let samples: Vec<Vec<[Sample; 4]>> =
-            (0..self.fields.len()).into_par_iter().filter_map(of_element).collect();
+        let blank = |home: usize| {
+            vec![
+                [Sample { value: 0.0, element: homes[home].0, at: Vec3::zeros() }; 4];
+                self.drives.len()
+            ]
+        };
+        let samples = ranks::map(homes.len(), blank, of_home);
         let search = |index: usize| {
             let mut all: Vec<Sample> =
                 samples.iter().map(|own| own[index / 4][index % 4]).collect();

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 
 use nalgebra::{Vector4, Vector6};
 use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::{Ellipsoid, Face, Vec3};
 use trefftz_voronoi::solid::{Cell, Content, State, Substance, stress_tensor};
 use trefftz_vtk::{CellShape, Grid};
@@ -329,6 +330,7 @@ impl Structure for (Solved, Vec<SolvedCase>) {
         let mut drawings: Vec<Drawing> = if site.cracks.is_empty() {
             (0..self.elements())
                 .into_par_iter()
+                .filter(|&own| ranks::owns(own))
                 .map(|own| solved.draw(own, None, spacing))
                 .collect()
         } else {

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use nalgebra::{Matrix3, Vector6};
 use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::Vec3;
 use trefftz_mesh::{Locator, Wall};
 use trefftz_voronoi::solid::{Cell, Library, State, strain_tensor, stress_tensor};
@@ -45,13 +46,20 @@ impl Solved {
         (cells, elements): (Vec<Cell>, &[Element]),
         drives: Vec<Drive>,
     ) -> (Self, Vec<f64>) {
-        let of_element = |(index, own)| Interior::solved(&layout, index, own, &drives);
-        let (fields, energies): (Vec<_>, Vec<Vec<f64>>) =
-            cells.into_par_iter().zip(elements).enumerate().map(of_element).unzip();
+        let blank = |index: usize| vec![elements[index].no_amounts(); drives.len()];
+        let amounts = ranks::map(elements.len(), blank, |index| {
+            elements[index].amounts(&layout, index, &drives)
+        });
         let energies = (0..drives.len())
             .map(|case| {
-                drives[case].cracks.energy + energies.iter().map(|own| own[case]).sum::<f64>()
+                drives[case].cracks.energy + amounts.iter().map(|own| own[case].energy).sum::<f64>()
             })
+            .collect();
+        let fields = cells
+            .into_par_iter()
+            .zip(elements)
+            .zip(amounts)
+            .map(|own| Interior::solved(own.0, own.1))
             .collect();
         let mean_strains = drives
             .iter()

@@ -1,32 +1,22 @@
-//! A solid's equations: its constraints, springs and forces, and their solution.
+//! A solid's equations: its constraints, springs and forces.
 
 use faer::Mat;
 use nalgebra::Vector6;
-use trefftz_assembly::{
-    Analysis, Constraints, Factor, Iteration, Parts, Reduction, SlowModes, Solved,
-};
-use trefftz_core::{Columns, Lists, Vec3};
-use trefftz_mesh::{bounds, show_position};
+use trefftz_assembly::{Constraints, Parts, Reduction, ranks};
+use trefftz_core::{Columns, Vec3};
+use trefftz_mesh::show_position;
 use trefftz_voronoi::solid::{Cell, Rule};
 
 use super::conditions::Hold;
 use super::elements::Element;
 use super::layout::{Layout, Node};
 use super::motions::FreeMotions;
+use crate::analysis::numerical;
 use crate::analysis::rigid::Action;
-use crate::analysis::{Clock, numerical, out_of_range};
 use crate::error::{Error, Result};
-use crate::memory;
 
 /// A value that varies is integrated as a polynomial of this degree would be.
 const VARYING: usize = 30;
-
-/// The slow modes are the rigid motions of so many groups of cells at most, each of so many cells at least.
-const MOST_GROUPS: usize = 128;
-const SMALLEST_GROUP: usize = 3;
-
-/// The iterations that are allowed where the direct solver does not fit.
-const MOST_ITERATIONS: usize = 10_000;
 
 /// A wall's springs in one direction.
 pub(super) struct Spring {
@@ -248,7 +238,7 @@ impl<'a> System<'a> {
         unknowns.zip(own).for_each(|(unknown, force)| forces.values[unknown] += factor * force);
     }
 
-    /// Those of a case's loads.
+    /// Those of a case's loads. Of their values, this rank has its share.
     pub(super) fn forces_of(&self, case: usize) -> Result<Forces> {
         let (layout, site, mut forces) = (self.layout, &self.layout.site, self.no_forces());
         for (index, wall) in layout.walls().map(|index| (index, &layout.mesh.walls[index])) {
@@ -269,15 +259,18 @@ impl<'a> System<'a> {
                 self.add_forces(wall, &[(at, factor * weight)], value, &mut forces)?;
             }
         }
+        ranks::count_once(&mut forces.values);
         for (index, element) in self.elements.iter().enumerate() {
             let Some(particular) = &element.particular else { continue };
-            let (body, mut own) =
-                (&site.bodies[layout.body_of(index)], vec![0.0; element.matrices.unknowns()]);
-            element.matrices.add_loads(&element.amplitudes(case), &mut own);
+            let body = &site.bodies[layout.body_of(index)];
             let [force, moment] = particular.resultants[case];
             let work = body.work(&Action { at: element.cell.origin, force, moment });
-            balance(&layout.of_elements[index], body, work, &mut own);
-            self.scatter(index, &own, 1.0, &mut forces);
+            if ranks::owns(index) {
+                let mut own = vec![0.0; element.matrices.unknowns()];
+                element.matrices.add_loads(&element.amplitudes(case), &mut own);
+                balance(&layout.of_elements[index], body, work, &mut own);
+                self.scatter(index, &own, 1.0, &mut forces);
+            }
             let total = &mut forces.totals[layout.body_of(index)];
             total.work += work;
             total.magnitude += particular.magnitudes[case];
@@ -285,101 +278,6 @@ impl<'a> System<'a> {
         }
         Ok(forces)
     }
-
-    /// The rigid motions of groups of neighbouring cells.
-    fn slow_modes(&self) -> SlowModes {
-        let layout = self.layout;
-        let mut groups: Vec<Vec<usize>> = vec![(0..self.cells.len()).collect()];
-        while 2 * groups.len() <= MOST_GROUPS && groups[0].len() >= 2 * SMALLEST_GROUP {
-            let halves = |mut group: Vec<usize>| {
-                let [low, high] = bounds(group.iter().map(|&own| self.cells[own].origin));
-                let along = |own: &usize| self.cells[*own].origin[(high - low).imax()];
-                group.sort_by(|a, b| along(a).total_cmp(&along(b)));
-                let upper = group.split_off(group.len() / 2);
-                [group, upper]
-            };
-            groups = groups.into_iter().flat_map(halves).collect();
-        }
-        let mut slow =
-            SlowModes { groups: vec![0; layout.unknowns], values: vec![[0.0; 6]; layout.unknowns] };
-        for (group, element) in groups
-            .iter()
-            .enumerate()
-            .flat_map(|(group, all)| all.iter().map(move |&own| (group, own)))
-        {
-            for node in &layout.of_elements[element] {
-                for (axis, unknown) in node.unknowns().enumerate() {
-                    slow.groups[unknown] = group;
-                    slow.values[unknown] = node
-                        .work(&layout.site.bodies[layout.body_of(element)], Vec3::ith(axis, 1.0))
-                        .into();
-                }
-            }
-        }
-        slow
-    }
-
-    fn connectivity(&self) -> Lists<usize> {
-        let of_springs = self.springs.iter().map(|spring| &self.layout.of_walls[spring.wall]);
-        let lists = self.layout.of_elements.iter().chain(of_springs);
-        lists.map(|nodes| nodes.iter().flat_map(|node| node.unknowns())).collect()
-    }
-
-    fn require_memory(&self, analysis: &Analysis<'_>) -> Result<()> {
-        memory::require(analysis.factor_bytes() as f64, || {
-            format!("{} unknowns", self.reduction.free_unknowns())
-        })
-    }
-
-    /// Factorises once, for as many solutions as `work` needs.
-    pub(super) fn with_factor<T>(
-        &self,
-        loads: &[Vec<f64>],
-        clock: &mut Clock,
-        work: impl FnOnce(&Factor<'_>) -> Result<T>,
-    ) -> Result<T> {
-        require_finite(loads)?;
-        let connectivity = self.connectivity();
-        let mut analysis = Analysis::new(&connectivity, &self.reduction)?;
-        self.require_memory(&analysis)?;
-        analysis.assemble(self);
-        clock.lap("assembly");
-        work(&analysis.factorise()?)
-    }
-
-    /// By whichever solver should be the sooner. An iteration stops at this `accuracy`, and its count is returned.
-    pub(super) fn solve(
-        &self,
-        loads: &[Vec<f64>],
-        accuracy: f64,
-        clock: &mut Clock,
-    ) -> Result<(Vec<Solved>, Option<usize>)> {
-        require_finite(loads)?;
-        let connectivity = self.connectivity();
-        let iteration = Iteration::new(&connectivity, &self.reduction)?;
-        let iterate =
-            |budget: usize| iteration.solve((self, &self.slow_modes()), loads, (accuracy, budget));
-        clock.lap("ordering");
-        if let Some(budget) = iteration.budget(loads.len(), accuracy)
-            && let Ok(Some((states, count))) = iterate(budget)
-        {
-            return Ok((states, Some(count)));
-        }
-        let mut analysis = Analysis::new(&connectivity, &self.reduction)?;
-        if let Err(too_large) = self.require_memory(&analysis) {
-            drop(analysis);
-            return iterate(MOST_ITERATIONS)?
-                .map(|(states, count)| (states, Some(count)))
-                .ok_or(too_large);
-        }
-        analysis.assemble(self);
-        clock.lap("assembly");
-        Ok((analysis.factorise()?.solve(self, loads)?, None))
-    }
-}
-
-fn require_finite(loads: &[Vec<f64>]) -> Result<()> {
-    loads.iter().flatten().all(|force| force.is_finite()).then_some(()).ok_or_else(out_of_range)
 }
 
 /// Makes the forces on some nodes do exactly this work in a body's motions, which quadrature leaves them just short of.

@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix3, Matrix6, Vector6};
 use rayon::prelude::*;
+use trefftz_assembly::ranks;
 use trefftz_core::{Vec3, dot};
 use trefftz_mesh::Wall;
 use trefftz_voronoi::solid::{Eshelby, Library, Particle, Substance, strain_tensor, stress_tensor};
@@ -123,7 +124,9 @@ impl Volume {
                     stress_tensor(&Vector6::ith(unit, 1.0)) * layout.mesh.walls[wall].face.normal();
                 system.add_traction((wall, true), |_| Ok(traction), &mut forces)?;
             }
-            for (index, element) in system.elements.iter().enumerate().filter(|_| !is_pulled) {
+            ranks::count_once(&mut forces.values);
+            let elements = system.elements.iter().enumerate();
+            for (index, element) in elements.filter(|own| !is_pulled && ranks::owns(own.0)) {
                 let linear = |unit: usize| {
                     layout.gather(index, &nothing, &strain_tensor(&Vector6::ith(unit, 1.0)))
                 };
@@ -134,8 +137,9 @@ impl Volume {
             }
             Ok((forces.values, works))
         };
-        let (forces, works): (Vec<_>, Vec<_>) =
-            (0..6).into_par_iter().map(of_unit).collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        let mut shares = (0..6).into_par_iter().map(of_unit).collect::<Result<Vec<_>>>()?;
+        ranks::sum(&mut shares);
+        let (forces, works): (Vec<_>, Vec<_>) = shares.into_iter().unzip();
         let (units, iterations) = system.solve(&forces, accuracy, clock)?;
         // With the residuals, the error of the energy is the square of the solver's.
         let energy = Matrix6::from_fn(|i, j| {

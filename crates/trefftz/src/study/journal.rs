@@ -8,7 +8,7 @@ use super::reader;
 use super::row::Row;
 use super::table::Table;
 use crate::error::{Error, Origin, Result};
-use crate::mesh::unwritten;
+use crate::output::unwritten;
 
 /// What a study does if its table exists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

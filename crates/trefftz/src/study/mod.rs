@@ -37,7 +37,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::mesh::unwritten;
+use crate::output::unwritten;
 use crate::{Model, Solution, memory};
 pub use convergence::{Convergence, Law};
 use fingerprint::{Hasher, Inputs};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::fingerprint::parts;
 use super::row::{COUNTS, Cell, MESSAGES, Places, Row, SEPARATOR, STAMPS, Status, is_path};
 use crate::error::{Error, Origin, Result};
-use crate::mesh::{write_collection, write_file};
+use crate::output::{write_collection, write_file};
 use crate::summary::text_cell;
 
 /// The form of the table that is written, and the latest that is read.

@@ -118,6 +118,7 @@ pub(crate) fn converge<R: Refiner>(
     warnings: &mut Vec<String>,
 ) -> (R::Pass, Vec<f64>) {
     let most_unknowns = 300_000.max(30 * unknowns);
+    clock.begin("refinement");
     let mut current = refiner.judge(first);
     let mut of_cases = vec![1.0; current.reported.len()];
     // How much larger the true errors have been than the indicators' two predictions.
@@ -141,12 +142,14 @@ pub(crate) fn converge<R: Refiner>(
         blocked.extend(newly_blocked);
         blocked.sort_unstable();
         blocked.dedup();
-        clock.lap("refinement");
         if R::unknowns(&layout) > most_unknowns {
             cause = format!("it needs over {most_unknowns} unknowns");
             break;
         }
-        let next = match refiner.solve_again(layout, &mut current.pass, clock) {
+        clock.next_pass(Some(best).filter(|best| best.is_finite()));
+        let next = refiner.solve_again(layout, &mut current.pass, clock);
+        clock.begin("refinement");
+        let next = match next {
             Ok(pass) => refiner.judge(pass),
             Err(error) => {
                 cause = format!("on a finer mesh, {}", error.message());
@@ -181,7 +184,6 @@ pub(crate) fn converge<R: Refiner>(
             std::mem::replace(&mut of_cases, changes.into_iter().map(larger).collect()),
         );
         fallback = if estimate < best { None } else { fallback.or(Some(previous)) };
-        clock.lap("refinement");
         if estimate <= tolerance {
             return (current.pass, of_cases);
         }

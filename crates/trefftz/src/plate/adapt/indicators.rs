@@ -85,7 +85,7 @@ fn add_local(
     let (layout, tiling) = (&pass.plate.layout, &pass.plate.layout.tiling);
     for (index, &(point, reading)) in pass.watched.iter().enumerate() {
         let own = tiling.cells_near([point; 2], tiling.tolerance());
-        let diameter = |&cell: &usize| pass.plate.cells[cell].definition().polygon.diameter();
+        let diameter = |&cell: &usize| pass.plate.definition(cell).polygon.diameter();
         let reach = own.iter().map(diameter).fold(0.0, f64::max);
         // A probe on a singular point reports no value that its cells cannot give.
         let is_on_tip = |vertex: usize| {

@@ -118,7 +118,7 @@ impl Refiner for Problem<'_> {
     fn hidden_errors(&self, Pass { plate, .. }: &Pass) -> Vec<Hidden> {
         let layout = &plate.layout;
         let of_load = |&(cell, share): &(usize, f64)| {
-            let place = show_point(plate.cells[cell].definition().origin);
+            let place = show_point(plate.definition(cell).origin);
             Hidden {
                 size: 0.1 * share,
                 cause: format!("the pressure near {place} is not smooth"),

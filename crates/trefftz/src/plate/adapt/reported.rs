@@ -67,10 +67,11 @@ pub(super) fn reported(plate: &SolvedPlate, case: &CaseResults<PlateCase>) -> Re
         .fold(0.0_f64, |most, w| most.max(w.abs()));
     let compliance: f64 = plate
         .cells
+        .definitions
         .iter()
-        .map(|cell| cell.definition().polygon.area() / cell.definition().rigidity.bending)
+        .map(|cell| cell.polygon.area() / cell.rigidity.bending)
         .sum();
-    let area: f64 = plate.cells.iter().map(|cell| cell.definition().polygon.area()).sum();
+    let area: f64 = plate.cells.definitions.iter().map(|cell| cell.polygon.area()).sum();
     let work = (2.0 * case.state.energy.abs())
         .max((1e-4 * deflection * area / (size * size)).powi(2) / compliance)
         .max(1e-300);

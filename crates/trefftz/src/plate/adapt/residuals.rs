@@ -3,7 +3,7 @@
 //! The interior fields are exact, so all error shows on the sides: as the gap between a field and
 //! the frame, and as work of the tractions' jump on the modes of the next two orders.
 
-use rayon::prelude::*;
+use trefftz_assembly::ranks::{self, Numbers};
 use trefftz_core::Theory;
 use trefftz_core::quadrature::gauss;
 use trefftz_plate::{FrameSize, PlateTheory};
@@ -23,6 +23,13 @@ struct Findings {
     impedance: f64,
 }
 
+impl Numbers for Findings {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
+        let Self { gap, work, stiffness, impedance } = self;
+        [gap, impedance].into_iter().chain(work).chain(stiffness).for_each(visit);
+    }
+}
+
 /// One edge's part of the error.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Residual {
@@ -33,7 +40,7 @@ pub(super) struct Residual {
 }
 
 fn inspect(plate: &SolvedPlate, case: &PlateCase, cell: usize) -> Vec<Findings> {
-    let (layout, definition) = (&plate.layout, plate.cells[cell].definition());
+    let (layout, definition) = (&plate.layout, plate.definition(cell));
     let sides = &layout.tiling.cells()[cell];
     if layout.is_rigid(cell) {
         return vec![Findings::default(); sides.len()];
@@ -90,11 +97,8 @@ fn inspect(plate: &SolvedPlate, case: &PlateCase, cell: usize) -> Vec<Findings> 
 
 pub(super) fn residuals(plate: &SolvedPlate, case: &PlateCase) -> Vec<Residual> {
     let layout = &plate.layout;
-    let of_cells: Vec<Vec<Findings>> = (0..layout.cell_count())
-        .into_par_iter()
-        .with_max_len(1 + layout.cell_count() / 64)
-        .map(|cell| inspect(plate, case, cell))
-        .collect();
+    let blank = |cell: usize| vec![Findings::default(); layout.tiling.cells()[cell].len()];
+    let of_cells = ranks::map(layout.cell_count(), blank, |cell| inspect(plate, case, cell));
     let mut sums = vec![Findings::default(); layout.frames.len()];
     for (&(edge, _), found) in layout.tiling.cells().items().iter().zip(of_cells.iter().flatten()) {
         let sum = &mut sums[edge];

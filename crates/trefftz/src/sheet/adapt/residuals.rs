@@ -5,6 +5,7 @@
 
 use nalgebra::{Matrix4, Vector4};
 use rayon::prelude::*;
+use trefftz_assembly::ranks::{self, Numbers};
 use trefftz_core::quadrature::gauss;
 use trefftz_core::{Vec2, Vec3};
 use trefftz_folded::Motion;
@@ -24,6 +25,13 @@ struct Findings {
     gap: [f64; 2],
     /// For each of the two modes: on its three displacements and its rotation.
     work: [Vector4<f64>; 2],
+}
+
+impl Numbers for Findings {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
+        self.gap.each(visit);
+        self.work.each(visit);
+    }
 }
 
 /// For each of the two modes, a pair.
@@ -56,7 +64,7 @@ fn inspect(
     solved: &Solved,
     cases: &[&SolvedCase],
     cell: usize,
-) -> Vec<(usize, Stiffnesses, Vec<Findings>)> {
+) -> Vec<(Stiffnesses, Vec<Findings>)> {
     let (layout, element) = (&solved.layout, &solved.elements[cell]);
     let (membrane, axes, sides) =
         (element.membrane(), layout.view().axes(cell), layout.cell_sides(cell));
@@ -122,7 +130,7 @@ fn inspect(
             }
             point += 1;
         }
-        (leader(&layout.tiling, edge), stiffnesses, findings)
+        (stiffnesses, findings)
     };
     curves().map(of_side).collect()
 }
@@ -154,16 +162,21 @@ fn correction(
 /// For each case and edge. The edges on one fold share its residual evenly.
 pub(super) fn residuals(solved: &Solved, cases: &[&SolvedCase]) -> Vec<Vec<Residual>> {
     let (layout, tiling) = (&solved.layout, &solved.layout.tiling);
-    let of_cells: Vec<_> = (0..solved.elements.len())
-        .into_par_iter()
-        .with_max_len(1 + solved.elements.len() / 64)
-        .map(|cell| inspect(solved, cases, cell))
-        .collect();
+    let blank = |cell: usize| {
+        vec![
+            (Stiffnesses::default(), vec![Findings::default(); cases.len()]);
+            layout.cell_sides(cell).len()
+        ]
+    };
+    let of_cells = ranks::map(solved.elements.len(), blank, |cell| inspect(solved, cases, cell));
+    let edges = (0..of_cells.len())
+        .flat_map(|cell| layout.cell_sides(cell))
+        .map(|side| leader(tiling, side.0));
     let (mut stiffnesses, mut sums) = (
         vec![Stiffnesses::default(); layout.orders.len()],
         vec![vec![Findings::default(); layout.orders.len()]; cases.len()],
     );
-    for (edge, own, findings) in of_cells.into_iter().flatten() {
+    for (edge, (own, findings)) in edges.zip(of_cells.into_iter().flatten()) {
         stiffnesses[edge]
             .as_flattened_mut()
             .iter_mut()

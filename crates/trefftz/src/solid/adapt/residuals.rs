@@ -1,7 +1,7 @@
 //! What the elements' fields miss on each wall, and what that is likely to add to the errors.
 
 use nalgebra::Matrix3;
-use rayon::prelude::*;
+use trefftz_assembly::ranks::{self, Numbers};
 use trefftz_core::Vec3;
 use trefftz_mesh::Wall;
 
@@ -49,6 +49,13 @@ struct Residual {
     seen: [f64; 2],
     /// The largest effect on a probe, as the square root of an energy per area: on any, and on one that has stresses.
     felt: [f64; 2],
+}
+
+impl Numbers for Residual {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
+        let Self { all, moment, seen, felt } = self;
+        std::iter::once(all).chain(moment.iter_mut()).chain(seen).chain(felt).for_each(visit);
+    }
 }
 
 /// A probe's place in an element.
@@ -183,8 +190,8 @@ pub(super) fn weigh(pass: &mut Pass, reported: &[Reported], indicators: &mut Ind
         }
     }
     let walls: Vec<usize> = layout.walls().collect();
-    let found: Vec<(Vec<Residual>, f64)> =
-        walls.par_iter().map(|&wall| residuals(solved, wall, &watched)).collect();
+    let blank = |_| (vec![Residual::default(); solved.drives.len()], 0.0);
+    let found = ranks::map(walls.len(), blank, |own| residuals(solved, walls[own], &watched));
 
     let of_cracks = |&wall: &usize, all: &[Residual], case: usize| {
         all.get(reported.len() + case).map_or([0.0; 2], |uncracked| {

@@ -77,7 +77,6 @@ pub(in crate::solid) fn solve(
         response -= product(rim.tractions.transpose(), rim.projections.as_ref());
         forces += own;
     }
-    clock.lap("cracks");
     system.with_factor(loads, clock, |factor| {
         response -= factor.flexibility(forces.as_ref())?;
         let uncracked: Vec<Drive> =

@@ -43,12 +43,9 @@ impl Layout {
         }
         let of_element = |(&element, own): (&usize, &Vec<(usize, f64)>)| {
             let field = Interior::solved(
-                self,
-                element,
                 (cells[element].clone(), &elements[element]),
-                uncracked,
-            )
-            .0;
+                elements[element].amounts(self, element, uncracked),
+            );
             field.states(&own.iter().map(|own| points[own.0]).collect::<Vec<_>>(), false)
         };
         let found: Vec<_> = held.par_iter().map(of_element).collect();
