@@ -3,7 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use faer::sparse::FaerError;
-use trefftz_core::{Columns, Lists};
+use trefftz_core::{Columns, ElementMatrices, Lists};
 
 use crate::cholesky::Cholesky;
 use crate::ordering::{Graph, Order};
@@ -14,6 +14,11 @@ use crate::{DistributedSolver, Factor, Pattern, Reduction, distributed, ranks};
 pub trait Parts: Sync {
     /// One entry of a part's stiffness.
     fn stiffness(&self, part: usize, row: usize, column: usize) -> f64;
+
+    /// The matrices that hold a part's stiffness, if any do. The assembly then looks for them once for each column.
+    fn matrices(&self, _part: usize) -> Option<&ElementMatrices> {
+        None
+    }
 
     /// Writes a part's stiffness times `values`, as accurately as the part can.
     fn forces(&self, part: usize, values: &[f64], forces: &mut [f64]);
@@ -59,10 +64,22 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    /// What a part adds to the matrix in this one's column and another's row.
+    /// Hands `add` each entry of a part in this one's column, which is `column` of the matrix, with its row.
     #[inline]
-    pub(crate) fn entry(&self, row: &Self, parts: &impl Parts, part: usize) -> f64 {
-        self.weight * row.weight * parts.stiffness(part, row.local as usize, self.local as usize)
+    pub(crate) fn for_entries(
+        &self,
+        (parts, part): (&impl Parts, usize),
+        (links, column): (&[Link], u32),
+        mut add: impl FnMut(u32, f64),
+    ) {
+        let (matrices, local) = (parts.matrices(part), self.local as usize);
+        for row in couplings(links, column) {
+            let stiffness = match matrices {
+                Some(own) => own.stiffness(row.local as usize, local),
+                None => parts.stiffness(part, row.local as usize, local),
+            };
+            add(row.target, self.weight * row.weight * stiffness);
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The matrix and its supernodal Cholesky factor, where one process holds both.
 
+use std::sync::{Mutex, PoisonError};
+
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::perm::PermRef;
 use faer::sparse::linalg::SupernodalThreshold;
@@ -12,7 +14,7 @@ use faer::{Conj, MatMut, Par, Side};
 use rayon::prelude::*;
 use trefftz_core::Lists;
 
-use crate::analysis::{Link, couplings};
+use crate::analysis::Link;
 use crate::ordering::Matrix;
 use crate::{Parts, SolverError};
 
@@ -23,10 +25,15 @@ const COLUMNS_PER_TASK: usize = 2048;
 const SMALLEST_PARALLEL: usize = 100_000_000;
 const DENSE: usize = 600;
 
+/// A factor with fewer entries needs no leave from whoever watches the memory.
+const SMALL: usize = 4_000_000;
+
 pub(crate) struct Cholesky {
     matrix: Matrix,
     symbolic: SymbolicCholesky<u32>,
     is_definite: bool,
+    /// Room for a small factor.
+    room: Mutex<Vec<f64>>,
 }
 
 impl Cholesky {
@@ -46,7 +53,10 @@ impl Cholesky {
             ordering,
             parameters,
         )?;
-        Ok(Self { matrix, symbolic, is_definite })
+        // Fresh pages cost a small factorisation as much as its arithmetic, and here other threads have work to do.
+        let room =
+            Mutex::new(vec![1.0; Some(symbolic.len_val()).filter(|&own| own < SMALL).unwrap_or(0)]);
+        Ok(Self { matrix, symbolic, is_definite, room })
     }
 
     /// Only an empty matrix has none.
@@ -94,9 +104,8 @@ impl Cholesky {
                 for column in columns {
                     for from in &of_column[column] {
                         let part = from.target as usize;
-                        for to in couplings(&links[part], column as u32) {
-                            sums[to.target as usize] += from.entry(to, parts, part);
-                        }
+                        let add = |row: u32, value: f64| sums[row as usize] += value;
+                        from.for_entries((parts, part), (&links[part], column as u32), add);
                     }
                     for (&row, value) in rows[starts[column] as usize..starts[column + 1] as usize]
                         .iter()
@@ -115,9 +124,13 @@ impl Cholesky {
         let (length, threads) = (self.symbolic.len_val(), rayon::current_num_threads());
         let is_large = length > SMALLEST_PARALLEL || length > DENSE * self.matrix.cols();
         let parallelism = if threads > 1 && is_large { Par::rayon(threads) } else { Par::Seq };
-        // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
-        Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
-        let mut values = vec![0.0; length];
+        let mut values =
+            std::mem::take(&mut *self.room.lock().unwrap_or_else(PoisonError::into_inner));
+        if values.len() != length {
+            // Reserving first turns a failed allocation into an error, and `vec!` gets untouched zero pages.
+            Vec::<f64>::new().try_reserve_exact(length).map_err(|_| SolverError::TooLarge)?;
+            values = vec![0.0; length];
+        }
         // faer's general entry would copy the matrix.
         let (Some(symbolic), matrix) = (self.supernodes(), view(&self.matrix)) else {
             return values.is_empty().then_some(values).ok_or(SolverError::Singular);

@@ -31,29 +31,34 @@ pub trait DistributedSolver: Send {
     fn substitute(&mut self, columns: &mut [f64]) -> Result<(), SolverError>;
 }
 
-/// Each entry of this rank: its part, and the links of its row and column.
-fn entries(links: &Lists<Link>) -> impl Iterator<Item = (usize, &Link, &Link)> {
+/// Each column of this rank's parts: the part, its links, and that of the column.
+fn columns(links: &Lists<Link>) -> impl Iterator<Item = (usize, &[Link], &Link)> {
     let own = links.iter().enumerate().filter(|part| ranks::owns(part.0));
-    own.flat_map(|(part, links)| {
-        links
-            .iter()
-            .flat_map(move |from| couplings(links, from.target).map(move |to| (part, to, from)))
+    own.flat_map(|(part, links)| links.iter().map(move |from| (part, links, from)))
+}
+
+/// The row and column of each of this rank's entries.
+fn places(links: &Lists<Link>) -> impl Iterator<Item = (u32, u32)> {
+    columns(links).flat_map(|(_, links, from)| {
+        couplings(links, from.target).map(|to| (to.target, from.target))
     })
 }
 
 impl Pattern {
     pub(crate) fn new(blocks: &[usize], links: &Lists<Link>, is_definite: bool) -> Self {
-        let count = entries(links).count();
-        let mut places = (Vec::with_capacity(count), Vec::with_capacity(count));
-        places.extend(entries(links).map(|(_, to, from)| (to.target, from.target)));
+        let count = places(links).count();
+        let mut all = (Vec::with_capacity(count), Vec::with_capacity(count));
+        all.extend(places(links));
         let blocks = blocks.iter().map(|&first| first as u32).collect();
-        Self { blocks, rows: places.0, columns: places.1, is_definite }
+        Self { blocks, rows: all.0, columns: all.1, is_definite }
     }
 }
 
 /// The values that go with a pattern.
 pub(crate) fn values(links: &Lists<Link>, parts: &impl Parts) -> Vec<f64> {
-    let mut values = Vec::with_capacity(entries(links).count());
-    values.extend(entries(links).map(|(part, to, from)| from.entry(to, parts, part)));
+    let mut values = Vec::with_capacity(places(links).count());
+    for (part, links, from) in columns(links) {
+        from.for_entries((parts, part), (links, from.target), |_, value| values.push(value));
+    }
     values
 }

@@ -59,11 +59,8 @@ fn report(label: &str, message: &dyn std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{label}: {message}");
 }
 
-/// A short solve spends much of its time on fresh pages unless freed ones are kept.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
+    process::keep_freed_pages();
     let outcome = match Arguments::parse().command {
         Command::New(arguments) => new::run(arguments),
         Command::Check(arguments) => check::run(arguments),

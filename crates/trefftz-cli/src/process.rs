@@ -6,6 +6,20 @@ use trefftz_assembly::ranks;
 
 use crate::report;
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// A short solve spends much of its time on fresh pages, unless those of one pass are kept for the next.
+pub(crate) fn keep_freed_pages() {
+    /// `mi_option_purge_delay` in mimalloc.h, and its value in milliseconds.
+    const PURGE_DELAY: (i32, std::ffi::c_long) = (15, 100);
+    // SAFETY: no other thread runs yet.
+    #[allow(unsafe_code)]
+    unsafe {
+        libmimalloc_sys::mi_option_set(PURGE_DELAY.0, PURGE_DELAY.1);
+    }
+}
+
 /// The calling thread is one of them, which saves a short solve the time to wake another for each step.
 pub(crate) fn start_threads(count: Option<u16>) -> Result<(), ExitCode> {
     let share = || {

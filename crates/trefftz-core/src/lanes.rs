@@ -121,6 +121,8 @@ impl Mul for Lanes {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
+        // This keeps the compiler from vectorising a loop around the product instead, with slow gathers.
+        std::hint::black_box(());
         let (a, b) = (self, other);
         Self::from_fn(|i| {
             [a.re[i] * b.re[i] - a.im[i] * b.im[i], a.re[i] * b.im[i] + a.im[i] * b.re[i]]

@@ -28,8 +28,10 @@ const SHIFTS: [f64; 2] = [1e-12, 1e-10];
 
 pub(crate) fn symmetric_part(matrix: MatRef<'_, f64>) -> Mat<f64> {
     let mut mean = matrix.to_owned();
-    faer::zip!(&mut mean, matrix.transpose())
-        .for_each(|faer::unzip!(own, other)| *own = 0.5 * (*own + other));
+    for (column, row) in matrix.row_iter().enumerate() {
+        let own = mean.col_as_slice_mut(column).iter_mut();
+        own.zip(row.iter()).for_each(|(own, other)| *own = 0.5 * (*own + other));
+    }
     mean
 }
 

@@ -1,6 +1,6 @@
 //! A plate cell on its way through the kernel.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use trefftz_core::{
     Basis, Boundary, Element, ElementMatrices, FrameSide, Kernel, KernelError, Point, Polygon,
@@ -32,6 +32,8 @@ pub struct CellDefinition {
     pub rigidity: Rigidity,
     /// Whether its frame moves rigidly, so that it only passes its loads on.
     pub is_rigid: bool,
+    /// Of its basis, beyond what the element asks for.
+    pub extra_degree: usize,
     /// A column or hole at the origin.
     pub annulus: Option<Arc<Annulus>>,
     /// The boundary layers of a thick plate.
@@ -52,6 +54,7 @@ impl CellDefinition {
             polygon: polygon.relative_to(origin),
             rigidity,
             is_rigid: false,
+            extra_degree: 0,
             annulus: None,
             layers: Layers::None,
             decaying_ends: DecayingEnds::default(),
@@ -94,7 +97,7 @@ impl CellDefinition {
             (_, Some(_)) => annulus::HIGHEST_DEGREE,
             _ => usize::MAX,
         };
-        let degree = element.degree(frame).min(highest);
+        let degree = (element.degree(frame) + self.extra_degree).min(highest);
         let wavelength = self.polygon.diameter() / degree as f64;
         let rotation = self.rigidity.bending / wavelength;
         // Deflection meets bending and shear in series.
@@ -202,6 +205,7 @@ impl<'a> UnformedCell<'a> {
             basis: self.basis,
             particular: self.particular,
             matrices,
+            unit_work: OnceLock::new(),
         })
     }
 }
@@ -214,6 +218,8 @@ pub struct FormedCell {
     basis: Box<dyn Basis>,
     particular: Vec<Box<dyn Basis>>,
     matrices: ElementMatrices,
+    /// That of its load, if it has but one.
+    unit_work: OnceLock<f64>,
 }
 
 fn in_space(point: Vec2) -> Point {
@@ -231,10 +237,9 @@ impl FormedCell {
         all
     }
 
-    /// One entry of the stiffness matrix.
-    #[inline]
-    pub fn stiffness(&self, row: usize, column: usize) -> f64 {
-        self.matrices.stiffness(row, column)
+    /// Their unknowns begin with the cell's.
+    pub fn matrices(&self) -> &ElementMatrices {
+        &self.matrices
     }
 
     /// Writes the stiffness times the unknowns.
@@ -316,7 +321,15 @@ impl FormedCell {
 
     /// The strain energy.
     pub fn strain_energy(&self, unknowns: &[f64], amplitudes: &[f64]) -> f64 {
-        // The loads' work on their own particular solutions, which need many points unless they are polynomials.
+        let own_work = match amplitudes {
+            [only] => only * only * self.unit_work.get_or_init(|| self.own_work(&[1.0])),
+            _ => self.own_work(amplitudes),
+        };
+        self.matrices.strain_energy(&self.extended(unknowns, amplitudes), amplitudes, own_work)
+    }
+
+    /// The loads' work on their own particular solutions, which need many points unless they are polynomials.
+    fn own_work(&self, amplitudes: &[f64]) -> f64 {
         let loads = self
             .definition
             .loads
@@ -333,9 +346,12 @@ impl FormedCell {
             let forces = self.definition.forces(load, degree).into_iter();
             forces.map(move |(point, force)| (point, amplitude * force))
         };
-        let (points, forces): (Vec<Vec2>, Vec<f64>) = loads.flat_map(of_load).unzip();
+        // Those do not deflect within a column.
+        let least =
+            self.definition.annulus.as_ref().map_or(0.0, |annulus| annulus.radius().powi(2));
+        let forces = loads.flat_map(of_load).filter(|force| force.0.norm_squared() >= least);
+        let (points, forces): (Vec<Vec2>, Vec<f64>) = forces.unzip();
         let states = self.particular_states(amplitudes, points);
-        let own_work = forces.iter().zip(states).map(|(force, state)| force * state[0]).sum();
-        self.matrices.strain_energy(&self.extended(unknowns, amplitudes), amplitudes, own_work)
+        forces.iter().zip(states).map(|(force, state)| force * state[0]).sum()
     }
 }

@@ -101,10 +101,9 @@ impl Resolution {
                 count += own;
             }
         }
-        // The lowest solutions are no polynomials, so the cell gains from a few more.
+        // Too many solutions make a cell stiff. With one degree less than its frame, effective constants are the most accurate.
         Self {
-            degree: (total.div_ceil(2).saturating_sub(count) + 2)
-                .clamp(highest + 2, HIGHEST_DEGREE),
+            degree: total.div_ceil(2).saturating_sub(count + 1).clamp(highest + 2, HIGHEST_DEGREE),
             poles,
         }
     }

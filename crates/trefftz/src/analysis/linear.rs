@@ -1,10 +1,11 @@
 //! The steps from cells to a solved linear system that all physics take.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, Once};
 
+use faer::Mat;
 use rayon::prelude::*;
 use trefftz_assembly::{Analysis, Parts, Reduction, Solved, ranks};
-use trefftz_core::{Kernel, Lists};
+use trefftz_core::{Kernel, Lists, product};
 
 use super::shared::agree;
 use super::{Clock, out_of_range};
@@ -35,6 +36,17 @@ pub(crate) fn form_each<T: Sync, U: Send>(
         .map(on_own_kernel)
         .collect();
     agree(formed.into_iter().collect())
+}
+
+/// The first matrix product asks the system for its caches, which takes a millisecond. Another thread does that during the meshing.
+pub(crate) fn warm_up() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        rayon::spawn(|| {
+            let square = Mat::<f64>::zeros(32, 32);
+            product(square.transpose(), square.as_ref());
+        })
+    });
 }
 
 /// A linear system before its parts are formed.

@@ -28,6 +28,7 @@ use std::sync::Arc;
 
 use trefftz_plate::PlateElement;
 
+use crate::analysis::linear::warm_up;
 use crate::analysis::shared::refuse_what_is_not_shared;
 use crate::analysis::{Clock, Progress};
 use crate::error::{Origin, Result};
@@ -357,6 +358,7 @@ impl Model {
 
     /// The same, and calls `progress` as each phase begins.
     pub fn solve_with(&self, progress: impl FnMut(Progress)) -> Result<Solution> {
+        warm_up();
         self.solve_timed(Clock::new(progress))
     }
 

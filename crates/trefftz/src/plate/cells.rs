@@ -43,6 +43,7 @@ fn are_congruent(cell: &CellDefinition, other: &CellDefinition) -> bool {
         polygon,
         rigidity,
         is_rigid,
+        extra_degree,
         annulus,
         layers,
         decaying_ends,
@@ -51,7 +52,10 @@ fn are_congruent(cell: &CellDefinition, other: &CellDefinition) -> bool {
     } = cell;
     let least = CONGRUENT * polygon.diameter();
     let mut sides = polygon.sides().iter().zip(other.polygon.sides());
-    sides.all(|(a, b)| !a.is_curved() && !b.is_curved() && (a.start() - b.start()).amax() <= least)
+    *extra_degree == other.extra_degree
+        && sides.all(|(a, b)| {
+            !a.is_curved() && !b.is_curved() && (a.start() - b.start()).amax() <= least
+        })
         && (rigidity, is_rigid, annulus, layers)
             == (&other.rigidity, &other.is_rigid, &other.annulus, &other.layers)
         && (decaying_ends, loads, traces) == (&other.decaying_ends, &other.loads, &other.traces)

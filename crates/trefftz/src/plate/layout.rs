@@ -205,6 +205,7 @@ impl Layout {
             self.make(cell).rigidity,
         );
         definition.is_rigid = self.is_rigid(cell);
+        definition.extra_degree = if insert.is_none() { self.site.method.extra_degree } else { 0 };
         definition.annulus = insert.map(|insert| insert.annulus.clone());
         if self.site.method.has_layers() && !self.is_rigid(cell) {
             let own: Vec<usize> = self.tiling.cells()[cell].iter().map(|side| side.0).collect();

@@ -54,6 +54,8 @@ pub(super) struct Method {
     pub(super) element: Arc<dyn PlateElement>,
     /// `None` for THT and QHT.
     pub(super) accuracy: Option<Accuracy>,
+    /// Of a plain cell's basis. Under a tolerance, one more than the least makes two passes agree by chance less often.
+    pub(super) extra_degree: usize,
 }
 
 /// What was asked for, checked, or else the default.
@@ -82,7 +84,11 @@ impl Method {
         if accuracy.is_none() && model.accuracy.is_some() {
             warnings.push("the order has no effect on the `timoshenko` elements".into());
         }
+        let is_built_in_thin = model.physics == Physics::Kirchhoff && model.custom.is_none();
         Ok(Self {
+            extra_degree: usize::from(
+                is_built_in_thin && accuracy.and_then(Accuracy::tolerance).is_some(),
+            ),
             physics: model.physics,
             element: model.custom.as_ref().map_or(element, |custom| custom.0.clone()),
             accuracy,

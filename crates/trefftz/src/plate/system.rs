@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use trefftz_assembly::{Parts, ranks};
-use trefftz_core::Lists;
+use trefftz_core::{ElementMatrices, Lists};
 
 use super::SolvedPlate;
 use super::layout::Layout;
@@ -62,9 +62,13 @@ impl Parts for System<'_> {
     #[inline]
     fn stiffness(&self, part: usize, row: usize, column: usize) -> f64 {
         match part.checked_sub(self.plate.cells.len()) {
-            None => self.plate.formed(part).stiffness(row, column),
+            None => self.plate.formed(part).matrices().stiffness(row, column),
             Some(spring) => self.springs[spring].stiffness[(row, column)],
         }
+    }
+
+    fn matrices(&self, part: usize) -> Option<&ElementMatrices> {
+        (part < self.plate.cells.len()).then(|| self.plate.formed(part).matrices())
     }
 
     fn forces(&self, part: usize, values: &[f64], forces: &mut [f64]) {

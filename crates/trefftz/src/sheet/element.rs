@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use trefftz_assembly::{Parts, ranks};
-use trefftz_core::{Axes, Boundary, Kernel, KernelError, Vec2};
+use trefftz_core::{Axes, Boundary, ElementMatrices, Kernel, KernelError, Vec2};
 use trefftz_folded::{BendingDefinition, Facet};
 use trefftz_mesh::show_point;
 use trefftz_plane::{Membrane, MembraneDefinition};
@@ -227,6 +227,14 @@ impl Parts for System<'_> {
             Some(Formed::Grain(cell)) => cell.matrices.stiffness(row, column),
             Some(Formed::Collocated(_)) => 0.0,
             None => self.springs[part - self.elements.len()].stiffness[(row, column)],
+        }
+    }
+
+    fn matrices(&self, part: usize) -> Option<&ElementMatrices> {
+        match self.elements.get(part)?.formed() {
+            Formed::Plane(cell) => Some(&cell.matrices),
+            Formed::Grain(cell) => Some(&cell.matrices),
+            Formed::Folded(_) | Formed::Collocated(_) => None,
         }
     }
 

@@ -8,6 +8,7 @@ use trefftz_core::{Ellipse, Vec2};
 
 use super::element::State;
 use super::recovery::{Solved, SolvedCase};
+use super::values::plane_von_mises;
 use crate::surface::shifts_to;
 use crate::{InterfaceStresses, Peak};
 
@@ -69,8 +70,8 @@ impl Solved {
         let (points, normals): (Vec<Vec2>, Vec<Vec2>) =
             angles.iter().map(|&angle| rim.rim(angle).into()).unzip();
         let stresses = |(state, normal): (&State, &Vec2)| {
-            let [_, _, _, xx, yy, _, xy, _, _, equivalent, ..] =
-                self.layout.values(cell, false, state);
+            let [xx, yy, xy, zz] = self.layout.stresses(cell, false, state);
+            let equivalent = plane_von_mises([xx, yy, xy, zz]);
             let traction = Vec2::new(xx, xy) * normal.x + Vec2::new(xy, yy) * normal.y;
             [
                 equivalent,

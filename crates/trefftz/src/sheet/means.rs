@@ -16,13 +16,26 @@ type Samples = Vec<(Vec3, f64, Vec3)>;
 /// The displacement beyond the mean strain's, along those sides that the first mesh has.
 fn along_sides(solved: &Solved, case: &SolvedCase, cell: usize, volume: &Volume) -> Samples {
     let (layout, axes) = (&solved.layout, solved.layout.view().axes(cell));
+    // On a straight side, the higher modes are orthogonal to every rigid motion.
+    let order = |edge: usize| match solved.weights.is_empty()
+        && !layout.tiling.edges()[edge].curve.is_curved()
+    {
+        true => layout.orders[edge].min(3),
+        false => layout.orders[edge],
+    };
     let along = |edge: usize| {
         let (curve, rule, mut shapes) =
-            (layout.tiling.edges()[edge].curve, gauss(layout.orders[edge] / 2 + 2), Vec::new());
+            (layout.tiling.edges()[edge].curve, gauss(order(edge) / 2 + 2), Vec::new());
         let shifts: Vec<Vec3> = if solved.weights.is_empty() {
-            rule.iter()
-                .map(|node| layout.motion(&case.values, edge, node.0, &mut shapes)[0])
-                .collect()
+            let shift = |node: &(f64, f64)| {
+                layout.shapes_of_order(edge, order(edge), node.0, &mut shapes);
+                layout
+                    .edge_unknowns(edge)
+                    .zip(&shapes)
+                    .map(|(own, shape)| case.values[own] * shape[0])
+                    .sum()
+            };
+            rule.iter().map(shift).collect()
         } else {
             let points: Vec<Vec2> = rule
                 .iter()

@@ -68,7 +68,33 @@ pub(super) fn traction(
     ]
 }
 
+/// From σxx, σyy, σxy and σzz.
+pub(super) fn plane_von_mises([xx, yy, xy, zz]: [f64; 4]) -> f64 {
+    let square = 0.5 * ((xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2)) + 3.0 * xy * xy;
+    // The general form is slower, but keeps the squares in range.
+    if square.is_normal() {
+        square.sqrt()
+    } else {
+        von_mises(&Matrix3::new(xx, xy, 0.0, xy, yy, 0.0, 0.0, 0.0, zz))
+    }
+}
+
 impl Layout {
+    /// In a plane model: σxx, σyy, σxy and σzz.
+    pub(super) fn stresses(&self, cell: usize, is_inside: bool, state: &State) -> [f64; 4] {
+        let (make, &([_, _, nx, ny, nxy], [.., dx, dy])) = (self.make(cell), state);
+        let across = match make
+            .medium_of(is_inside)
+            .filter(|_| is_inside || make.stiffness.general.is_some())
+        {
+            Some(medium) => {
+                medium.law.across.dot(&(medium.compliance * Vector5::new(nx, ny, nxy, dx, dy)))
+            }
+            None => make.stiffness.lateral * (nx + ny),
+        };
+        [nx, ny, nxy, across].map(|force| force / make.stiffness.thickness)
+    }
+
     /// The physics' fields in their order, then its derived arrays. A rigid inclusion has zeros for all but its displacements.
     pub(super) fn values(&self, cell: usize, is_inside: bool, state: &State) -> [f64; 26] {
         let (make, physics, unit) =
@@ -83,13 +109,8 @@ impl Layout {
             medium.map_or(Vector5::zeros(), |medium| medium.compliance * forces),
             forces / make.stiffness.thickness,
         );
-        let across = match medium.filter(|_| is_inside || make.stiffness.general.is_some()) {
-            Some(medium) => medium.law.across.dot(&strain) / make.stiffness.thickness,
-            None => make.stiffness.lateral * (stress.x + stress.y),
-        };
-        let equivalent = von_mises(&Matrix3::new(
-            stress.x, stress.z, 0.0, stress.z, stress.y, 0.0, 0.0, 0.0, across,
-        ));
+        let all @ [.., across] = self.stresses(cell, is_inside, state);
+        let equivalent = plane_von_mises(all);
         let (middle, radius) =
             (0.5 * (stress.x + stress.y), Vec2::new(0.5 * (stress.x - stress.y), stress.z).norm());
         let electric = [

@@ -3,7 +3,7 @@
 use faer::Mat;
 use nalgebra::Vector6;
 use trefftz_assembly::{Constraints, Parts, Reduction, ranks};
-use trefftz_core::{Columns, Vec3};
+use trefftz_core::{Columns, ElementMatrices, Vec3};
 use trefftz_mesh::show_position;
 use trefftz_voronoi::solid::{Cell, Rule};
 
@@ -82,6 +82,10 @@ impl Parts for System<'_> {
                     * spring.direction[column % 3]
             }
         }
+    }
+
+    fn matrices(&self, part: usize) -> Option<&ElementMatrices> {
+        self.elements.get(part).map(|element| &element.matrices)
     }
 
     fn forces(&self, part: usize, values: &[f64], forces: &mut [f64]) {
