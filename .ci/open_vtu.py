@@ -1,6 +1,6 @@
 """Open the command's .vtu files with VTK and with meshio, and check what they hold.
 
-usage: open_vtu.py PATH_TO_TREFFTZ
+usage: open_vtu.py PATH_TO_TREFFTZ      (built with the feature `mpi`)
 """
 
 import json
@@ -17,9 +17,15 @@ from vtkmodules.vtkCommonDataModel import vtkPlane
 from vtkmodules.vtkFiltersCore import vtkCutter
 from vtkmodules.vtkFiltersGeneral import vtkWarpVector
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import (
+    vtkXMLPUnstructuredGridReader,
+    vtkXMLUnstructuredGridReader,
+)
 
 PROJECT = Path(__file__).resolve().parent.parent
+
+MPIRUN = """mpirun -n 2 --allow-run-as-root --host localhost:2 --bind-to none --mca plm isolated
+    --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"""
 
 CLAMPED_DISC = {
     "physics": "kirchhoff",
@@ -76,6 +82,21 @@ def open_in_both(binary: str, command: str, source: Path, folder: Path) -> Any:
     return grid
 
 
+def open_pieces(binary: str, source: Path, folder: Path) -> Any:
+    """Solve on two ranks of this machine, and return what VTK makes of their pieces."""
+    path = folder / "two & two.pvtu"
+    subprocess.run(
+        [*MPIRUN.split(), binary, "solve", source, "-o", path],
+        check=True,
+        stdout=subprocess.DEVNULL,
+    )
+    reader = vtkXMLPUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    assert reader.GetNumberOfPieces() == 2
+    return reader.GetOutput()
+
+
 def check_disc(grid: Any) -> None:
     """The clamped unit disc has w = (1 - r²)² / 64, and warps into that shape."""
     warp = vtkWarpVector()
@@ -119,6 +140,8 @@ def main(binary: str) -> None:
         check_disc(open_in_both(binary, "solve", folder / "disc.json", folder))
         (folder / "solid.json").write_text(json.dumps(COMPOSITE))
         check_composite(open_in_both(binary, "solve", folder / "solid.json", folder))
+        check_disc(open_pieces(binary, folder / "disc.json", folder))
+        check_composite(open_pieces(binary, folder / "solid.json", folder))
         slab = open_in_both(binary, "solve", PROJECT / "examples/slab.toml", folder)
         assert slab.GetPointData().HasArray("uls.mx")
         for example in [

@@ -1,12 +1,12 @@
 //! The phases of a solve on a clamped square of distorted quadrilaterals at order 4.
 //!
-//! `cargo bench --bench plate` uses 250,000 unknowns; `-- N` sets the cells along a side instead.
+//! `cargo bench --bench plate` uses 1,000,000 unknowns; `-- N` sets the cells along a side instead.
 
 use std::error::Error;
 
 use trefftz::{Field, Load, Material, Mesh, Model, Physics, Section, Support};
 
-const RUNS: usize = 7;
+const RUNS: usize = 3;
 
 /// The centre deflection of the clamped unit square, for D = 1 and unit pressure.
 const EXACT: f64 = 0.001_265_319_087;
@@ -34,7 +34,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let cells = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(168);
+    let cells = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(335);
     let mut model = Model::new(Physics::Kirchhoff, distorted_square(cells)?);
     model.section(Section::new(Material::isotropic(1.092e7, 0.3), 0.01)).order(4);
     model.support(Support::clamped("boundary")).load(Load::pressure(1.0));

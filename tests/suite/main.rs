@@ -28,6 +28,7 @@ mod particles;
 mod pictures;
 mod piezo;
 mod plane;
+mod progress;
 mod random_plans;
 mod singular;
 mod slab_paper;

@@ -24,6 +24,8 @@ pub(crate) struct Graph {
     pub(crate) starts: Vec<usize>,
     pointers: Vec<usize>,
     neighbours: Vec<usize>,
+    /// For each block, ascending.
+    parts_of: Lists<usize>,
 }
 
 impl Graph {
@@ -41,13 +43,20 @@ impl Graph {
             .flat_map(|block| (starts[block]..starts[block + 1]).map(move |_| block))
             .collect();
 
+        let once = |all: &[usize]| all.chunk_by(usize::eq).map(|run| run[0]).collect::<Vec<_>>();
+        let parts_of: Lists<usize> =
+            starts[..blocks].iter().map(|&first| once(&parts_of[first])).collect();
+        let blocks_of: Lists<usize> = parts
+            .iter()
+            .map(|list| {
+                list.iter().filter(|&&own| starts[block_of[own]] == own).map(|&own| block_of[own])
+            })
+            .collect();
+
         let (mut pointers, mut neighbours, mut list) = (vec![0], Vec::new(), Vec::new());
         let mut last_seen = vec![usize::MAX; blocks];
         for block in 0..blocks {
-            let touching = parts_of[starts[block]]
-                .iter()
-                .flat_map(|&part| &parts[part])
-                .map(|&unknown| block_of[unknown]);
+            let touching = parts_of[block].iter().flat_map(|&part| &blocks_of[part]).copied();
             list.clear();
             list.extend(
                 touching
@@ -59,12 +68,12 @@ impl Graph {
             pointers.push(neighbours.len());
         }
 
-        Self { starts, pointers, neighbours }
+        Self { starts, pointers, neighbours, parts_of }
     }
 
     /// By minimum degree: the block at each place, the place of each block, and about how many multiplications the factor takes.
     pub(crate) fn minimum_degree(&self) -> Result<(Vec<usize>, Vec<usize>, f64), SolverError> {
-        let Self { starts, pointers, neighbours } = self;
+        let Self { starts, pointers, neighbours, .. } = self;
         let (blocks, unknowns) = (starts.len() - 1, starts[starts.len() - 1]);
         let (mut block_at, mut place_of) = (vec![0; blocks], vec![0; blocks]);
         let graph =
@@ -98,12 +107,10 @@ impl Order {
     pub(crate) fn new(graph: Graph) -> Result<Self, SolverError> {
         let unknowns = graph.starts[graph.starts.len() - 1];
         let (mut block_at, mut place_of, operations) = graph.minimum_degree()?;
-        let Graph { starts, pointers, neighbours } = &graph;
-        let sizes = starts.windows(2).map(|range| range[1] - range[0]);
-        if operations > WORTH_DISSECTING * neighbours.len() as f64
-            && let Some(order) = dissect(pointers, neighbours, sizes)
-        {
-            block_at = order;
+        let Graph { starts, neighbours, parts_of, .. } = &graph;
+        if operations > WORTH_DISSECTING * neighbours.len() as f64 {
+            let sizes: Vec<usize> = starts.windows(2).map(|range| range[1] - range[0]).collect();
+            dissect(&mut block_at, parts_of, &sizes);
             block_at.iter().enumerate().for_each(|(place, &block)| place_of[block] = place);
         }
         let (mut numbers, mut firsts) = (vec![0; unknowns], vec![0]);
@@ -120,7 +127,11 @@ impl Order {
     /// A matrix of zeros with the pattern in this order.
     pub(crate) fn pattern(&self) -> Result<Matrix, SolverError> {
         let Self {
-            graph: Graph { starts, pointers, neighbours }, block_at, place_of, firsts, ..
+            graph: Graph { starts, pointers, neighbours, .. },
+            block_at,
+            place_of,
+            firsts,
+            ..
         } = self;
         let (unknowns, mut list) = (self.numbers.len(), Vec::new());
         let size = |block: usize| starts[block + 1] - starts[block];

@@ -104,3 +104,39 @@ fn a_missed_tolerance_exits_3_and_still_writes_the_table() {
     assert_eq!((rows.len(), entry("name"), entry("s")), (2, "centre", ""));
     assert!((entry("w").parse::<f64>().unwrap() - 0.00126532).abs() < 1e-8);
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_while_writing_leaves_only_whole_files() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("model.toml"), MODEL).unwrap();
+    let outputs = (0..200).flat_map(|number| ["-o".to_owned(), format!("{number}.vtu")]);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_trefftz"));
+    let mut child = command
+        .current_dir(folder.path())
+        .args(["solve", "model.toml"])
+        .args(outputs)
+        .spawn()
+        .unwrap();
+    // A shell that waits to send it is quicker than a new process.
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("read line; kill -INT {}", child.id())]);
+    let mut shell = shell.stdin(std::process::Stdio::piped()).spawn().unwrap();
+    let names = || {
+        std::fs::read_dir(folder.path())
+            .unwrap()
+            .map(|own| own.unwrap().file_name().into_string().unwrap())
+    };
+    while !names().any(|name| name.starts_with(".trefftz-")) && child.try_wait().unwrap().is_none()
+    {
+    }
+    drop(shell.stdin.take());
+    shell.wait().unwrap();
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(2));
+    let written: Vec<String> = names().filter(|name| name != "model.toml").collect();
+    assert!((1..200).contains(&written.len()));
+    for name in written {
+        let text = std::fs::read_to_string(folder.path().join(&name)).unwrap();
+        assert!(name.ends_with(".vtu") && text.trim_end().ends_with("</VTKFile>"), "{name}");
+    }
+}

@@ -97,6 +97,11 @@ impl ElementMatrices {
         packed
     }
 
+    /// Frees the larger part, which only the interior field needs.
+    pub fn forget_interior(&mut self) {
+        self.coefficients = Mat::new();
+    }
+
     /// Number of frame unknowns.
     pub fn unknowns(&self) -> usize {
         self.loads.nrows()

@@ -28,14 +28,17 @@ mod sheets;
 mod skfem;
 pub mod text;
 mod vtk;
+mod wildcard;
 
 pub use drawing::{Drawing, DrawnColumn, Layers, ROLES, Ring, is_drawing};
 pub use error::{MeshError, show_number, show_point, show_position};
 pub use export::{Listed, Listing};
 pub use grid::GridCells;
+pub use limits::MOST_FILE_BYTES;
 pub use mesh::{Group, Mesh};
 pub use micro::{Clash, Domain, Index, Oval, Packer, Welder, separation};
 pub use plan::{PanelPlan, Plan, circle, closed_curve, mesh_panels};
 pub use plane::{Disc, Edge, GRADING, Location, Piece, Refinement, Tiling};
 pub use polyhedra::{Facing, Locator, Polyhedra, Wall, bounds};
 pub use sheets::{FLATNESS, Sheets};
+pub use wildcard::matches_wildcard;

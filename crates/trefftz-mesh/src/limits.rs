@@ -1,7 +1,7 @@
 //! What the readers refuse, all of it far above real use. `docs/mesh-files.md` lists these.
 
-/// Of all files that another includes.
-pub(crate) const MOST_FILE_BYTES: u64 = 4_000_000_000;
+/// Of a mesh file, and of all files that another includes.
+pub const MOST_FILE_BYTES: u64 = 4_000_000_000;
 /// Nodes, or cells of one dimension.
 pub(crate) const MOST_ITEMS: usize = 10_000_000;
 /// Nodes that a few lines stand for: those of a structured grid, or of a part's further instances.

@@ -87,7 +87,6 @@ DMUMPS_STRUC_C *trefftz_analyse(int32_t is_definite, int32_t size, int32_t *orde
     mumps->ICNTL(6) = 0;
     mumps->ICNTL(12) = 1;
     mumps->CNTL(1) = 0.0; /* Neither kind of matrix needs pivoting. */
-    if (getenv("VERB")) { mumps->ICNTL(1) = mumps->ICNTL(2) = mumps->ICNTL(3) = 6; mumps->ICNTL(4) = 2; } //TRACE
     mumps->n = size;
     mumps->perm_in = order;
     mumps->nblk = block_count;

@@ -237,6 +237,11 @@ impl FormedCell {
         all
     }
 
+    /// Halves its memory. It then has no [`states`](Self::states).
+    pub fn forget_interior(&mut self) {
+        self.matrices.forget_interior();
+    }
+
     /// Their unknowns begin with the cell's.
     pub fn matrices(&self) -> &ElementMatrices {
         &self.matrices

@@ -29,6 +29,7 @@ mod error;
 mod expression;
 mod fields;
 mod file;
+mod fingerprint;
 mod heat;
 mod inverse;
 mod limits;

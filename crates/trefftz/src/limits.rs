@@ -16,7 +16,8 @@ pub(crate) struct Limit(pub(crate) usize, &'static str);
 
 pub(crate) const MODEL_FILE: Limit = Limit(32_000_000, "bytes in a model file");
 pub(crate) const TABLE_FILE: Limit = Limit(200_000_000, "bytes in a table");
-pub(crate) const MESH_FILE: Limit = Limit(4_000_000_000, "bytes in a mesh file");
+pub(crate) const MESH_FILE: Limit =
+    Limit(trefftz_mesh::MOST_FILE_BYTES as usize, "bytes in a mesh file");
 pub(crate) const NESTING: Limit = Limit(32, "levels of nested lists and tables");
 /// These two bound the recursion of evaluation and of parsing, which must fit a thread's stack even unoptimised.
 pub(crate) const TERMS: Limit = Limit(500, "terms in an expression");

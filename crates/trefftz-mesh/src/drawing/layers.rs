@@ -33,13 +33,7 @@ pub struct Layers {
 }
 
 fn matches(pattern: &str, name: &str) -> bool {
-    let (pattern, name) = (pattern.trim().to_lowercase(), name.to_lowercase());
-    let parts: Vec<&str> = pattern.split('*').collect();
-    let [first, middle @ .., last] = &parts[..] else { return pattern == name };
-    let within = name.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
-    within.is_some_and(|rest| {
-        middle.iter().try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)).is_some()
-    })
+    crate::matches_wildcard(&pattern.trim().to_lowercase(), &name.to_lowercase())
 }
 
 /// Some names for a message.

@@ -1,5 +1,7 @@
 //! A least-squares fit of exact solutions to the conditions (Li, Huang, Chen and Wei; Liu and Atluri, 2013).
 
+use trefftz_core::{Lanes, Rationals};
+
 use super::singular_boundary::MOST_TERMS;
 use crate::algebra::{Dense, MOST_DENSE, ROUND_OFF};
 use crate::curve::{Point, Station, dot};
@@ -13,56 +15,48 @@ use crate::wedge::{Jet, Series};
 const PANEL: usize = 8;
 const POINTS_PER_TERM: usize = 6;
 
-/// Complex polynomials, each made from those before: hₖ₊₁ pₖ₊₁ = w pₖ - Σ hⱼ pⱼ.
+/// Complex polynomials in (z - centre) / length.
 struct Polynomials {
     centre: Point,
     length: f64,
-    /// The h of each step, the divisor last.
-    steps: Vec<Vec<Point>>,
+    degree: usize,
+    /// Plain powers have none.
+    orthogonal: Option<Rationals>,
 }
 
 impl Polynomials {
     fn powers(centre: Point, length: f64, degree: usize) -> Self {
-        Self { centre, length, steps: vec![vec![Point::ONE]; degree] }
+        Self { centre, length, degree, orthogonal: None }
     }
 
     /// Arnoldi's iteration makes them orthogonal over some points.
     fn orthogonal(centre: Point, length: f64, degree: usize, points: &[Point]) -> Self {
-        let (mut columns, mut steps) = (vec![vec![Point::ONE; points.len()]], Vec::new());
-        let mean = |a: &[Point], b: &[Point]| {
-            a.iter().zip(b).map(|(a, b)| a.conj() * b).sum::<Point>() / a.len() as f64
-        };
-        for last in 0..degree {
-            let mut next: Vec<Point> = points
-                .iter()
-                .zip(&columns[last])
-                .map(|(at, own)| (at - centre) / length * own)
-                .collect();
-            let mut step = Vec::new();
-            for column in &columns {
-                let overlap = mean(column, &next);
-                next.iter_mut().zip(column).for_each(|(rest, own)| *rest -= overlap * own);
-                step.push(overlap);
-            }
-            let size = mean(&next, &next).sqrt();
-            columns.push(next.iter().map(|own| own / size).collect());
-            step.push(size);
-            steps.push(step);
-        }
-        Self { centre, length, steps }
+        let arms: Vec<Point> = points.iter().map(|at| (at - centre) / length).collect();
+        let orthogonal = Some(Rationals::new(&arms, &vec![1.0; arms.len()], degree, Vec::new()));
+        Self { centre, length, degree, orthogonal }
     }
 
     /// 1, then the real and the imaginary part of each.
     fn jets(&self, at: Point) -> Vec<Jet> {
-        let (arm, mut all) = ((at - self.centre) / self.length, vec![[Point::ONE, Point::ZERO]]);
-        for (last, step) in self.steps.iter().enumerate() {
-            let (overlaps, size) = step.split_at(step.len() - 1);
-            let raised = [arm * all[last][0], arm * all[last][1] + all[last][0] / self.length];
-            let rest = overlaps.iter().zip(&all).fold(raised, |rest, (overlap, own)| {
-                [0, 1].map(|part| rest[part] - overlap * own[part])
-            });
-            all.push(rest.map(|own| own / size[0]));
-        }
+        let (arm, width) = ((at - self.centre) / self.length, self.degree + 1);
+        let all: Vec<[Point; 2]> = match &self.orthogonal {
+            Some(functions) => {
+                let mut table = Vec::new();
+                functions.divided_differences(
+                    &[true, false].map(|is_first| (Lanes::splat(arm), is_first)),
+                    &mut table,
+                );
+                (0..width)
+                    .map(|k| [table[k].get(0), table[width + k].get(0) / self.length])
+                    .collect()
+            }
+            None => {
+                let raise = |&[value, slope]: &[Point; 2]| {
+                    Some([arm * value, arm * slope + value / self.length])
+                };
+                std::iter::successors(Some([Point::ONE, Point::ZERO]), raise).take(width).collect()
+            }
+        };
         let parts = all[1..].iter().flat_map(|[value, slope]| {
             [(value.re, slope.conj()), (value.im, Point::i() * slope.conj())]
         });

@@ -34,9 +34,6 @@ impl<'a> Clock<'a> {
 
     fn end_phase(&mut self) {
         let started = std::mem::replace(&mut self.started, Instant::now());
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!("LAP {} {}", self.progress.phase, (self.started - started).as_micros());
-        } //TRACE
         match self.phases.iter_mut().find(|known| known.0 == self.progress.phase) {
             Some(known) => known.1 += self.started - started,
             None => self.phases.push((self.progress.phase, self.started - started)),

@@ -6,6 +6,9 @@ use crate::error::Result;
 use crate::model::Load;
 use crate::{Physics, Solution, memory};
 
+/// The least and the greatest over the combinations.
+pub(crate) const ENVELOPES: [&str; 2] = ["envelope.min", "envelope.max"];
+
 /// Each array is held as numbers, compressed, and twice as text.
 const BYTES_PER_VALUE: f64 = 45.0;
 
@@ -47,7 +50,7 @@ fn add_fields(grid: &mut Grid, prefix: &str, fields: &[&str], samples: &[f64]) {
     for (index, field) in fields.iter().enumerate() {
         grid.add_point_scalars(
             &format!("{prefix}{field}"),
-            samples[index..].iter().step_by(fields.len()).copied().collect(),
+            samples.iter().skip(index).step_by(fields.len()).copied().collect(),
         );
     }
 }
@@ -97,10 +100,9 @@ pub(crate) fn draw(solution: &Solution, time: Option<usize>) -> Result<Grid> {
         }
     }
     if cases.iter().filter(|case| case.is_combination).count() > 1 {
-        ["envelope.min.", "envelope.max."]
-            .into_iter()
-            .zip(&envelope)
-            .for_each(|(prefix, bounds)| add_fields(&mut grid, prefix, fields, bounds));
+        for (name, bounds) in ENVELOPES.iter().zip(&envelope) {
+            add_fields(&mut grid, &format!("{name}."), fields, bounds);
+        }
     }
     Ok(grid)
 }

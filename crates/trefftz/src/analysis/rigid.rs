@@ -150,9 +150,13 @@ pub(crate) fn notes_on(motions: &[[String; 2]]) -> Vec<String> {
         }
     }
     let note = |(part, hows): (&str, Vec<&str>)| {
-        format!(
-            "{part} is free to {}; the loads do no work on that, so it is removed to a mean of zero",
+        let hows = if hows.len() == 6 {
+            "move and rotate in every way".into()
+        } else {
             hows.join(", and to ")
+        };
+        format!(
+            "{part} is free to {hows}; the loads do no work on that, so it is removed to a mean of zero"
         )
     };
     notes.into_iter().map(note).collect()

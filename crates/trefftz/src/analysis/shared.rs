@@ -1,8 +1,11 @@
 //! What the ranks of a shared solve must settle between them.
 
+use std::path::Path;
+
 use trefftz_assembly::ranks;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::fingerprint::{Hasher, Inputs};
 use crate::{Model, Physics};
 
 const KINDS: [ErrorKind; 5] = [
@@ -37,12 +40,29 @@ pub(crate) fn agree<T>(outcome: Result<T>) -> Result<T> {
     ))
 }
 
-/// A cell that its owner has formed, formed again by another rank that reads it. That cannot fail.
+/// A cell that is formed again to be read, as by a rank that does not own it. What worked once cannot fail.
 pub(crate) fn formed_again<T>(outcome: Result<T>) -> T {
     outcome.unwrap_or_else(|error| match ranks::cluster() {
         Some(cluster) => cluster.abort(error.message()),
-        None => unreachable!("one rank owns all cells"),
+        None => unreachable!("{error}"),
     })
+}
+
+/// Ranks that read different files, such as a stale copy on one machine, would mix their elements unnoticed.
+pub(crate) fn require_same_input(path: &Path, settings: &[(&str, &str)]) -> Result<()> {
+    if ranks::cluster().is_none() {
+        return Ok(());
+    }
+    let (values, mut hasher): (Vec<&str>, _) =
+        (settings.iter().map(|own| own.1).collect(), Hasher::new());
+    hasher.add(&Inputs::read(path, &values)?.hash.to_le_bytes());
+    settings.iter().for_each(|(name, value)| hasher.add(format!("{name}={value}").as_bytes()));
+    let all = ranks::gather(hasher.finish().to_le_bytes().map(f64::from).into());
+    match all.iter().position(|own| *own != all[0]) {
+        Some(rank) => Err(Error::input(format!("the ranks disagree: rank {rank} has read another model than rank 0"))
+            .help("give all the same options, and the same copy of the model and of the files that it names")),
+        None => Ok(()),
+    }
 }
 
 /// These use their factor in ways that only one process can, or have none.

@@ -33,25 +33,34 @@ impl Make {
     }
 }
 
-fn conductor(model: &Model, material: &Material, thickness: f64) -> Result<Conductor> {
-    let constant = |given: &Option<Stated<f64>>, key: &str, help: &str| {
-        let missing =
-            || Error::input(format!("{} needs a `{key}`", material.title())).at(&material.origin);
+impl Material {
+    /// One of its thermal constants, checked, times a thickness.
+    fn thermal(
+        &self,
+        given: &Option<Stated<f64>>,
+        [key, help]: [&str; 2],
+        thickness: f64,
+    ) -> Result<f64> {
+        let missing = || Error::input(format!("{} needs a `{key}`", self.title())).at(&self.origin);
         let given = given.as_ref().ok_or_else(|| missing().help(help))?;
         given.require_positive(&format!("the `{key}`"))?;
         Some(given.value * thickness)
             .filter(|value| (1e-50..1e50).contains(value))
             .ok_or_else(|| out_of_range().at(&given.origin))
-    };
+    }
+
+    /// The conductivity times a thickness.
+    pub(crate) fn conductance(&self, thickness: f64) -> Result<f64> {
+        self.thermal(&self.conductivity, ["conductivity", "give it under [materials]"], thickness)
+    }
+}
+
+fn conductor(model: &Model, material: &Material, thickness: f64) -> Result<Conductor> {
     let per_volume = "it is per volume: the density times the specific heat";
     Ok(Conductor {
-        conductivity: constant(
-            &material.conductivity,
-            "conductivity",
-            "give it under [materials]",
-        )?,
+        conductivity: material.conductance(thickness)?,
         capacity: match model.transient {
-            Some(_) => constant(&material.capacity, "capacity", per_volume)?,
+            Some(_) => material.thermal(&material.capacity, ["capacity", per_volume], thickness)?,
             None => 0.0,
         },
     })

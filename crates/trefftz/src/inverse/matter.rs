@@ -29,14 +29,7 @@ impl Matter {
         let is_usable = |value: f64| (1e-50..1e50).contains(&value);
         let plain = Self { physics, medium: None, conductivity: 0.0, thickness, unit: 1.0 };
         if physics == Physics::Heat {
-            let given = material.conductivity.as_ref().ok_or_else(|| {
-                Error::input(format!("{} needs a `conductivity`", material.title()))
-                    .at(&material.origin)
-            })?;
-            given.require_positive("the `conductivity`")?;
-            let this =
-                is_usable(given.value).then_some(Self { conductivity: given.value, ..plain });
-            return this.ok_or_else(|| out_of_range().at(&given.origin));
+            return Ok(Self { conductivity: material.conductance(1.0)?, ..plain });
         }
         let angle = match &section.poling {
             None => 0.0,

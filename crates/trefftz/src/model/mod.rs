@@ -29,7 +29,7 @@ use std::sync::Arc;
 use trefftz_plate::PlateElement;
 
 use crate::analysis::linear::warm_up;
-use crate::analysis::shared::refuse_what_is_not_shared;
+use crate::analysis::shared::{refuse_what_is_not_shared, require_same_input};
 use crate::analysis::{Clock, Progress};
 use crate::error::{Origin, Result};
 use crate::{Mesh, Solution, file, heat, plate, sheet, solid, surface};
@@ -182,7 +182,8 @@ impl Model {
     /// Reads a model file with some of its values replaced. Each name is a parameter or a dotted
     /// key such as `solver.order`, and each value is written as in TOML or as a bare expression.
     pub fn read_with(path: impl AsRef<Path>, settings: &[(&str, &str)]) -> Result<Self> {
-        file::read_model(path.as_ref(), settings)
+        let model = file::read_model(path.as_ref(), settings)?;
+        require_same_input(path.as_ref(), settings).map(|()| model)
     }
 
     /// Sets the text that heads the results.

@@ -25,6 +25,8 @@ pub(super) struct Cells {
     pub(super) definitions: Vec<CellDefinition>,
     /// In each cell's own coordinates. Those of other ranks are formed if they are read.
     formed: Vec<OnceLock<Arc<FormedCell>>>,
+    /// If those have no interior fields, to leave room for the factor: the ones that were formed again to be read.
+    whole: Vec<OnceLock<Box<FormedCell>>>,
 }
 
 fn have_same_frames((layout, cell): (&Layout, usize), (other, twin): (&Layout, usize)) -> bool {
@@ -91,7 +93,7 @@ fn form(
     (layout, loads): (&Layout, &Loads),
     (cell, definition): (usize, &CellDefinition),
     kernel: &mut Kernel,
-) -> Result<Arc<FormedCell>> {
+) -> Result<FormedCell> {
     let sides = layout.cell_sides(cell);
     let unformed = UnformedCell::new(layout.site.method.element.as_ref(), definition, &sides);
     let unformed = unformed.map_err(|UnsupportedLoad(solution)| {
@@ -99,8 +101,7 @@ fn form(
         Error::input(format!("the element has no particular solution for load {}", load + 1))
             .at(&loads.origins[load])
     })?;
-    let formed = unformed.form(kernel).map(Arc::new);
-    formed.map_err(|cause| not_formed(&show_point(definition.origin), cause))
+    unformed.form(kernel).map_err(|cause| not_formed(&show_point(definition.origin), cause))
 }
 
 impl Cells {
@@ -109,6 +110,7 @@ impl Cells {
         (layout, loads): (&Layout, &Loads),
         (definitions, leaders): (Vec<CellDefinition>, &[(usize, usize)]),
         earlier: Option<&SolvedPlate>,
+        is_lean: bool,
     ) -> Result<Self> {
         let kept = |cell: usize| {
             let is_unchanged = |plate: &&SolvedPlate| {
@@ -120,12 +122,20 @@ impl Cells {
         let new: Vec<usize> =
             leaders.iter().filter(|own| own.0 == own.1).map(|own| own.0).collect();
         let elements = form_each(&new, |kernel, (_, &cell)| {
-            kept(cell).map_or_else(|| form((layout, loads), (cell, &definitions[cell]), kernel), Ok)
+            if let Some(kept) = kept(cell) {
+                return Ok(kept);
+            }
+            let mut element = form((layout, loads), (cell, &definitions[cell]), kernel)?;
+            if is_lean {
+                element.forget_interior();
+            }
+            Ok(Arc::new(element))
         })?;
         let mut formed = vec![OnceLock::new(); definitions.len()];
         new.into_iter().zip(elements).for_each(|(cell, element)| formed[cell] = element.into());
         leaders.iter().for_each(|&(cell, leader)| formed[cell] = formed[leader].clone());
-        Ok(Self { definitions, formed })
+        let whole = formed.iter().filter(|_| is_lean).map(|_| OnceLock::new()).collect();
+        Ok(Self { definitions, formed, whole })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -138,11 +148,24 @@ impl SolvedPlate {
         &self.cells.definitions[cell]
     }
 
+    fn form_again(&self, cell: usize) -> FormedCell {
+        formed_again(form(
+            (&self.layout, &self.loads),
+            (cell, self.definition(cell)),
+            &mut Kernel::default(),
+        ))
+    }
+
+    /// Perhaps without its interior field.
     #[inline]
     pub(super) fn formed(&self, cell: usize) -> &FormedCell {
-        self.cells.formed[cell].get_or_init(|| {
-            let definition = (cell, self.definition(cell));
-            formed_again(form((&self.layout, &self.loads), definition, &mut Kernel::default()))
-        })
+        self.cells.formed[cell].get_or_init(|| self.form_again(cell).into())
+    }
+
+    pub(super) fn with_interior(&self, cell: usize) -> &FormedCell {
+        match self.cells.whole.get(cell) {
+            Some(whole) => whole.get_or_init(|| self.form_again(cell).into()),
+            None => self.formed(cell),
+        }
     }
 }

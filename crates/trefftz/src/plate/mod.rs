@@ -32,7 +32,7 @@ use crate::solution::Outcome;
 use crate::{Mesh, Model, Solution};
 use corners::Corners;
 use layout::Layout;
-use pass::{Pass, Problem};
+use pass::{Pass, Problem, Setting};
 pub(crate) use recovery::{PlateCase, SolvedPlate};
 use site::Site;
 pub(crate) use size::{require_memory_for_cells, require_memory_for_grid};
@@ -54,13 +54,7 @@ fn start<'a>(model: &'a Model, warnings: &mut Vec<String>) -> Result<(Problem<'a
 /// The first pass, up to where it would form the cells.
 pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
     let layout = start(model, warnings)?.1;
-    let mut supports = supports::Supports::new(model, &layout)?;
-    let loads = loads::Loads::new(model, &layout, warnings)?.0;
-    recovery::locate_probes(model, &layout)?;
-    cuts::place_cuts(model, &layout)?;
-    motions::FreeMotions::find(&layout, &supports, &loads, warnings)?
-        .pin(&mut supports.constraints);
-    supports.eliminate(model).map(drop)
+    Setting::new(model, &layout, warnings).map(drop)
 }
 
 pub(crate) fn solve(model: &Model, clock: &mut Clock) -> Result<Solution> {

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use trefftz_assembly::Reduction;
 use trefftz_core::Vec2;
-use trefftz_plate::Regularity;
+use trefftz_plate::{CellDefinition, Regularity};
 
 use super::cells::{self, Cells};
 use super::corners::Corners;
-use super::cuts::place_cuts;
+use super::cuts::{PlacedCut, place_cuts};
 use super::layout::Layout;
 use super::loads::Loads;
 use super::motions::FreeMotions;
@@ -48,6 +49,29 @@ pub(super) struct Pass {
     pub(super) warnings: Vec<String>,
 }
 
+/// What holds, loads and reads a layout.
+pub(super) struct Setting {
+    supports: Supports,
+    reduction: Reduction,
+    loads: Loads,
+    definitions: Vec<CellDefinition>,
+    free: FreeMotions,
+    probes: Vec<Spot>,
+    cuts: Vec<PlacedCut>,
+}
+
+impl Setting {
+    pub(super) fn new(model: &Model, layout: &Layout, warnings: &mut Vec<String>) -> Result<Self> {
+        let mut supports = Supports::new(model, layout)?;
+        let (loads, definitions) = Loads::new(model, layout, warnings)?;
+        let (probes, cuts) = (recovery::locate_probes(model, layout)?, place_cuts(model, layout)?);
+        let free = FreeMotions::find(layout, &supports, &loads, warnings)?;
+        free.pin(&mut supports.constraints);
+        let reduction = supports.eliminate(model)?;
+        Ok(Self { supports, reduction, loads, definitions, free, probes, cuts })
+    }
+}
+
 impl Problem<'_> {
     /// Cells that are as they were in the `earlier` pass are not formed again.
     pub(super) fn solve(
@@ -58,20 +82,15 @@ impl Problem<'_> {
     ) -> Result<Pass> {
         clock.begin("setup");
         let (model, mut warnings) = (self.model, Vec::new());
-        let mut supports = Supports::new(model, &layout)?;
-        let (loads, definitions) = Loads::new(model, &layout, &mut warnings)?;
-        let (probes, cuts) =
-            (recovery::locate_probes(model, &layout)?, place_cuts(model, &layout)?);
-        let free = FreeMotions::find(&layout, &supports, &loads, &mut warnings)?;
-        free.pin(&mut supports.constraints);
-        let reduction = supports.eliminate(model)?;
+        let Setting { supports, reduction, loads, definitions, free, probes, cuts } =
+            Setting::new(model, &layout, &mut warnings)?;
         let connectivity = system::connectivity(&layout, &supports);
         let leaders = cells::leaders(&layout, &definitions);
-        let bytes = size::bytes_of_cells(&layout, &leaders, loads.cases.len());
+        let (bytes, is_lean) = size::bytes_of_cells(&layout, &leaders, loads.cases.len());
         let (analysis, cells) = Equations::definite(&connectivity, &reduction).analyse_and_form(
             bytes,
             clock,
-            || Cells::form((&layout, &loads), (definitions, &leaders), earlier),
+            || Cells::form((&layout, &loads), (definitions, &leaders), earlier, is_lean),
         )?;
         let (corners, shared) = (self.corners.clone(), self.shared.clone());
         let plate = SolvedPlate { layout, cells, loads, corners, shared };
@@ -145,13 +164,33 @@ mod tests {
     use super::*;
     use crate::{GridShape, Load, Material, Mesh, Physics, Section, Support};
 
-    #[test]
-    fn only_the_cells_beside_a_changed_side_are_formed_again() {
+    fn clamped_square() -> Model {
         let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
         let mesh = Mesh::grid(corners, [3, 3], GridShape::Quad).unwrap();
         let mut model = Model::new(Physics::Kirchhoff, mesh);
-        model.section(Section::new(Material::isotropic(1.0, 0.3), 1.0));
-        model.support(Support::clamped("boundary")).load(Load::pressure(1.0));
+        model.section(Section::new(Material::isotropic(10.92, 0.3), 1.0));
+        model.support(Support::clamped("boundary")).load(Load::pressure(1.0)).order(8);
+        model
+    }
+
+    #[test]
+    fn cells_that_forgot_their_interiors_are_formed_again_to_be_read() {
+        let model = clamped_square();
+        let (problem, layout) = super::super::start(&model, &mut Vec::new()).unwrap();
+        let Pass { mut plate, cases, .. } =
+            problem.solve(layout, None, &mut Clock::new(|_| {})).unwrap();
+        let definitions = plate.cells.definitions.clone();
+        let leaders = cells::leaders(&plate.layout, &definitions);
+        plate.cells =
+            Cells::form((&plate.layout, &plate.loads), (definitions, &leaders), None, true)
+                .unwrap();
+        let centre = plate.states(&cases[0].state, 4, &[Vec2::new(0.5, 0.5)])[0];
+        assert!((centre[0] - 0.001_265_319).abs() < 1e-8 && (centre[3] - 0.022_905).abs() < 1e-6);
+    }
+
+    #[test]
+    fn only_the_cells_beside_a_changed_side_are_formed_again() {
+        let model = clamped_square();
         let site = Arc::new(Site::new(&model, &mut Vec::new()).unwrap());
         let corners = Arc::new(Corners::new(&site, &mut Vec::new()));
         let problem = Problem { model: &model, corners, shared: Arc::default() };

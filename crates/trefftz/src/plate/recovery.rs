@@ -186,7 +186,7 @@ impl SolvedPlate {
         cell: usize,
         points: impl IntoIterator<Item = Vec2>,
     ) -> Vec<[f64; 8]> {
-        self.formed(cell).states(
+        self.with_interior(cell).states(
             &case.gather(self.layout.cell_unknowns(cell)),
             &self.loads.amplitudes(cell, case.index),
             points,

@@ -11,6 +11,9 @@ use crate::error::Result;
 use crate::model::{Accuracy, Stated};
 use crate::{GridShape, Physics, memory};
 
+/// Unless a tolerance needs them, the cells' interior fields are not kept if they would take more than this.
+const MOST_FOR_INTERIORS: f64 = 2e8;
+
 /// A formed cell keeps half of K and a recovery matrix, and has its share of the sparse matrix.
 fn bytes_of_cell(unknowns: f64) -> f64 {
     8.0 * 1.7 * unknowns * unknowns + 60.0 * unknowns + 1000.0
@@ -66,15 +69,24 @@ pub(super) fn require_memory_for_tiling(tiling: &Tiling, method: &Method) -> Res
 }
 
 /// The formed cells, the vectors of all cases, and each thread's buffers for the largest cell, on all ranks.
-pub(super) fn bytes_of_cells(layout: &Layout, leaders: &[(usize, usize)], cases: usize) -> f64 {
-    let (mut kept, mut largest) = (0.0, 0.0_f64);
+/// Also whether the cells are to forget their interiors for that.
+pub(super) fn bytes_of_cells(
+    layout: &Layout,
+    leaders: &[(usize, usize)],
+    cases: usize,
+) -> (f64, bool) {
+    let (mut kept, mut interiors, mut largest) = (0.0, 0.0, 0.0_f64);
     for &(cell, _) in leaders.iter().filter(|own| own.0 == own.1) {
         let frame = FrameSize::of(&layout.cell_sides(cell));
         let degree = layout.site.method.element.degree(frame).max(3);
         let columns = 14 * Biharmonic::count_of_degree(degree) + 3 * frame.unknowns;
         kept += bytes_of_cell(frame.unknowns as f64);
+        interiors += 8.0 * frame.unknowns.pow(2) as f64;
         largest = largest.max(8.0 * (frame.corners * (degree + 1)) as f64 * columns as f64);
     }
     let buffers = largest * rayon::current_num_threads().min(leaders.len()) as f64;
-    (kept + buffers + 48.0 * (layout.unknowns() * cases) as f64) * ranks::place().ranks as f64
+    let is_lean = interiors > MOST_FOR_INTERIORS && layout.site.method.tolerance().is_none();
+    let of_rank =
+        kept - f64::from(is_lean) * interiors + buffers + 48.0 * (layout.unknowns() * cases) as f64;
+    (of_rank * ranks::place().ranks as f64, is_lean)
 }

@@ -9,12 +9,13 @@ use trefftz_mesh::{bounds, show_number};
 use trefftz_plot::{Caption, Figure, Scene, View};
 
 use crate::analysis::picture::Canvas;
+use crate::analysis::picture::ENVELOPES;
 use crate::error::{Error, Result};
 use crate::output::{unwritten, write_file};
 use crate::recovery::BAND;
 use crate::{Field, Load, Physics, Solution};
 pub use options::Picture;
-use options::{DISPLACEMENT, ENVELOPES, ERROR, select};
+use options::{DISPLACEMENT, ERROR, select};
 pub(crate) use sketch::{Mark, Sketch};
 
 /// From the front right and above, in degrees.

@@ -1,5 +1,6 @@
 //! What a contour plot shows.
 
+use crate::analysis::picture::ENVELOPES;
 use crate::error::{Error, Result};
 use crate::{Field, Model, Physics};
 
@@ -7,7 +8,6 @@ use crate::{Field, Model, Physics};
 pub(super) const DISPLACEMENT: &str = "displacement";
 /// Each element's share of the error.
 pub(super) const ERROR: &str = "error_estimate";
-pub(super) const ENVELOPES: [&str; 2] = ["envelope.min", "envelope.max"];
 
 /// The choices for [`Solution::write_png`](crate::Solution::write_png) and
 /// [`write_svg`](crate::Solution::write_svg). Each has a default.

@@ -38,7 +38,6 @@ use crate::error::Result;
 use crate::solution::Outcome;
 use crate::{Model, Solution};
 use adapt::Problem;
-use contact::Mortar;
 pub(crate) use phases::law;
 use site::Site;
 
@@ -49,17 +48,7 @@ const CLEARLY_LOADED: f64 = 0.01;
 pub(crate) fn check(model: &Model, warnings: &mut Vec<String>) -> Result<()> {
     let site = Arc::new(Site::new(model, warnings)?);
     let layout = Problem::new(&site).first_layout()?;
-    let mut supports = supports::Supports::new(&layout, warnings)?;
-    let loads = loads::Loads::new(&layout)?.0;
-    layout.spots()?;
-    let mortars: Vec<_> = site.pairings.iter().map(|own| Mortar::new(&layout, own)).collect();
-    let gaps = mortars.iter().flat_map(Mortar::gaps);
-    let free = motions::FreeMotions::find(&layout, &supports.grips, gaps);
-    if site.volume.is_none() {
-        free.check(&site, &loads, warnings)?;
-    }
-    free.pin(&layout, &mut supports.constraints);
-    supports.eliminate(&layout).map(drop)
+    pass::prepare(&layout, warnings).map(drop)
 }
 
 pub(crate) fn solve(model: &Model, clock: &mut Clock) -> Result<Solution> {

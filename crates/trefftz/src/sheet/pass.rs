@@ -7,7 +7,7 @@ use trefftz_core::Vec3;
 use super::collocation;
 use super::contact::Mortar;
 use super::corners::{Defined, lines_at};
-use super::element::{Element, form_elements};
+use super::element::{Definition, Element, form_elements};
 use super::holds::{PARALLEL, projector};
 use super::hybrid::{self, Setting};
 use super::layout::{Layout, Push};
@@ -66,22 +66,32 @@ fn drives(site: &Site) -> Vec<Drive<'_>> {
     units.map(|(case, index)| (case.factors.as_slice(), Vector5::ith(index, size))).collect()
 }
 
+/// What holds and loads a layout, its cells with their loads, and its probes.
+pub(super) fn prepare(
+    layout: &Layout,
+    warnings: &mut Vec<String>,
+) -> Result<(Setting, Vec<Definition>, Vec<Spot>)> {
+    let site = &layout.site;
+    let mut supports = Supports::new(layout, warnings)?;
+    let (loads, definitions) = Loads::new(layout)?;
+    let spots = layout.spots()?;
+    let mortars =
+        site.pairings.iter().map(|pairing| Mortar::new(layout, pairing)).collect::<Vec<_>>();
+    let free = FreeMotions::find(layout, &supports.grips, mortars.iter().flat_map(Mortar::gaps));
+    if site.volume.is_none() {
+        free.check(site, &loads, warnings)?;
+    }
+    free.pin(layout, &mut supports.constraints);
+    let setting =
+        Setting { reduction: supports.eliminate(layout)?, supports, loads, mortars, free };
+    Ok((setting, definitions, spots))
+}
+
 /// Elements that are among the `earlier` ones are not formed again.
 pub(super) fn solve(layout: Layout, earlier: Vec<Element>, clock: &mut Clock) -> Result<Pass> {
     clock.begin("setup");
     let (site, mut warnings) = (layout.site.clone(), Vec::new());
-    let mut supports = Supports::new(&layout, &mut warnings)?;
-    let (loads, definitions) = Loads::new(&layout)?;
-    let spots = layout.spots()?;
-    let mortars =
-        site.pairings.iter().map(|pairing| Mortar::new(&layout, pairing)).collect::<Vec<_>>();
-    let free = FreeMotions::find(&layout, &supports.grips, mortars.iter().flat_map(Mortar::gaps));
-    if site.volume.is_none() {
-        free.check(&site, &loads, &mut warnings)?;
-    }
-    free.pin(&layout, &mut supports.constraints);
-    let setting =
-        Setting { reduction: supports.eliminate(&layout)?, supports, loads, mortars, free };
+    let (setting, definitions, spots) = prepare(&layout, &mut warnings)?;
 
     let (solved, Found { states, pressures, means, unknowns }) = if site.model.collocation.is_some()
     {

@@ -21,7 +21,6 @@
 
 mod charts;
 mod convergence;
-mod fingerprint;
 mod journal;
 mod mean;
 mod print;
@@ -37,10 +36,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::fingerprint::{Hasher, Inputs, identity};
 use crate::output::unwritten;
 use crate::{Model, Solution, memory};
 pub use convergence::{Convergence, Law};
-use fingerprint::{Hasher, Inputs};
 pub use journal::Existing;
 use journal::Journal;
 pub use mean::Mean;
@@ -305,7 +304,7 @@ impl<'a> Study<'a> {
         if let Source::Code(name, _) = &self.source {
             code.add(name.as_bytes());
         }
-        fingerprint::identity(variables.finish(), inputs.map_or(code.finish(), |own| own.hash))
+        identity(variables.finish(), inputs.map_or(code.finish(), |own| own.hash))
     }
 
     fn is_done(&self, table: &Table, run: usize) -> bool {

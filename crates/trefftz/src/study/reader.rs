@@ -7,7 +7,6 @@ use std::sync::Arc;
 use csv::StringRecord;
 use trefftz_mesh::text;
 
-use super::fingerprint::parts;
 use super::row::{
     COUNTS, Cell, MESSAGES, Places, Row, SEPARATOR, STAMPS, Status, is_path, one_line,
 };
@@ -15,6 +14,7 @@ use super::table::{FORMAT, Table};
 use super::variable::MOST_RUNS;
 use crate::error::{Error, Origin, Result};
 use crate::file::read_within;
+use crate::fingerprint::parts;
 use crate::summary::unguarded;
 
 /// An empty cell is one byte of the file.

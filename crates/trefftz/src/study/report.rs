@@ -60,10 +60,7 @@ pub struct Report<'a> {
 
 /// Whether a name, or what follows one of its dots, is the pattern. A `*` stands for any text.
 fn matches(pattern: &str, name: &str) -> bool {
-    let (name, pattern) = (format!(".{name}"), format!(".{pattern}"));
-    let (start, end) = pattern.rsplit_once('*').unwrap_or(("", &pattern));
-    let after = |rest, part| Some(str::split_once(rest, part)?.1);
-    name.strip_suffix(end).and_then(|rest| start.split('*').try_fold(rest, after)).is_some()
+    trefftz_mesh::matches_wildcard(&format!("*.{pattern}"), &format!(".{name}"))
 }
 
 /// Sorts things into groups by a key, in the order in which the keys come.

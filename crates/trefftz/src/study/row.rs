@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::fingerprint::Hasher;
+use crate::fingerprint::Hasher;
 use crate::{Error, Solution};
 
 /// The columns of numbers that follow `status`.

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::fingerprint::parts;
 use super::row::{COUNTS, Cell, MESSAGES, Places, Row, SEPARATOR, STAMPS, Status, is_path};
 use crate::error::{Error, Origin, Result};
+use crate::fingerprint::parts;
 use crate::output::{write_collection, write_file};
 use crate::summary::text_cell;
 

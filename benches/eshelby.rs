@@ -1,6 +1,4 @@
-//! Random spheres in a periodic cube: how the time grows with their number, and how near the enhanced elements come.
-//!
-//! `cargo bench --bench particles` does both; `-- COUNT` times one count alone.
+//! How near the `eshelby` elements come to converged results, on random spheres in a periodic cube.
 
 use std::time::Instant;
 
@@ -69,16 +67,6 @@ fn compare(name: &str, mut model: Model) -> Result<(), Error> {
 }
 
 fn main() -> Result<(), Error> {
-    let given = std::env::args().find_map(|argument| argument.parse().ok());
-    for count in given.map_or(vec![100, 1_000], |count| vec![count]) {
-        let (solution, seconds) = timed(composite(carbide(), count, 0.2).tolerance(1e-2))?;
-        let (unknowns, is_met) = (solution.unknowns(), solution.meets_tolerance());
-        let (_, enhanced) =
-            timed(composite(carbide(), count, 0.2).solid_element(SolidElement::Eshelby))?;
-        println!(
-            "{count} spheres, {unknowns} unknowns, tolerance met: {is_met}; {seconds:.2} s, enhanced {enhanced:.2} s"
-        );
-    }
     let mixtures = [
         ("SiC", carbide(), 0.05),
         ("SiC", carbide(), 0.2),
@@ -86,7 +74,7 @@ fn main() -> Result<(), Error> {
         ("rigid", Filling::rigid(), 0.2),
         ("voids", Filling::void(), 0.2),
     ];
-    for (name, filling, fraction) in mixtures.into_iter().filter(|_| given.is_none()) {
+    for (name, filling, fraction) in mixtures {
         compare(&format!("100 spheres, {name} at {fraction}"), composite(filling, 100, fraction))?;
     }
     Ok(())

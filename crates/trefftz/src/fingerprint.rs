@@ -13,10 +13,10 @@ use trefftz_mesh::text;
 use crate::error::{Error, Result};
 
 /// FNV-1a. The standard library's may change between releases.
-pub(super) struct Hasher(u64);
+pub(crate) struct Hasher(u64);
 
 impl Hasher {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(0xcbf2_9ce4_8422_2325)
     }
 
@@ -27,12 +27,12 @@ impl Hasher {
     }
 
     /// With its length, so that the borders between parts count.
-    pub(super) fn add(&mut self, bytes: &[u8]) {
+    pub(crate) fn add(&mut self, bytes: &[u8]) {
         self.feed(&(bytes.len() as u64).to_le_bytes());
         self.feed(bytes);
     }
 
-    pub(super) fn finish(&self) -> u64 {
+    pub(crate) fn finish(&self) -> u64 {
         self.0
     }
 
@@ -85,14 +85,14 @@ fn quoted(text: &str) -> impl Iterator<Item = String> {
 }
 
 /// A model file and the files that it names, as they were at one time.
-pub(super) struct Inputs {
-    pub(super) hash: u64,
+pub(crate) struct Inputs {
+    pub(crate) hash: u64,
     stamps: Vec<(PathBuf, Stamp)>,
 }
 
 impl Inputs {
     /// Comments and layout do not count. Any string of the model, and any of `values`, may name a file.
-    pub(super) fn read(model: &Path, values: &[&str]) -> Result<Self> {
+    pub(crate) fn read(model: &Path, values: &[&str]) -> Result<Self> {
         let unreadable =
             |path: &Path, error| Error::input(format!("cannot read {}: {error}", path.display()));
         let mut stamps = vec![(model.to_owned(), stamp(model))];
@@ -123,19 +123,19 @@ impl Inputs {
     }
 
     /// Whether any of them was written since.
-    pub(super) fn are_touched(&self) -> bool {
+    pub(crate) fn are_touched(&self) -> bool {
         self.stamps.iter().any(|(path, then)| stamp(path) != *then)
     }
 }
 
 /// The text of a table's column `study`. The letters keep a spreadsheet from reading a number.
-pub(super) fn identity(variables: u64, model: u64) -> String {
+pub(crate) fn identity(variables: u64, model: u64) -> String {
     let fold = |hash: u64| (hash ^ (hash >> 48)) & 0xffff_ffff_ffff;
     format!("s{:012x}m{:012x}", fold(variables), fold(model))
 }
 
 /// The parts of a whole identity: that of the variables, and that of the model.
-pub(super) fn parts(identity: &str) -> Option<[&str; 2]> {
+pub(crate) fn parts(identity: &str) -> Option<[&str; 2]> {
     let parts: [&str; 2] = identity.strip_prefix('s')?.split_once('m')?.into();
     let is_whole =
         |part: &&str| part.len() == 12 && part.bytes().all(|own| own.is_ascii_hexdigit());
