@@ -29,7 +29,7 @@ LADDERS: dict[str, tuple[Callable[[Any], tuple[int, Any]], list[Any]]] = {
         [
             composites.Tuning(4, 3, 0.037, 0.3, 1),
             composites.Tuning(5, 5, 0.03, 1.5, 2),
-            composites.Tuning(7, 7, 0.03, 1.5, 2),
+            composites.Tuning(7, 7, 0.03, 3.0, 2),
         ],
     ),
     "particles": (

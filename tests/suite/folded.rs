@@ -296,7 +296,7 @@ fn a_closed_cube_needs_no_support_under_pressure() {
         .tolerance(1e-4);
     let solution = converged(&model);
     assert_relative(probed(&solution, "lid", Field::Uz), 0.001_265_32, 1e-4);
-    assert_eq!(solution.warnings()[0].matches("rotate about").count(), 3);
+    assert!(solution.warnings()[0].contains("free to move and rotate in every way"));
 }
 
 #[test]

@@ -210,7 +210,7 @@ fn pure_bending_of_a_free_bar_is_exact_and_has_a_mean_of_zero() {
         .probe("end", [4.0, 0.5, 0.5])
         .probe("top", [1.0, 0.2, 1.0]);
     let solution = converged(&model);
-    assert_warns(&solution, "free to move along x");
+    assert_warns(&solution, "free to move and rotate in every way");
     assert_near(probed(&solution, "top", Field::Sxx), 0.5, 1e-9);
     assert_near(probed(&solution, "end", Field::Uz), -(4.0 - 4.0 / 3.0) / 2000.0, 1e-11);
 }

@@ -148,7 +148,11 @@ impl<'a> Analysis<'a> {
                 let solver = cluster.analyse(Pattern::new(&order.firsts, &links, is_definite))?;
                 Solver::Distributed(Mutex::new((solver, Vec::new())))
             }
-            None => Solver::Local(Box::new(Cholesky::new(order.pattern()?, is_definite)?)),
+            None => Solver::Local(Box::new(Cholesky::new(
+                order.pattern()?,
+                &order.firsts,
+                is_definite,
+            )?)),
         };
         Ok(Self { connectivity, reduction, numbers: order.numbers, solver, links })
     }

@@ -37,8 +37,12 @@ pub(crate) struct Cholesky {
 }
 
 impl Cholesky {
-    /// The matrix is in its order of elimination.
-    pub(crate) fn new(matrix: Matrix, is_definite: bool) -> Result<Self, SolverError> {
+    /// The matrix is in its order of elimination, and `blocks` has the first column of each block.
+    pub(crate) fn new(
+        matrix: Matrix,
+        blocks: &[usize],
+        is_definite: bool,
+    ) -> Result<Self, SolverError> {
         // faer's own identity ordering does not accept a lower triangle.
         let identity: Vec<u32> = (0..matrix.cols() as u32).collect();
         let parameters = CholeskySymbolicParams {
@@ -47,12 +51,20 @@ impl Cholesky {
         };
         let ordering =
             SymmetricOrdering::Custom(PermRef::new_checked(&identity, &identity, identity.len()));
-        let symbolic = factorize_symbolic_cholesky(
-            view(&matrix).symbolic(),
-            Side::Lower,
-            ordering,
-            parameters,
-        )?;
+        // Eliminating a block's first column fills in its others, so the analysis needs only those.
+        let (mut starts, mut rows) = (vec![0], Vec::new());
+        for block in blocks.windows(2) {
+            rows.extend_from_slice(&matrix.indices()[matrix.indptr().outer_inds_sz(block[0])]);
+            starts.resize(block[1] + 1, rows.len() as u32);
+        }
+        let skeleton = SymbolicSparseColMatRef::new_checked(
+            identity.len(),
+            identity.len(),
+            &starts,
+            None,
+            &rows,
+        );
+        let symbolic = factorize_symbolic_cholesky(skeleton, Side::Lower, ordering, parameters)?;
         // Fresh pages cost a small factorisation as much as its arithmetic, and here other threads have work to do.
         let room =
             Mutex::new(vec![1.0; Some(symbolic.len_val()).filter(|&own| own < SMALL).unwrap_or(0)]);

@@ -50,6 +50,8 @@ impl Basis for PolynomialSolutions {
                         let [of_phi, of_psi] =
                             [place % 4 < 2, place % 4 >= 2].map(|is| f64::from(is) * unit(place));
                         let [p, slope, bend] = jets[place / 4 + 1];
+                        // A nearly incompressible swelling is so small that the constant in p₁ would drown it.
+                        let p = if function == 0 { z * slope } else { p };
                         let (phi, psi) = (
                             [p * of_phi, slope * of_phi, bend * of_phi],
                             [p * of_psi, slope * of_psi],

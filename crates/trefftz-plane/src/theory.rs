@@ -98,7 +98,7 @@ impl Elasticity {
     }
 
     /// The field of the potentials φ and ψ, given with their derivatives by z.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn field(&self, z: Complex64, phi: [Complex64; 3], psi: [Complex64; 2]) -> Field {
         Field {
             displacement: (self.kappa * phi[0] - z * phi[1].conj() - psi[0].conj())
