@@ -1,6 +1,7 @@
 //! The process around a solve: its threads, its fellow ranks, and how it ends.
 
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use trefftz_assembly::ranks;
 
@@ -33,6 +34,18 @@ pub(crate) fn start_threads(count: Option<u16>) -> Result<(), ExitCode> {
         report("error", &format!("cannot start the threads: {error}"));
         ExitCode::FAILURE
     })
+}
+
+/// A short solve hands out work dozens of times, and waking a thread can take as long as that work. So they stay awake at first.
+pub(crate) fn keep_threads_awake() {
+    let end = Instant::now() + Duration::from_millis(100);
+    rayon::spawn_broadcast(move |thread| {
+        while thread.index() > 0 && Instant::now() < end {
+            if rayon::yield_now() != Some(rayon::Yield::Executed) {
+                std::thread::yield_now();
+            }
+        }
+    });
 }
 
 /// From here on, an interrupt lets a file that is being written become whole, and then ends the process.

@@ -6,7 +6,9 @@ use std::process::ExitCode;
 use trefftz::{Error, Model, Picture, Solution};
 
 use crate::options::{borrowed, ends_in, is_picture, numbers, output_path, refuse, setting};
-use crate::process::{guard_files, is_first_rank, is_shared, join_ranks, start_threads};
+use crate::process::{
+    guard_files, is_first_rank, is_shared, join_ranks, keep_threads_awake, start_threads,
+};
 use crate::progress::Line;
 use crate::{Outcome, TOLERANCE_MISSED, WRONG_INPUT, report};
 
@@ -98,6 +100,7 @@ pub(crate) fn run(arguments: Solve) -> Outcome {
     if let Err(failure) = start_threads(threads) {
         return Ok((String::new(), Ok(failure)));
     }
+    keep_threads_awake();
     let settings = borrowed(&settings);
     let (model, picture) =
         (Model::read_with(model, &settings)?, drawing.unwrap_or_default().picture());

@@ -57,6 +57,12 @@ pub trait Basis: Send + Sync {
 
     /// Writes the state of every solution at every point, in the element's own coordinates.
     fn evaluate(&self, points: &[Point], table: &mut Table<'_>);
+
+    /// Writes a weighted sum of them as the table's only function, if it has a quick way to. Not part of the stable interface.
+    #[doc(hidden)]
+    fn evaluate_sum(&self, _weights: &[f64], _points: &[Point], _table: &mut Table<'_>) -> bool {
+        false
+    }
 }
 
 /// The values of some functions at some points.

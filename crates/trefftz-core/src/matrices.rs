@@ -3,10 +3,10 @@
 use faer::{Mat, MatRef};
 
 use crate::basis::tabulate;
-use crate::{Basis, Point, Theory, vectorised};
+use crate::{Basis, Point, Table, Theory, vectorised};
 
 /// Points evaluated at once, which keeps the table of all basis functions in the cache.
-const POINTS_PER_BATCH: usize = 48;
+const POINTS_PER_BATCH: usize = 64;
 
 /// One entry of each of several vectors.
 pub type Columns = [f64; 8];
@@ -235,24 +235,36 @@ pub fn combine<'a>(
     quantities: usize,
     points: &[Point],
 ) -> Vec<f64> {
-    let mut states = Vec::with_capacity(points.len() * quantities);
+    let mut states = vec![0.0; points.len() * quantities];
     let (mut table, mut sum) = (Vec::new(), Vec::new());
-    for batch in points.chunks(POINTS_PER_BATCH) {
-        tabulate(sets.clone(), batch, quantities, &mut table);
+    for (batch, states) in
+        points.chunks(POINTS_PER_BATCH).zip(states.chunks_mut(POINTS_PER_BATCH * quantities))
+    {
         sum.clear();
-        sum.resize(batch.len() * quantities, 0.0);
-        vectorised(
-            #[inline(always)]
-            || {
-                for (function, weight) in table.chunks_exact(sum.len()).zip(weights) {
-                    sum.iter_mut()
-                        .zip(function)
-                        .for_each(|(total, value)| *total += weight * value);
-                }
-            },
-        );
-        for point in 0..batch.len() {
-            states.extend(sum[point..].iter().step_by(batch.len()));
+        sum.resize(states.len(), 0.0);
+        let mut rest = weights;
+        for set in sets.clone() {
+            let mut own = rest.split_off(..set.count().min(rest.len())).unwrap_or_default();
+            table.resize(sum.len(), 0.0);
+            if set.evaluate_sum(own, batch, &mut Table::new(&mut table, batch.len(), quantities)) {
+                own = &[1.0];
+            } else {
+                tabulate(std::iter::once(set), batch, quantities, &mut table);
+            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (function, &weight) in table.chunks_exact(sum.len()).zip(own) {
+                        add_multiple(&mut sum, weight, function);
+                    }
+                },
+            );
+        }
+        for (quantity, row) in sum.chunks_exact(batch.len()).enumerate() {
+            states
+                .chunks_exact_mut(quantities)
+                .zip(row)
+                .for_each(|(state, value)| state[quantity] = *value);
         }
     }
     states

@@ -1,5 +1,6 @@
 //! The biharmonic polynomials, without the rigid motions.
 
+use num_complex::Complex64;
 use trefftz_core::{
     Basis, Boundary, ComplexPolynomials, Lanes, Point, Table, set_lanes, vectorised,
 };
@@ -59,12 +60,80 @@ impl Basis for Biharmonic {
             || self.tabulate(points, table),
         );
     }
+
+    fn evaluate_sum(&self, weights: &[f64], points: &[Point], table: &mut Table<'_>) -> bool {
+        // For each polynomial, its factors without and with z̄.
+        let mut factors = vec![[Complex64::ZERO; 2]; self.highest_degree() + 1];
+        for (function, weight) in weights.iter().enumerate() {
+            let (degree, conjugated, imaginary) = Self::family(function);
+            factors[degree][usize::from(conjugated)] +=
+                weight * if imaginary { -Complex64::I } else { Complex64::ONE };
+        }
+        let mut jets = Vec::with_capacity(factors.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (first, z) in Lanes::blocks(points) {
+                    self.polynomials.jets::<3>(z, &mut jets);
+                    let mut sums = [[Lanes::ZERO; 3]; 2];
+                    for (jet, factors) in jets.iter().zip(&factors) {
+                        for (sum, &factor) in sums.iter_mut().zip(factors) {
+                            *sum = [
+                                sum[0] + jet[0] * factor,
+                                sum[1] + jet[1] * factor,
+                                sum[2] + jet[2] * factor,
+                            ];
+                        }
+                    }
+                    let (mut all, plain) = (times_conjugate(z, sums[1]), sums[0]);
+                    [all[0], all[1], all[2]] =
+                        [all[0] + plain[0], all[1] + plain[1], all[2] + plain[2]];
+                    self.set(table, (0, first), all);
+                }
+            },
+        );
+        true
+    }
+}
+
+/// What [`Biharmonic::set`] needs of z̄ f, from f and its two derivatives.
+#[inline(always)]
+fn times_conjugate(z: Lanes, [f, df, ddf]: [Lanes; 3]) -> [Lanes; 5] {
+    [z.conj() * f, z.conj() * df + f.conj(), z.conj() * ddf, df, ddf]
 }
 
 impl Biharmonic {
+    fn highest_degree(&self) -> usize {
+        Self::family(self.count - 1).0
+    }
+
+    /// Stores the state of a deflection, given by the parts of a [`Deflection`] over 1, 1, 2, 4 and 4.
+    #[inline(always)]
+    fn set(
+        &self,
+        table: &mut Table<'_>,
+        place: (usize, usize),
+        [value, slope, deviator, mean, steepening]: [Lanes; 5],
+    ) {
+        set_lanes(
+            table,
+            place,
+            #[inline(always)]
+            |lane| {
+                self.rigidity.state(Deflection {
+                    value: value.re[lane],
+                    slope: slope.get(lane),
+                    deviator: 2.0 * deviator.get(lane),
+                    laplacian: 4.0 * mean.re[lane],
+                    laplacian_slope: 4.0 * steepening.get(lane),
+                })
+            },
+        );
+    }
+
     #[inline(always)]
     fn tabulate(&self, points: &[Point], table: &mut Table<'_>) {
-        let mut jets = Vec::with_capacity(Self::family(self.count - 1).0 + 1);
+        let mut jets = Vec::with_capacity(self.highest_degree() + 1);
         for (first, z) in Lanes::blocks(points) {
             self.polynomials.jets::<3>(z, &mut jets);
             for function in 0..self.count {
@@ -74,26 +143,11 @@ impl Biharmonic {
                 for own in jet.iter_mut().filter(|_| imaginary) {
                     *own = Lanes { re: own.im, im: (*own * -1.0).re };
                 }
-                let [f, df, ddf] = jet;
-                let [value, slope, deviator, mean, steepening] = if conjugated {
-                    let conjugate = z.conj();
-                    [conjugate * f, conjugate * df + f.conj(), conjugate * ddf, df, ddf]
-                } else {
-                    [f, df, ddf, Lanes::ZERO, Lanes::ZERO]
-                };
-                set_lanes(
+                let plain = [jet[0], jet[1], jet[2], Lanes::ZERO, Lanes::ZERO];
+                self.set(
                     table,
                     (function, first),
-                    #[inline(always)]
-                    |lane| {
-                        self.rigidity.state(Deflection {
-                            value: value.re[lane],
-                            slope: slope.get(lane),
-                            deviator: 2.0 * deviator.get(lane),
-                            laplacian: 4.0 * mean.re[lane],
-                            laplacian_slope: 4.0 * steepening.get(lane),
-                        })
-                    },
+                    if conjugated { times_conjugate(z, jet) } else { plain },
                 );
             }
         }

@@ -111,6 +111,17 @@ fn powers(angle: f64, xi: f64) -> [f64; 4] {
     [1.0 - angle * angle * even, xi - angle * angle * odd, even, odd]
 }
 
+/// Two functions that vanish at the ends, each with its derivative: even with a unit slope at ξ = 1, and odd with one at both ends.
+/// Also cos aξ / cos a.
+#[inline(always)]
+fn hermite(angle: f64, xi: f64) -> ([[f64; 2]; 2], f64) {
+    let (here, last) = (powers(angle, xi), powers(angle, 1.0));
+    let (even_scale, odd_scale) = (last[1].recip(), (last[2] - last[3]).recip());
+    let even = [(here[2] - last[2]) * even_scale, here[1] * even_scale];
+    let odd = [(here[3] - last[3] * xi) * odd_scale, (here[2] - last[3]) * odd_scale];
+    ([even, odd], here[0] / last[0])
+}
+
 /// The derivative at 0 of a function known for small positive arguments, to sixth order in `step`.
 pub fn slope_at_start<E>(function: impl Fn(f64) -> Result<f64, E>, step: f64) -> Result<f64, E> {
     const WEIGHTS: [f64; 6] = [6.0, -7.5, 20.0 / 3.0, -3.75, 1.2, -1.0 / 6.0];
@@ -148,15 +159,16 @@ impl SideFrame for KirchhoffSide {
                 row.copy_from_slice(&[w, rotations.x, rotations.y]);
             }
         };
-        let (here, last) = (powers(side.half_angle(), xi), powers(side.half_angle(), 1.0));
-        // Even with a unit slope at ξ = 1; odd with a unit slope at both ends. Both vanish at the ends.
-        let (even_scale, odd_scale) = (last[1].recip(), (last[2] - last[3]).recip());
-        let even = [(here[2] - last[2]) * even_scale, here[1] * even_scale];
-        let odd = [(here[3] - last[3] * xi) * odd_scale, (here[2] - last[3]) * odd_scale];
+        // On a straight side, the compiler does the divisions.
+        let ([even, odd], wave) = if side.half_angle() == 0.0 {
+            hermite(0.0, xi)
+        } else {
+            hermite(side.half_angle(), xi)
+        };
         for end in [-1.0, 1.0] {
             push(0.5 * (1.0 + end * (xi - odd[0])), 0.5 * end * (1.0 - odd[1]), 0.0);
             let [value, derivative] = [0, 1].map(|order| 0.5 * (end * even[order] + odd[order]));
-            let (linear, tangent) = (0.5 * (here[0] / last[0] + end * even[1]), side.tangent(end));
+            let (linear, tangent) = (0.5 * (wave + end * even[1]), side.tangent(end));
             for slope in [Vec2::x(), Vec2::y()].map(slope_of_rotations) {
                 let tangential = slope.dot(&tangent);
                 push(tangential * value, tangential * derivative, linear * slope.perp(&tangent));

@@ -17,6 +17,8 @@ const CONTENDING: f64 = 0.01;
 const MOST_CONTENDERS: usize = 8;
 /// Each round of that search narrows it to a quarter.
 const ROUNDS: usize = 4;
+/// A peak below this share of the equivalent stress, as a traction on a void is, lies wherever round-off puts it.
+const NOISE: f64 = 1e-7;
 /// The samples of a hole whose element does not choose them.
 const SAMPLES: u32 = 192;
 
@@ -124,7 +126,7 @@ impl Solved {
         })
     }
 
-    /// For each case: the peaks, and where they are in their cells. There are none unless every inclusion lies in a cell and one is general.
+    /// For each case: the peaks, and where those that are no noise are in their cells. There are none unless every inclusion lies in a cell and one is general.
     pub(super) fn interface_stresses(
         &self,
         cases: &[&SolvedCase],
@@ -188,7 +190,10 @@ impl Solved {
             let [von_mises, principal, normal, shear] = own.map(|entry| entry.0);
             (
                 InterfaceStresses { von_mises, principal, normal, shear, error_estimate: None },
-                own.map(|entry| entry.1).into(),
+                own.iter()
+                    .filter(|entry| entry.0.value.abs() > NOISE * von_mises.value)
+                    .map(|entry| entry.1)
+                    .collect(),
             )
         };
         found.unwrap_or_default().as_chunks().0.iter().map(of_case).collect()
