@@ -5,7 +5,7 @@ use trefftz_core::{Columns, Lists};
 
 use crate::ordering::Graph;
 use crate::preconditioner::{Preconditioner, SlowModes};
-use crate::{Parts, Reduction, Solved, SolverError};
+use crate::{Parts, Reduction, Solved, SolverError, ranks};
 
 /// Costs in nanoseconds on one core, of which only the ratios matter: of an entry of a part in one
 /// iteration and in the assembly, and of a multiplication that minimum degree predicts for the factor.
@@ -58,7 +58,7 @@ impl<'a> Iteration<'a> {
         (-accuracy.log10() * ITERATIONS_PER_DIGIT < budget).then_some(budget as usize)
     }
 
-    /// The matrix times some vectors of free unknowns.
+    /// The matrix times some vectors of free unknowns. The `buffer` stays zero for the parts of other ranks.
     fn apply(
         &self,
         parts: &impl Parts,
@@ -70,6 +70,9 @@ impl<'a> Iteration<'a> {
         let slices: Vec<&mut [Columns]> =
             self.connectivity.iter().filter_map(|list| rest.split_off_mut(..list.len())).collect();
         slices.into_par_iter().enumerate().for_each_init(Vec::new, |local, (part, forces)| {
+            if !ranks::owns(part) {
+                return;
+            }
             local.clear();
             local.resize(forces.len(), Columns::default());
             for (value, &unknown) in local.iter_mut().zip(&self.connectivity[part]) {
@@ -85,6 +88,7 @@ impl<'a> Iteration<'a> {
                 .iter()
                 .for_each(|&(free, weight)| add(&mut product[free], weight, force));
         }
+        ranks::sum(product);
     }
 
     /// Solves for each vector of `loads` on all unknowns, until the residuals in the preconditioner's norm

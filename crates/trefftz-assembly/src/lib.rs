@@ -4,7 +4,7 @@
 //! connectivity alone), [`Analysis::assemble`], [`Analysis::factorise`] and [`Factor::solve`].
 //! An [`Iteration`] solves without assembly, and predicts whether that is sooner.
 //! A [`Substructure`] condenses a model or a part of one to a [`Superelement`].
-//! The [`ranks`] of a cluster share the direct solution.
+//! The [`ranks`] of a cluster share either solver.
 //!
 //! This crate is a part of `trefftz`, which holds the stable interface.
 

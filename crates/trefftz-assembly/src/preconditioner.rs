@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use trefftz_core::{Columns, Lists, vectorised};
 
 use crate::iterate::add;
-use crate::{Iteration, Parts, SolverError};
+use crate::{Iteration, Parts, SolverError, ranks};
 
 const MODES: usize = 6;
 
@@ -37,16 +37,17 @@ impl<'a> Preconditioner<'a> {
         slow: &'a SlowModes,
     ) -> Result<Self, SolverError> {
         let (expansions, starts) = (&system.reduction.expansions, &system.graph.starts);
-        // For each free unknown: the parts that have it, with its place and weight there.
-        let links = system.connectivity.iter().enumerate().flat_map(|(part, list)| {
+        // For each free unknown: this rank's parts that have it, with its place and weight there.
+        let own_parts = system.connectivity.iter().enumerate().filter(|own| ranks::owns(own.0));
+        let links = own_parts.flat_map(|(part, list)| {
             list.iter().enumerate().flat_map(move |(local, &unknown)| {
                 expansions[unknown].iter().map(move |&(free, weight)| (free, (part, local, weight)))
             })
         });
         let links = Lists::grouped(system.reduction.free_unknowns(), links);
-        let invert = |range: &[usize]| {
+        let block = |range: &[usize]| {
             let size = range[1] - range[0];
-            let block = Mat::from_fn(size, size, |row, column| {
+            Mat::from_fn(size, size, |row, column| {
                 let pairs = links[range[0] + row]
                     .iter()
                     .flat_map(|a| links[range[0] + column].iter().map(move |b| (a, b)));
@@ -54,10 +55,14 @@ impl<'a> Preconditioner<'a> {
                     .filter(|(a, b)| a.0 == b.0)
                     .map(|(a, b)| a.2 * b.2 * parts.stiffness(a.0, a.1, b.1))
                     .sum::<f64>()
-            });
+            })
+        };
+        let mut blocks: Vec<Mat<f64>> = starts.par_windows(2).map(block).collect();
+        ranks::sum(&mut blocks);
+        let invert = |block: Mat<f64>| {
             block.llt(Side::Lower).map(|factor| factor.inverse()).map_err(|_| SolverError::Singular)
         };
-        let blocks = starts.par_windows(2).map(invert).collect::<Result<_, _>>()?;
+        let blocks = blocks.into_par_iter().map(invert).collect::<Result<_, _>>()?;
 
         let modes: Vec<_> = system
             .reduction
@@ -100,8 +105,11 @@ impl<'a> Preconditioner<'a> {
         };
         let size = MODES * modes.iter().map(|own| own.0 + 1).max().unwrap_or(0);
         let mut coarse = Mat::<f64>::zeros(size, size);
-        for (groups, sums) in
-            (0..system.connectivity.len()).into_par_iter().map(of_part).collect::<Vec<_>>()
+        for (groups, sums) in (0..system.connectivity.len())
+            .into_par_iter()
+            .filter(|&part| ranks::owns(part))
+            .map(of_part)
+            .collect::<Vec<_>>()
         {
             let rows = || groups.iter().flat_map(|group| MODES * group..MODES * (group + 1));
             for ((group, row), own) in
@@ -110,6 +118,7 @@ impl<'a> Preconditioner<'a> {
                 (0..MODES).for_each(|mode| coarse[(row, MODES * group + mode)] += own[mode]);
             }
         }
+        ranks::sum(&mut coarse);
         for i in 0..size {
             coarse[(i, i)] =
                 if coarse[(i, i)] > 0.0 { (1.0 + SHIFT) * coarse[(i, i)] } else { 1.0 };

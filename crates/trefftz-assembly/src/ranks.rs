@@ -73,15 +73,27 @@ impl Numbers for f64 {
     }
 }
 
-impl<T: Numbers> Numbers for Vec<T> {
+impl<T: Numbers> Numbers for [T] {
     fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
         self.iter_mut().for_each(|own| own.each(visit));
     }
 }
 
+impl Numbers for faer::Mat<f64> {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
+        (0..self.ncols()).for_each(|column| self.col_as_slice_mut(column).each(visit));
+    }
+}
+
+impl<T: Numbers> Numbers for Vec<T> {
+    fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
+        self.as_mut_slice().each(visit);
+    }
+}
+
 impl<T: Numbers, const N: usize> Numbers for [T; N] {
     fn each(&mut self, visit: &mut dyn FnMut(&mut f64)) {
-        self.iter_mut().for_each(|own| own.each(visit));
+        self.as_mut_slice().each(visit);
     }
 }
 
@@ -99,7 +111,7 @@ impl<const R: usize, const C: usize> Numbers for SMatrix<f64, R, C> {
 }
 
 /// Replaces each number by its sum over the ranks.
-pub fn sum(values: &mut impl Numbers) {
+pub fn sum(values: &mut (impl Numbers + ?Sized)) {
     let Some(cluster) = cluster() else { return };
     let mut all = Vec::new();
     values.each(&mut |own| all.push(*own));
@@ -122,7 +134,8 @@ pub fn map<T: Numbers + Send>(
     compute: impl Fn(usize) -> T + Sync,
 ) -> Vec<T> {
     let of_part = |part: usize| if owns(part) { compute(part) } else { blank(part) };
-    let mut all = (0..count).into_par_iter().with_max_len(1 + count / 64).map(of_part).collect();
+    let mut all: Vec<T> =
+        (0..count).into_par_iter().with_max_len(1 + count / 64).map(of_part).collect();
     sum(&mut all);
     all
 }

@@ -97,6 +97,13 @@ fn a_cell_of_spheres_has_the_serial_stiffness_and_stresses() {
     let places =
         ["/effective/stiffness", "/cases/exx/probes", "/cases/gxy/interface/von_mises/value"];
     assert_as_serial(folder.path(), "cell.toml", &places, 1e-7);
+
+    // So few spheres are factorised, and so many are iterated on.
+    for (model, is_iterated) in [("cell.toml".into(), false), (example("particles"), true)] {
+        let table = text(&on_two_ranks(folder.path(), [&[&model]; 2]).stdout);
+        assert_eq!(table.contains("iterations"), is_iterated, "{table}");
+    }
+    assert_as_serial(folder.path(), &example("particles"), &["/effective/stiffness"], 1e-7);
 }
 
 #[test]

@@ -25,7 +25,7 @@ impl System<'_> {
     /// One for each case.
     pub(super) fn load_vectors(&self) -> Vec<Vec<f64>> {
         let cases = 0..self.plate.loads.cases.len();
-        let mut vectors = cases.into_par_iter().map(|case| self.own_loads(case)).collect();
+        let mut vectors: Vec<_> = cases.into_par_iter().map(|case| self.own_loads(case)).collect();
         ranks::sum(&mut vectors);
         vectors
     }

@@ -1,6 +1,6 @@
 //! The choice between iterating on a solid's equations and factorising them.
 
-use trefftz_assembly::{Factor, Iteration, SlowModes, Solved, ranks};
+use trefftz_assembly::{Factor, Iteration, SlowModes, Solved};
 use trefftz_core::{Lists, Vec3};
 use trefftz_mesh::bounds;
 
@@ -73,8 +73,7 @@ impl System<'_> {
         work(&analysis.factorise()?)
     }
 
-    /// By whichever solver should be the sooner; several ranks always factorise.
-    /// An iteration stops at this `accuracy`, and its count is returned.
+    /// By whichever solver should be the sooner. An iteration stops at this `accuracy`, and its count is returned.
     pub(super) fn solve(
         &self,
         loads: &[Vec<f64>],
@@ -84,9 +83,6 @@ impl System<'_> {
         require_finite(loads)?;
         let connectivity = self.connectivity();
         let equations = Equations::definite(&connectivity, &self.reduction);
-        if ranks::cluster().is_some() {
-            return Ok((linear::solve(equations.analyse(0.0, clock)?, self, loads, clock)?, None));
-        }
         clock.count(self.reduction.free_unknowns());
         clock.begin("ordering");
         let iteration = Iteration::new(&connectivity, &self.reduction)?;
