@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// Further quadrature points on each side for the poles of an annulus' solutions.
-const POINTS_FOR_POLES: usize = 6;
+const POINTS_FOR_POLES: usize = 9;
 
 /// The place, among a cell's loads, of one that its element has no particular solution for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
