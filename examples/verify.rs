@@ -112,8 +112,9 @@ fn main() -> Result<()> {
     let (path, (table, failures)) = (in_examples("../docs/verification.md"), verify()?);
     let page = std::fs::read_to_string(&path)?.replace('\r', "");
     let (before, rest) = page.split_once(HEADINGS).ok_or("the page has no table to replace")?;
-    let after = rest.split_once("\n\n").map_or("", |parts| parts.1);
-    std::fs::write(&path, format!("{before}{table}\n{after}"))?;
+    let after: String =
+        rest.split_inclusive('\n').skip_while(|line| line.starts_with('|')).collect();
+    std::fs::write(&path, format!("{before}{table}{after}"))?;
     print!("{table}");
     if failures.is_empty() { Ok(()) } else { Err(format!("these rows fail: {failures:#?}").into()) }
 }

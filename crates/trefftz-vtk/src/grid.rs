@@ -142,13 +142,23 @@ impl Grid {
         };
         let [points, cells] = [&self.data.point, &self.data.cell]
             .map(|all| all.iter().map(describe).collect::<String>());
+        // Readers take the arrays to show first, and to warp by, from the index and not from the pieces.
+        let first = |role: &str, components: usize| {
+            self.data.point.iter().find_map(|attribute| match attribute {
+                Attribute::DataArray(array) if array.num_comp() == components => {
+                    Some(format!(r#" {role}="{}""#, escape(&array.name)))
+                }
+                _ => None,
+            })
+        };
+        let active: String = first("Scalars", 1).into_iter().chain(first("Vectors", 3)).collect();
         let pieces: String =
             pieces.map(|name| format!("<Piece Source=\"{}\"/>\n", escape(&name))).collect();
         format!(
             r#"<?xml version="1.0"?>
 <VTKFile type="PUnstructuredGrid" version="1.0" byte_order="LittleEndian">
 <PUnstructuredGrid GhostLevel="0">
-<PPointData>
+<PPointData{active}>
 {points}</PPointData>
 <PCellData>
 {cells}</PCellData>
